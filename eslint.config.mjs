@@ -1,0 +1,60 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import ts from 'typescript-eslint';
+
+// Imports point down this list only.
+const layers = ['editor', 'webview', 'cli', 'operations', 'broker', 'files', 'message'];
+
+const layering = layers.map((layer, index) => ({
+  files: [`src/${layer}/**`],
+  rules: {
+    'no-restricted-imports': [
+      'error',
+      {
+        paths: layer === 'editor' ? [] : [{ name: 'vscode', message: 'Only editor/ talks to VS Code.' }],
+        patterns: [
+          {
+            regex: `^(\\.\\./)+(${['extension', ...layers.slice(0, index)].join('|')})(/|$)`,
+            message: `${layer}/ may import only the layers below it.`,
+          },
+          ...(layer === 'broker' ? [] : [{ regex: '^amqplib', message: 'Only broker/ talks to amqplib.' }]),
+        ],
+      },
+    ],
+  },
+}));
+
+export default defineConfig(
+  { ignores: ['dist/', '.test-output/'] },
+  js.configs.recommended,
+  ts.configs.strictTypeChecked,
+  {
+    languageOptions: {
+      parserOptions: { projectService: { allowDefaultProject: ['*.js', '*.mjs', 'scripts/*.js'] } },
+    },
+    rules: {
+      '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
+      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
+    },
+  },
+  {
+    files: ['src/**'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  layering,
+  {
+    // Tests and the two plain scripts carry no annotations, so untyped values are expected there.
+    files: ['test/**', '**/*.js', '*.mjs'],
+    rules: Object.fromEntries(
+      ['argument', 'assignment', 'call', 'member-access', 'return']
+        .map((kind) => `no-unsafe-${kind}`)
+        .concat('no-non-null-assertion', 'restrict-template-expressions', 'restrict-plus-operands')
+        .map((rule) => [`@typescript-eslint/${rule}`, 'off']),
+    ),
+  },
+  {
+    files: ['**/*.js'],
+    rules: { 'no-undef': 'off', '@typescript-eslint/no-require-imports': 'off' },
+  },
+);

@@ -1,0 +1,51 @@
+import { eventually, freePort } from '../support/waiting';
+import type { BrokerOptions, Ports } from './types';
+
+export const enabledPlugins =
+  '[rabbitmq_management,rabbitmq_shovel,rabbitmq_shovel_management,rabbitmq_auth_mechanism_ssl].';
+
+export async function choosePorts(): Promise<Ports> {
+  const [amqp, management, amqps, managementTls] = await Promise.all([
+    freePort(),
+    freePort(),
+    freePort(),
+    freePort(),
+  ]);
+  return { amqp, management, amqps, managementTls };
+}
+
+export function configText(address: string, ports: Ports, options: BrokerOptions): string {
+  const folder = options.certificateFolder;
+  const certificates = (prefix: string): string[] => [
+    `${prefix}.cacertfile = ${folder ?? ''}/ca.pem`,
+    `${prefix}.certfile = ${folder ?? ''}/server.pem`,
+    `${prefix}.keyfile = ${folder ?? ''}/server.key`,
+  ];
+  const tls = [
+    `listeners.ssl.1 = ${address}:${ports.amqps}`,
+    `management.ssl.ip = ${address}`,
+    `management.ssl.port = ${ports.managementTls}`,
+    ...certificates('ssl_options'),
+    ...certificates('management.ssl'),
+  ];
+  return [
+    `listeners.tcp.1 = ${address}:${ports.amqp}`,
+    `management.tcp.ip = ${address}`,
+    `management.tcp.port = ${ports.management}`,
+    'distribution.listener.interface = 127.0.0.1',
+    ...(folder ? tls : []),
+    ...(options.config ?? []),
+    '',
+  ].join('\n');
+}
+
+/** The AMQP listener is the last part of a broker to start. */
+export async function waitUntilReady(ports: Ports): Promise<void> {
+  await eventually(async () => {
+    const reply = await fetch(
+      `http://127.0.0.1:${ports.management}/api/health/checks/port-listener/${ports.amqp}`,
+      { headers: { authorization: `Basic ${btoa('guest:guest')}` }, signal: AbortSignal.timeout(5000) },
+    );
+    if (!reply.ok) throw new Error(`RabbitMQ did not start: ${await reply.text()}`);
+  }, 120_000);
+}

@@ -1,0 +1,84 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../support/places';
+import { run, startService, type Service } from '../support/processes';
+import { freePort } from '../support/waiting';
+import { choosePorts, configText, enabledPlugins, waitUntilReady } from './config';
+import { install, type Installation } from './installation';
+import type { BrokerOptions, Release, RunningBroker } from './types';
+
+export const nodeName = (index: number): string => `node${index}@localhost`;
+
+/** Private nodes that share nothing with the machine's own RabbitMQ. More than one form a cluster. */
+export async function startLocalNodes(
+  release: Release,
+  count: number,
+  options: BrokerOptions = {},
+): Promise<RunningBroker[]> {
+  const installation = await install(release);
+  const home = scratchFolder('rabbitmq');
+  const epmdPort = String(await freePort());
+  // Left alone, Erlang would start a port mapper that outlives us.
+  const epmd = startService(...installation('epmd', ['-address', '127.0.0.1', '-port', epmdPort], []));
+  const nodes: RunningBroker[] = [];
+  for (let index = 0; index < count; index++) {
+    const node = await startNode(installation, home, epmdPort, index, options, index ? undefined : epmd);
+    if (index > 0) {
+      await node.rabbitmqctl('stop_app');
+      await node.rabbitmqctl('join_cluster', nodeName(0));
+      await node.rabbitmqctl('start_app');
+    }
+    nodes.push(node);
+  }
+  return nodes;
+}
+
+async function startNode(
+  installation: Installation,
+  home: string,
+  epmdPort: string,
+  index: number,
+  options: BrokerOptions,
+  ownedEpmd: Service | undefined,
+): Promise<RunningBroker> {
+  const ports = await choosePorts();
+  const file = (name: string): string => join(home, `${index}-${name}`);
+  writeFileSync(file('rabbitmq.conf'), configText('127.0.0.1', ports, options));
+  writeFileSync(file('plugins'), enabledPlugins);
+  const env = {
+    PATH: `${process.env.PATH ?? ''}${process.platform === 'linux' ? ':/usr/sbin' : ''}`,
+    LANG: 'C.UTF-8',
+    HOME: home,
+    ERL_EPMD_ADDRESS: '127.0.0.1',
+    ERL_EPMD_PORT: epmdPort,
+    RABBITMQ_NODENAME: nodeName(index),
+    RABBITMQ_CONFIG_FILE: file('rabbitmq.conf'),
+    RABBITMQ_ENABLED_PLUGINS_FILE: file('plugins'),
+    RABBITMQ_MNESIA_BASE: file('data'),
+    RABBITMQ_LOG_BASE: file('log'),
+    RABBITMQ_PID_FILE: file('pid'),
+    RABBITMQ_DIST_PORT: String(await freePort()),
+    RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: '-start_epmd false',
+    RABBITMQ_CTL_ERL_ARGS: '-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}',
+  };
+  const folders = [home, ...(options.certificateFolder ? [options.certificateFolder] : [])];
+  let server: Service | undefined;
+  const node: RunningBroker = {
+    ports,
+    rabbitmqctl: (...args) => run(...installation('rabbitmqctl', args, folders), { env, cwd: home }),
+    kill: async () => server?.kill(),
+    async start() {
+      const started = startService(...installation('rabbitmq-server', [], folders), { env, cwd: home });
+      server = started;
+      await waitUntilReady(ports).catch((cause: unknown) => {
+        throw new Error(`RabbitMQ did not start.\n${started.output()}`, { cause });
+      });
+    },
+    async dispose() {
+      await server?.kill();
+      await ownedEpmd?.kill();
+    },
+  };
+  await node.start();
+  return node;
+}

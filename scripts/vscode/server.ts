@@ -1,0 +1,69 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../support/places';
+import { run, startService } from '../support/processes';
+import { eventually, freePort } from '../support/waiting';
+import { installServer } from './installation';
+
+export interface ServerOptions {
+  settings: Record<string, unknown>;
+  vsix?: string;
+  /** Only tests may leave this out: the server gives a terminal to whoever reaches it. */
+  password?: string;
+  workspaceTrust?: boolean;
+}
+
+export interface VsCodeServer {
+  port: number;
+  userData: string;
+  urlOf(folder: string): string;
+  stop(): Promise<void>;
+}
+
+export function writeUserSettings(userData: string, settings: Record<string, unknown>): void {
+  mkdirSync(join(userData, 'User'), { recursive: true });
+  const quiet = {
+    'workbench.startupEditor': 'none',
+    'workbench.tips.enabled': false,
+    'workbench.secondarySideBar.defaultVisibility': 'hidden',
+    'workbench.welcomePage.walkthroughs.openOnInstall': false,
+    'chat.disableAIFeatures': true,
+    'extensions.autoCheckUpdates': false,
+    'json.schemaDownload.enable': false,
+    'telemetry.telemetryLevel': 'off',
+  };
+  writeFileSync(join(userData, 'User/settings.json'), JSON.stringify({ ...quiet, ...settings }, null, 2));
+}
+
+/** A clean VS Code on 127.0.0.1, with no settings, secrets or extensions but those given. */
+export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeServer> {
+  const entry = await installServer();
+  const home = scratchFolder('vscode');
+  const userData = join(home, 'data');
+  writeUserSettings(userData, options.settings);
+  const config = join(home, 'config.yaml');
+  writeFileSync(
+    config,
+    options.password ? `auth: password\npassword: "${options.password}"\n` : 'auth: none\n',
+  );
+  const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home };
+  const common = [entry, '--config', config, '--user-data-dir', userData, '--extensions-dir', `${home}/ext`];
+  if (options.vsix) await run(process.execPath, [...common, '--install-extension', options.vsix], { env });
+
+  const port = await freePort();
+  const flags = [
+    ...['--bind-addr', `127.0.0.1:${port}`, '--disable-telemetry', '--disable-update-check'],
+    ...(options.workspaceTrust ? [] : ['--disable-workspace-trust']),
+    ...(options.password ? [] : ['--vscode-option', 'enable-smoke-test-driver']),
+  ];
+  const service = startService(process.execPath, [...common, ...flags], { env });
+  await eventually(() => fetch(`http://127.0.0.1:${port}/healthz`), 60_000).catch((cause: unknown) => {
+    throw new Error(`VS Code did not start.\n${service.output()}`, { cause });
+  });
+  return {
+    port,
+    userData,
+    urlOf: (folder) => `http://127.0.0.1:${port}/?folder=${encodeURIComponent(folder)}`,
+    stop: () => service.kill(),
+  };
+}
