@@ -1,0 +1,71 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import { binaryToJson, formatNames, jsonToBinary } from '../../message/body/binary-json';
+import { expand } from '../../message/body/compression';
+import {
+  decodeBody,
+  defaultExpansionLimit,
+  isJson,
+  isStructured,
+  type BodyEncoding,
+} from '../../message/body/decode';
+import { encodeBody, fromBase64 } from '../../message/body/encode';
+import { compactJson, measureJson } from '../../message/json/layout';
+import type { Message } from '../../message/message';
+import { Problem } from '../../message/problem';
+
+/** A body as a file holds it. */
+export interface StoredBody {
+  /** Compact JSON for the structured formats, otherwise the text or its base64. */
+  shown: string;
+  encoding: BodyEncoding;
+  note?: string;
+  original?: { checksum: string; base64: string };
+}
+
+/** Tells whether the body was edited, without needing to decode the original again. */
+function checksum(shown: string, { format, charset, byteOrderMark, compression }: BodyEncoding): string {
+  const recipe = [format, charset ?? '', byteOrderMark ? 'bom' : '', compression ?? ''].join();
+  return createHash('sha256').update(`${recipe}\n`).update(shown).digest('hex').slice(0, 16);
+}
+
+/** The body decoded for reading, with its bytes beside it wherever that form cannot reproduce them. */
+export function readableBody(message: Message, expansionLimit?: number): StoredBody {
+  const { encoding, text, bytes, note } = decodeBody(message, expansionLimit);
+  const { format } = encoding;
+  const shown =
+    format === 'base64' ? bytes.toString('base64') : isStructured(format) ? compactJson(text) : text;
+  // What a compressor or a binary encoder writes may change with its version, so neither is relied on.
+  const exact = !encoding.compression && (format === 'json' ? shown === text : !isStructured(format));
+  if (exact) return { shown, encoding, note };
+  const original = { checksum: checksum(shown, encoding), base64: message.body.toString('base64') };
+  return { shown, encoding, note, original };
+}
+
+/** The most readable form that is exact by itself. Dumps use it: it is quick, and holds the body once. */
+export function exactBody({ body }: Message): StoredBody {
+  if (!isUtf8(body)) return { shown: body.toString('base64'), encoding: { format: 'base64' } };
+  const shown = body.toString();
+  const shape = shown.startsWith('{') || shown.startsWith('[') ? measureJson(shown) : undefined;
+  return { shown, encoding: { format: shape?.compact && !shape.tooDeep && isJson(shown) ? 'json' : 'text' } };
+}
+
+export function bodyBytes({ shown, encoding, original }: StoredBody): Buffer {
+  if (!original) return encodeBody(shown, encoding);
+  const originalBytes = fromBase64(original.base64, '"originalBody"');
+  if (original.checksum === checksum(shown, encoding)) return originalBytes;
+
+  const { format, compression } = encoding;
+  if (format === 'msgpack' || format === 'cbor') {
+    const { bytes } = compression
+      ? expand(originalBytes, [compression], defaultExpansionLimit)
+      : { bytes: originalBytes };
+    if (!jsonToBinary(binaryToJson(bytes, format), format).equals(bytes)) {
+      throw new Problem(
+        `This ${formatNames[format]} body has types that JSON cannot express, such as bytes, times or whole ` +
+          'floats, so an edit would change other values too. Undo the edit, or delete "originalBody" to accept that.',
+      );
+    }
+  }
+  return encodeBody(shown, encoding);
+}

@@ -1,0 +1,66 @@
+import { isStructured } from '../../message/body/decode';
+import { account, diagnose } from '../../message/failure/diagnose';
+import { indentJson } from '../../message/json/layout';
+import type { Message, Properties } from '../../message/message';
+import { propertyOrder } from '../../message/wire/layout';
+import { exactBody, readableBody, type StoredBody } from './body';
+import type { MessageSource } from './schema';
+import { deeper, objectJson, tableJson, timestampJson, type Margin } from './write-headers';
+
+function plainJson(value: object | undefined, margin: Margin): string | undefined {
+  if (!value || margin === undefined) return value && JSON.stringify(value);
+  return indentJson(JSON.stringify(value), margin);
+}
+
+function propertiesJson(properties: Properties, margin: Margin): string | undefined {
+  const entries: [string, string][] = [];
+  for (const name of propertyOrder) {
+    const value = properties[name];
+    if (value === undefined || typeof value === 'object') continue;
+    entries.push([name, typeof value === 'bigint' ? timestampJson(value) : JSON.stringify(value)]);
+  }
+  return entries.length > 0 ? objectJson(entries, margin) : undefined;
+}
+
+interface Preamble {
+  summary?: string;
+  source?: MessageSource;
+}
+
+function messageJson(message: Message, body: StoredBody, preamble: Preamble, margin: Margin): string {
+  const inner = deeper(margin);
+  const { headers } = message.properties;
+  const { shown, encoding, note } = body;
+  const { format } = encoding;
+  const implied =
+    (format === 'json' || format === 'text') &&
+    !(encoding.charset ?? encoding.byteOrderMark ?? encoding.compression ?? note);
+  const structured = (): string => (inner === undefined ? shown : indentJson(shown, inner));
+  return objectJson(
+    [
+      ['summary', preamble.summary && JSON.stringify(preamble.summary)],
+      ['version', '1'],
+      ['source', plainJson(preamble.source, inner)],
+      ['exchange', JSON.stringify(message.exchange)],
+      ['routingKey', JSON.stringify(message.routingKey)],
+      ['properties', propertiesJson(message.properties, inner)],
+      ['headers', headers && tableJson(headers, inner)],
+      ['body', isStructured(format) ? structured() : JSON.stringify(shown)],
+      ['bodyEncoding', implied ? undefined : plainJson({ ...encoding, note }, inner)],
+      ['originalBody', plainJson(body.original, inner)],
+    ],
+    margin,
+  );
+}
+
+/** The text of a `*.amqp.json` file, which is also what a message's tab shows. */
+export function formatMessageFile(message: Message, source?: MessageSource, expansionLimit?: number): string {
+  const failure = diagnose(message, source?.queue);
+  const preamble = { summary: failure && account(failure), source };
+  return `${messageJson(message, readableBody(message, expansionLimit), preamble, '')}\n`;
+}
+
+/** One line of a `*.amqp.jsonl` file. */
+export function formatMessageLine(message: Message, source?: MessageSource): string {
+  return `${messageJson(message, exactBody(message), { source }, undefined)}\n`;
+}

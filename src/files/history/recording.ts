@@ -1,0 +1,83 @@
+import { randomBytes } from 'node:crypto';
+import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import type { Message } from '../../message/message';
+import { inFile } from '../input/text';
+import { flushFile, flushFolder } from '../output/disk';
+import { LineFile } from '../output/line-file';
+import { entryFile, messagesFile, type EntryData, type EntrySubject } from './entry';
+
+/** Replaces the file in one step, so that another window never reads half of it. */
+export async function writeEntry(folder: string, data: EntryData): Promise<void> {
+  const temporary = join(folder, `${entryFile}.${process.pid}.tmp`);
+  await writeFile(temporary, JSON.stringify(data, null, 2), { mode: 0o600 });
+  await flushFile(temporary);
+  await rename(temporary, join(folder, entryFile));
+}
+
+/** The entry of an action that is under way. */
+export class Recording {
+  private constructor(
+    readonly id: string,
+    private readonly data: EntryData,
+    private readonly file: LineFile,
+    private readonly onChange: () => void,
+  ) {}
+
+  static async begin(store: string, subject: EntrySubject, onChange: () => void): Promise<Recording> {
+    const startedAt = new Date().toISOString();
+    const id = `${startedAt.replace(/\D/g, '')}-${randomBytes(4).toString('hex')}`;
+    const folder = join(store, id);
+    const data: EntryData = {
+      version: 1,
+      ...subject,
+      startedAt,
+      status: 'running',
+      saved: 0,
+      pid: process.pid,
+    };
+    try {
+      await mkdir(folder, { recursive: true, mode: 0o700 });
+      await writeEntry(folder, data);
+      await flushFolder(store);
+      const file = await LineFile.create(join(folder, messagesFile), 0o600);
+      onChange();
+      return new Recording(id, data, file, onChange);
+    } catch (error) {
+      await rm(folder, { recursive: true, force: true }).catch(() => undefined);
+      throw inFile(store, error);
+    }
+  }
+
+  get path(): string {
+    return this.file.path;
+  }
+
+  get isEmpty(): boolean {
+    return this.data.saved === 0;
+  }
+
+  /** Resolves once the messages are flushed to disk, unless that is left to `flush`. Calls must not overlap. */
+  async save(messages: Message[], flush = true): Promise<void> {
+    const source = { queue: this.data.queue };
+    await this.file.append(messages.map((message) => ({ message, source, removed: flush })));
+    this.data.saved += messages.length;
+  }
+
+  flush(): Promise<void> {
+    return this.file.flush();
+  }
+
+  async finish(result: Pick<EntryData, 'status' | 'summary' | 'pinned'>): Promise<void> {
+    await this.file.close();
+    // On a full disk the entry stays "running", and later reads as interrupted. Its messages are safe.
+    await writeEntry(dirname(this.path), { ...this.data, ...result }).catch(() => undefined);
+    this.onChange();
+  }
+
+  async discard(): Promise<void> {
+    await this.file.close();
+    await rm(dirname(this.path), { recursive: true, force: true });
+    this.onChange();
+  }
+}

@@ -1,0 +1,96 @@
+import { readdir, readFile, rm, stat } from 'node:fs/promises';
+import { join } from 'node:path';
+import * as v from 'valibot';
+import { systemCode } from '../../message/problem';
+import { readMessageText } from '../input/read';
+import type { SavedMessage } from '../input/saved-message';
+import { countLines, inFile, readTextChunks } from '../input/text';
+import { isProcessAlive } from '../process-owner';
+import { entryFile, entrySchema, messagesFile, type EntrySubject, type HistoryEntry } from './entry';
+import { Recording, writeEntry } from './recording';
+
+/** A crash can leave half a line at the end. Its message was not flushed, so it was never acked. */
+async function* wholeLines(path: string): AsyncGenerator<string> {
+  let rest = '';
+  for await (const chunk of readTextChunks(path, { mayBeTorn: true })) {
+    const end = chunk.lastIndexOf('\n') + 1;
+    if (end > 0) yield rest + chunk.slice(0, end);
+    rest = end > 0 ? chunk.slice(end) : rest + chunk;
+  }
+}
+
+/** One folder an action, each written by one process, so that windows can share the store without locks. */
+export class HistoryStore {
+  constructor(
+    readonly folder: string,
+    private readonly onChange: () => void = () => undefined,
+  ) {}
+
+  begin(subject: EntrySubject): Promise<Recording> {
+    return Recording.begin(this.folder, subject, this.onChange);
+  }
+
+  /** Newest first. */
+  async list(): Promise<HistoryEntry[]> {
+    const ids = await readdir(this.folder).catch((error: unknown) => {
+      if (systemCode(error) === 'ENOENT') return [];
+      throw inFile(this.folder, error);
+    });
+    const entries: HistoryEntry[] = [];
+    for (const id of ids.sort().reverse()) {
+      const entry = await this.get(id);
+      if (entry) entries.push(entry);
+    }
+    return entries;
+  }
+
+  /** Undefined for what is not an entry, or is being created or deleted by another window. */
+  async get(id: string): Promise<HistoryEntry | undefined> {
+    try {
+      const data = v.parse(entrySchema, JSON.parse(await readFile(join(this.folder, id, entryFile), 'utf8')));
+      const entry = { ...data, id, bytes: (await stat(this.messagesPath(id))).size };
+      if (entry.status !== 'running' || isProcessAlive(entry.pid)) return entry;
+      let saved = 0;
+      for await (const lines of wholeLines(this.messagesPath(id))) saved += countLines(lines);
+      return { ...entry, status: 'interrupted', saved };
+    } catch {
+      return undefined;
+    }
+  }
+
+  async *messages(id: string): AsyncGenerator<SavedMessage> {
+    const path = this.messagesPath(id);
+    try {
+      yield* readMessageText(wholeLines(path), path);
+    } catch (error) {
+      throw inFile(path, error);
+    }
+  }
+
+  async markRestored({ id, bytes, ...data }: HistoryEntry): Promise<void> {
+    await writeEntry(join(this.folder, id), { ...data, restoredAt: new Date().toISOString() });
+    this.onChange();
+  }
+
+  async delete(id: string): Promise<void> {
+    await rm(join(this.folder, id), { recursive: true, force: true });
+    this.onChange();
+  }
+
+  /** Deletes the oldest entries. The last hour's are spared the size limit, so that Undo always works. */
+  async prune(limits: { maxAgeDays: number; maxBytes: number }): Promise<void> {
+    let total = 0;
+    for (const entry of await this.list()) {
+      total += entry.bytes;
+      const hours = (Date.now() - Date.parse(entry.startedAt)) / 3_600_000;
+      const over = hours > limits.maxAgeDays * 24 || (total > limits.maxBytes && hours > 1);
+      if (!over || entry.status === 'running' || entry.pinned) continue;
+      await this.delete(entry.id);
+      total -= entry.bytes;
+    }
+  }
+
+  private messagesPath(id: string): string {
+    return join(this.folder, id, messagesFile);
+  }
+}

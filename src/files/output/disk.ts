@@ -1,0 +1,37 @@
+import { existsSync, linkSync, renameSync, unlinkSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { systemCode } from '../../message/problem';
+
+/** Gives a finished file its name. Unlike a rename, it fails rather than replace another file. */
+export function giveFinalName(temporary: string, path: string): void {
+  try {
+    linkSync(temporary, path);
+  } catch (error) {
+    // FAT drives and some network shares have no hard links.
+    if (systemCode(error) === 'EEXIST' || existsSync(path)) throw error;
+    renameSync(temporary, path);
+    return;
+  }
+  unlinkSync(temporary);
+}
+
+export async function flushFile(path: string): Promise<void> {
+  const file = await open(path, 'r+');
+  await file.datasync().finally(() => file.close());
+}
+
+/** A new file survives a power cut only once its folder is flushed too. Windows cannot open a folder. */
+export async function flushFolder(path: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const folder = await open(path);
+  await folder.sync().finally(() => folder.close());
+}
+
+/** A queue's name as part of a file name that Windows, macOS and Linux all accept. */
+export function safeFileName(name: string): string {
+  const safe = Array.from(name.replace(/[^\p{L}\p{M}\p{N}._-]+/gu, '_').replace(/^[.-]+/, ''))
+    .slice(0, 48)
+    .join('')
+    .replace(/\.+$/, '');
+  return safe === '' || /^(con|prn|aux|nul|com\d|lpt\d)(\.|$)/i.test(safe) ? `_${safe}` : safe;
+}

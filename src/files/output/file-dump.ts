@@ -1,0 +1,90 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { mkdir, readdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Pacer } from '../../message/pacer';
+import { sidecarSuffix } from '../foreign/dump-queue';
+import { formatMessageFile } from '../format/write';
+import { inFile } from '../input/text';
+import { flushFile, flushFolder, giveFinalName } from './disk';
+import type { DumpEvents, DumpItem, DumpWriter } from './dump';
+import { formatForkFile, formatSidecar } from './dump-queue';
+
+/** The files of one message: what follows `msg-0000` in each name, and the content. */
+export type FileLayout = (item: DumpItem) => [suffix: string, content: string | Buffer][];
+
+export const layouts = {
+  message: ({ message, source }) => [['.amqp.json', formatMessageFile(message, source)]],
+  raw: ({ message }) => [['', message.body]],
+  rawWithProperties: ({ message }) => [
+    ['', message.body],
+    [sidecarSuffix, formatSidecar(message)],
+  ],
+  forkJson: ({ message, removed }) => [['.json', formatForkFile(message, removed, true)]],
+  forkText: ({ message, removed }) => [['.json', formatForkFile(message, removed, false)]],
+} satisfies Record<string, FileLayout>;
+
+const flushesAtOnce = 32;
+
+/** Writes numbered files, one or two a message. Numbers go on from those already in the folder. */
+export class FileDump implements DumpWriter {
+  private next: number | undefined;
+  private readonly pacer = new Pacer();
+
+  constructor(
+    private readonly folder: string,
+    private readonly prefix: string,
+    private readonly layout: FileLayout,
+    private readonly events: DumpEvents = {},
+  ) {}
+
+  async write(items: DumpItem[]): Promise<void> {
+    const staged: { temporary: string; path: string }[] = [];
+    const durable = items.some((item) => item.removed);
+    try {
+      this.next ??= await this.firstFreeNumber();
+      for (const item of items) {
+        const stem = this.stem(this.next++);
+        for (const [suffix, content] of this.layout(item)) {
+          const temporary = join(this.folder, `.${stem}${suffix}.${process.pid}.tmp`);
+          staged.push({ temporary, path: join(this.folder, stem + suffix) });
+          // For small files, the thread pool costs several times what the write does.
+          writeFileSync(temporary, content);
+        }
+        if (this.pacer.due) await this.pacer.rest();
+      }
+      for (let at = 0; durable && at < staged.length; at += flushesAtOnce) {
+        await Promise.all(staged.slice(at, at + flushesAtOnce).map(({ temporary }) => flushFile(temporary)));
+      }
+      for (const { temporary, path } of staged) {
+        giveFinalName(temporary, path);
+        if (this.pacer.due) await this.pacer.rest();
+      }
+      if (durable) await flushFolder(this.folder);
+    } catch (error) {
+      for (const { temporary } of staged) rmSync(temporary, { force: true });
+      throw inFile(this.folder, error);
+    }
+    for (const { path } of staged) this.events.onFile?.(path);
+  }
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
+
+  private stem(number: number): string {
+    return `${this.prefix}-${String(number).padStart(4, '0')}`;
+  }
+
+  private async firstFreeNumber(): Promise<number> {
+    await mkdir(this.folder, { recursive: true });
+    let first = 0;
+    for (const name of await readdir(this.folder)) {
+      const number =
+        name.startsWith(`${this.prefix}-`) && /^\d{1,12}/.exec(name.slice(this.prefix.length + 1));
+      if (number) first = Math.max(first, Number(number[0]) + 1);
+    }
+    if (first > 0)
+      this.events.onNotice?.(`Earlier files are in the folder, so these start at ${this.stem(first)}.`);
+    return first;
+  }
+}

@@ -1,0 +1,44 @@
+import { open, type FileHandle } from 'node:fs/promises';
+import { dirname } from 'node:path';
+import { formatMessageLine } from '../format/write';
+import { inFile } from '../input/text';
+import { flushFolder } from './disk';
+import type { DumpItem } from './dump';
+
+/** A new `*.amqp.jsonl` file that only ever holds whole lines, short of a crash. */
+export class LineFile {
+  size = 0;
+  private listed = false;
+
+  private constructor(
+    readonly path: string,
+    private readonly file: FileHandle,
+  ) {}
+
+  static async create(path: string, mode?: number): Promise<LineFile> {
+    return new LineFile(path, await open(path, 'ax', mode));
+  }
+
+  async append(items: DumpItem[]): Promise<void> {
+    const lines = items.map(({ message, source }) => Buffer.from(formatMessageLine(message, source)));
+    const bytes = lines.length === 1 && lines[0] ? lines[0] : Buffer.concat(lines);
+    try {
+      await this.file.appendFile(bytes);
+      if (items.some((item) => item.removed)) await this.flush();
+      this.size += bytes.length;
+    } catch (error) {
+      await this.file.truncate(this.size).catch(() => undefined);
+      throw inFile(this.path, error);
+    }
+  }
+
+  close(): Promise<void> {
+    return this.file.close();
+  }
+
+  async flush(): Promise<void> {
+    await this.file.datasync();
+    if (!this.listed) await flushFolder(dirname(this.path));
+    this.listed = true;
+  }
+}

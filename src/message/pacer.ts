@@ -1,0 +1,17 @@
+import { setImmediate } from 'node:timers/promises';
+
+const sliceMs = 10;
+
+/** Lets a long loop share the thread: `if (pacer.due) await pacer.rest()`. */
+export class Pacer {
+  private since = performance.now();
+
+  get due(): boolean {
+    return performance.now() - this.since > sliceMs;
+  }
+
+  async rest(): Promise<void> {
+    await setImmediate();
+    this.since = performance.now();
+  }
+}
