@@ -1,0 +1,59 @@
+import { Problem } from '../message/problem';
+import { hostLabel, type Endpoint } from './address/endpoint';
+import { Link } from './amqp/link';
+import type { ManagementApi } from './management/api';
+
+export interface BrokerOptions {
+  /** What the user calls it. */
+  name: string;
+  management?: ManagementApi;
+  readOnly?: boolean;
+}
+
+/** One virtual host of one broker, and the ways to reach it. It holds no connection. */
+export class Broker {
+  readonly name: string;
+  readonly management: ManagementApi | undefined;
+  readonly readOnly: boolean;
+
+  constructor(
+    readonly endpoint: Endpoint,
+    options: BrokerOptions,
+  ) {
+    this.name = options.name;
+    this.management = options.management;
+    this.readOnly = options.readOnly ?? false;
+  }
+
+  get vhost(): string {
+    return this.endpoint.vhost;
+  }
+
+  /** Equal for two connections to the same virtual host at the same address. */
+  get address(): string {
+    return `${hostLabel(this.endpoint.hosts[0]).replace(/^localhost:/, '127.0.0.1:')}/${this.vhost}`;
+  }
+
+  connect(purpose: string, signal?: AbortSignal): Promise<Link> {
+    return Link.open(this.endpoint, purpose, signal);
+  }
+
+  async withLink<T>(purpose: string, use: (link: Link) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const link = await this.connect(purpose, signal);
+    return use(link).finally(() => link.close());
+  }
+
+  /** Called by everything that acks, publishes, purges or creates. */
+  assertWritable(): void {
+    if (this.readOnly) {
+      throw new Problem(`The connection "${this.name}" is read-only. Edit it to allow changes.`, {
+        remedy: 'permissions',
+      });
+    }
+  }
+}
+
+export interface QueueAddress {
+  broker: Broker;
+  queue: string;
+}

@@ -1,0 +1,123 @@
+import * as v from 'valibot';
+import { callApi, notTheApi, type Call, type ManagementEndpoint } from './http';
+import {
+  bindingSchema,
+  exchangeSchema,
+  policySchema,
+  queueSchema,
+  shovelSchema,
+  type BindingInfo,
+  type ExchangeInfo,
+  type PolicyInfo,
+  type QueueInfo,
+  type ShovelInfo,
+} from './replies';
+
+export interface QueuePage {
+  queues: QueueInfo[];
+  /** How many match, on all pages. */
+  total: number;
+}
+
+export const pageSize = 500;
+
+/** Reading a queue waits for these answers, and can do without them. */
+const impatientMs = 5000;
+
+const encode = encodeURIComponent;
+const columns = (schema: { entries: object }): string => `columns=${Object.keys(schema.entries).join()}`;
+
+/** RabbitMQ's HTTP API. Messages are never read through it: its `/get` loses header types. */
+export class ManagementApi {
+  constructor(private readonly endpoint: ManagementEndpoint) {}
+
+  async tags(): Promise<string[]> {
+    const schema = v.object({ name: v.string(), tags: v.union([v.string(), v.array(v.string())]) });
+    const { tags } = await this.get({ path: 'whoami' }, schema);
+    return typeof tags === 'string' ? tags.split(',') : tags;
+  }
+
+  async clusterName(): Promise<string> {
+    const call = { path: 'overview?disable_stats=true&columns=cluster_name', timeoutMs: impatientMs };
+    return (await this.get(call, v.object({ cluster_name: v.string() }))).cluster_name;
+  }
+
+  async vhosts(): Promise<string[]> {
+    const vhosts = await this.get({ path: 'vhosts?columns=name' }, v.array(v.object({ name: v.string() })));
+    return vhosts.map(({ name }) => name);
+  }
+
+  queue(vhost: string, name: string): Promise<QueueInfo> {
+    const path = `queues/${encode(vhost)}/${encode(name)}?${columns(queueSchema)}`;
+    return this.get({ path, timeoutMs: impatientMs }, queueSchema);
+  }
+
+  /** One page of the queues whose names contain `name`, by name or the fullest first. */
+  async queuePage(
+    vhost: string,
+    options: { page?: number; name?: string; fullestFirst?: boolean },
+  ): Promise<QueuePage> {
+    const query = [
+      `page=${options.page ?? 1}&page_size=${pageSize}&${columns(queueSchema)}`,
+      ...(options.name ? [`name=${encode(options.name)}&use_regex=false`] : []),
+      ...(options.fullestFirst
+        ? ['sort=messages&sort_reverse=true&disable_stats=true&enable_queue_totals=true']
+        : []),
+    ];
+    const schema = v.object({ items: v.array(queueSchema), filtered_count: v.number() });
+    const reply = await this.get({ path: `queues/${encode(vhost)}?${query.join('&')}` }, schema);
+    return { queues: reply.items, total: reply.filtered_count };
+  }
+
+  /** Every queue without its statistics, which is what makes this cheap enough for one request. */
+  queueDefinitions(vhost: string): Promise<QueueInfo[]> {
+    const path = `queues/${encode(vhost)}?disable_stats=true&columns=name,type,arguments`;
+    return this.get({ path }, v.array(queueSchema));
+  }
+
+  exchanges(vhost: string): Promise<ExchangeInfo[]> {
+    const path = `exchanges/${encode(vhost)}?disable_stats=true&${columns(exchangeSchema)}`;
+    return this.get({ path }, v.array(exchangeSchema));
+  }
+
+  bindingsFrom(vhost: string, exchange: string): Promise<BindingInfo[]> {
+    return this.get(
+      { path: `exchanges/${encode(vhost)}/${encode(exchange)}/bindings/source` },
+      v.array(bindingSchema),
+    );
+  }
+
+  policies(vhost: string): Promise<PolicyInfo[]> {
+    return this.get({ path: `policies/${encode(vhost)}` }, v.array(policySchema));
+  }
+
+  shovels(vhost: string): Promise<ShovelInfo[]> {
+    return this.get({ path: `shovels/${encode(vhost)}` }, v.array(shovelSchema));
+  }
+
+  async shovelNames(vhost: string): Promise<string[]> {
+    const path = `parameters/shovel/${encode(vhost)}?columns=name`;
+    return (await this.get({ path }, v.array(v.object({ name: v.string() })))).map(({ name }) => name);
+  }
+
+  async putShovel(vhost: string, name: string, value: object): Promise<void> {
+    await callApi(this.endpoint, {
+      method: 'PUT',
+      path: `parameters/shovel/${encode(vhost)}/${encode(name)}`,
+      body: { value },
+    });
+  }
+
+  async deleteShovel(vhost: string, name: string): Promise<void> {
+    await callApi(this.endpoint, {
+      method: 'DELETE',
+      path: `parameters/shovel/${encode(vhost)}/${encode(name)}`,
+    });
+  }
+
+  private async get<T>(call: Call, schema: v.GenericSchema<unknown, T>): Promise<T> {
+    const result = v.safeParse(schema, await callApi(this.endpoint, call));
+    if (!result.success) throw notTheApi(this.endpoint);
+    return result.output;
+  }
+}

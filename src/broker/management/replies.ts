@@ -1,0 +1,64 @@
+import * as v from 'valibot';
+
+// Any statistic may be absent, and Erlang writes an empty map as [].
+
+const settings = v.fallback(
+  v.pipe(
+    v.record(v.string(), v.unknown()),
+    v.transform((value) => ({ ...value })),
+  ),
+  {},
+);
+const statistic = v.fallback(v.optional(v.number()), undefined);
+const flag = v.fallback(v.boolean(), false);
+
+export const queueSchema = v.object({
+  name: v.string(),
+  type: v.fallback(v.string(), 'classic'),
+  // No fallback: taking an auto-delete queue for an ordinary one would delete it.
+  auto_delete: v.optional(v.boolean()),
+  exclusive: flag,
+  arguments: settings,
+  policy: v.fallback(v.optional(v.string()), undefined),
+  effective_policy_definition: v.optional(settings),
+  delivery_limit: v.fallback(v.optional(v.union([v.number(), v.string()])), undefined),
+  messages_ready: statistic,
+  messages_unacknowledged: statistic,
+  consumers: statistic,
+});
+export type QueueInfo = v.InferOutput<typeof queueSchema>;
+
+export const exchangeSchema = v.object({
+  name: v.string(),
+  type: v.string(),
+  internal: flag,
+  arguments: settings,
+  policy: v.fallback(v.optional(v.string()), undefined),
+});
+export type ExchangeInfo = v.InferOutput<typeof exchangeSchema>;
+
+export const bindingSchema = v.object({
+  source: v.string(),
+  destination: v.string(),
+  destination_type: v.string(),
+  routing_key: v.string(),
+  arguments: settings,
+});
+export type BindingInfo = v.InferOutput<typeof bindingSchema>;
+
+export const policySchema = v.object({ name: v.string(), definition: settings });
+export type PolicyInfo = v.InferOutput<typeof policySchema>;
+
+export const shovelSchema = v.object({
+  name: v.string(),
+  state: v.fallback(v.string(), 'starting'),
+  reason: v.fallback(v.optional(v.string()), undefined),
+});
+export type ShovelInfo = v.InferOutput<typeof shovelSchema>;
+
+/** A queue's setting from its arguments and from its policies, wherever it is given. */
+export function settingValues(queue: QueueInfo, name: string): unknown[] {
+  return [queue.arguments[`x-${name}`], queue.effective_policy_definition?.[name]].filter(
+    (value) => value !== undefined,
+  );
+}

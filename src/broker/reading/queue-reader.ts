@@ -1,0 +1,200 @@
+import { Problem } from '../../message/problem';
+import type { Channel, Received } from '../amqp/channel';
+import type { Link } from '../amqp/link';
+import type { QueueAddress } from '../broker';
+import { ConsumeFeed } from './consume-feed';
+import type { QueueFacts } from './facts';
+import { AckSender, type Feed } from './feed';
+import { GetFeed } from './get-feed';
+import { Inbox } from './inbox';
+import type { Reader } from './reader';
+
+export interface ReadOptions {
+  /** Whether messages will be acked. Fewer are then taken at a time, which bounds the duplicates after a fault. */
+  removing: boolean;
+  /** The most to take at a time, when they are handled slowly. */
+  window?: number;
+  signal?: AbortSignal;
+}
+
+const removalWindow = 1000;
+const maxHeldForOrder = 100_000;
+const idleMs = 100;
+
+/** How deep this process last read each quorum queue. It only saves finding that out step by step. */
+const readDepths = new Map<string, number>();
+
+const takenByOthers = (queue: string): Problem =>
+  new Problem(
+    `The queue "${queue}" gives its messages only to another consumer, which is its single active consumer or has priority. Stop that consumer to read the queue.`,
+  );
+
+/** Reads a classic or a quorum queue, each in the one way that neither deletes nor shuffles it. */
+export class QueueReader implements Reader {
+  total: number;
+  private readonly inbox: Inbox;
+  private readonly acks: AckSender;
+  private readonly feed: Feed;
+  private readonly quorum: boolean;
+  private countInDoubt: boolean;
+  private ranDry = false;
+  private kept = 0;
+  private lastWasReturned = false;
+  private orderSteps = 0;
+  private orderDepth = 0;
+
+  private constructor(
+    private readonly address: QueueAddress,
+    private readonly channel: Channel,
+    private readonly facts: QueueFacts,
+    private readonly options: ReadOptions,
+  ) {
+    this.inbox = new Inbox(channel);
+    this.acks = new AckSender(channel);
+    this.quorum = facts.type === 'quorum';
+    // A quorum queue whose leader is slow to answer reports 0, so 0 is tested by asking for one message.
+    this.countInDoubt =
+      this.quorum && facts.ready === 0 && !(facts.singleActiveConsumer && facts.consumers > 0);
+    this.total = facts.ready;
+    const { removing, window } = options;
+    const least = window ?? (removing ? removalWindow : Infinity);
+    // A consumer that leaves deletes an auto-delete queue. Other consumers may be exclusive or single-active.
+    const safeToConsume =
+      facts.described && !facts.autoDelete && !facts.singleActiveConsumer && facts.consumers === 0;
+    this.feed =
+      this.quorum || safeToConsume
+        ? new ConsumeFeed(channel, address.queue, this.inbox, this.acks, {
+            least,
+            most: window ? removalWindow : Infinity,
+          })
+        : new GetFeed(channel, address.queue, this.inbox, this.acks, Math.min(least, removalWindow));
+  }
+
+  static async open(
+    address: QueueAddress,
+    link: Link,
+    facts: QueueFacts,
+    options: ReadOptions,
+  ): Promise<QueueReader> {
+    if (options.removing) address.broker.assertWritable();
+    const channel = await link.channel();
+    // A dialog may have waited since the facts were learnt.
+    const now = { ...facts, ...(await channel.countQueue(address.queue)) };
+    if (now.type === 'quorum' && now.singleActiveConsumer && now.consumers > 0 && now.ready > 0) {
+      throw takenByOthers(address.queue);
+    }
+    return new QueueReader(address, channel, now, options);
+  }
+
+  get provenAcks(): number {
+    return this.acks.proven;
+  }
+
+  async next(depth: number): Promise<Received[]> {
+    if (this.countInDoubt) {
+      this.countInDoubt = false;
+      await this.waitForMessages(1);
+      if (this.feed.received > 0) this.total = 1 + (await this.channel.countQueue(this.address.queue)).ready;
+    }
+    await this.waitForMessages(Math.min(depth, this.total));
+    const batch = this.inbox.take();
+    this.lastWasReturned = batch.at(-1)?.redelivered ?? this.lastWasReturned;
+    return batch;
+  }
+
+  freeze(): void {
+    this.countInDoubt = false;
+    this.feed.freeze();
+  }
+
+  /**
+   * A quorum queue puts returned messages behind those returned earlier. Its order therefore survives only
+   * a read that goes past all of those, which is known when a message comes that was never delivered before.
+   */
+  async rest(): Promise<Received[]> {
+    if (!this.quorum) return [];
+    const underWay = await this.next(Math.max(this.orderDepth, this.feed.received + this.feed.credit));
+    const { received } = this.feed;
+    if (underWay.length > 0 || !this.lastWasReturned || this.kept === 0 || this.kept >= maxHeldForOrder)
+      return underWay;
+    const known = readDepths.get(this.key) ?? 0;
+    this.orderDepth = this.orderSteps++ === 0 ? Math.max(known, received) + 1 : received * 2;
+    return this.next(this.orderDepth);
+  }
+
+  ack(messages: Received[]): void {
+    if (messages.length === 0) return;
+    this.address.broker.assertWritable();
+    this.feed.ack(messages.map(({ tag }) => tag));
+    this.inbox.notify();
+  }
+
+  keep(messages: Received[]): void {
+    this.kept += messages.length;
+    this.feed.keep(messages.map(({ tag }) => tag));
+    this.inbox.notify();
+  }
+
+  async release(): Promise<void> {
+    this.inbox.close();
+    const heldAcks = await this.feed.stop();
+    // From 4.3, closing the channel spends a delivery of each message and a nack does not.
+    const nack =
+      this.quorum &&
+      this.channel.link.versionAtLeast(4, 3) &&
+      this.feed.received > this.acks.sent + heldAcks.length;
+    const settle = (): void => {
+      this.acks.send(heldAcks);
+      if (nack) this.channel.requeueAll();
+    };
+    // A channel that has sent a quorum queue many commands buffers the rest, and drops them when it closes.
+    // A transaction makes one command of them.
+    if (this.quorum && heldAcks.length > 0) await this.channel.atOnce(settle);
+    else settle();
+    await this.channel.close();
+    this.acks.proven = this.acks.sent;
+    if (this.quorum) readDepths.set(this.key, this.kept);
+  }
+
+  private get key(): string {
+    return `${this.address.broker.address}/${this.address.queue}`;
+  }
+
+  /** Returns when the inbox has messages, or no more will come. */
+  private async waitForMessages(horizon: number): Promise<void> {
+    const { feed, inbox, channel } = this;
+    let emptyCounts = 0;
+    let quietSince = Date.now();
+    for (;;) {
+      if (inbox.failure) throw inbox.failure;
+      if (this.ranDry || feed.dry) return;
+      await feed.request(horizon);
+      if (!inbox.isEmpty || feed.received >= horizon) return;
+      if ((await inbox.activity(idleMs)) || feed.credit === 0) {
+        [emptyCounts, quietSince] = [0, Date.now()];
+        continue;
+      }
+      if (feed instanceof GetFeed) {
+        const stopWatching = channel.link.watch();
+        await inbox.activity(channel.link.replyTimeoutMs * 2).finally(stopWatching);
+        continue;
+      }
+      // Other consumers or a TTL may have emptied the queue. The first count can overtake deliveries, and one
+      // that misses our own consumer comes from a leader that did not answer.
+      const { ready, consumers } = await channel.countQueue(this.address.queue);
+      emptyCounts = ready === 0 && consumers > 0 ? emptyCounts + 1 : 0;
+      if (!inbox.isEmpty) return;
+      const quiet = Date.now() - quietSince;
+      const passedOver = this.facts.consumers > 0 && feed.received === 0 && ready > 0;
+      if (emptyCounts >= 2 || (this.options.signal?.aborted && quiet > 1000)) this.ranDry = true;
+      else if (passedOver && quiet > channel.link.replyTimeoutMs / 10)
+        throw takenByOthers(this.address.queue);
+      else if (quiet > channel.link.replyTimeoutMs) {
+        throw new Problem(
+          `The queue "${this.address.queue}" is not delivering its messages. Check the broker's health.`,
+          { remedy: 'retry' },
+        );
+      }
+    }
+  }
+}

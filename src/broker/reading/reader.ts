@@ -1,0 +1,22 @@
+import type { Received } from '../amqp/channel';
+
+/** The first `limit` messages from `first`, the last `limit`, or those from an offset or a time in milliseconds. */
+export type StreamStart = 'first' | 'last' | { offset: number } | { time: number };
+
+/** Holds messages of a queue unacknowledged. Each must be passed to `ack` or `keep`, and `release` called last. */
+export interface Reader {
+  /** How many messages the queue had when the read began. */
+  readonly total: number;
+  /** How many acks the broker is known to have taken. */
+  readonly provenAcks: number;
+  /** The next messages among the first `depth`. None means that there are no more. */
+  next(depth: number): Promise<Received[]>;
+  /** Says that no more are wanted, so that later acks bring none. */
+  freeze(): void;
+  /** After `freeze`: messages that must be taken all the same, for the queue to keep its order. */
+  rest(): Promise<Received[]>;
+  ack(messages: Received[]): void;
+  keep(messages: Received[]): void;
+  /** Hands back what was kept, in order. */
+  release(): Promise<void>;
+}

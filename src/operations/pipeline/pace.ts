@@ -1,0 +1,153 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { skipped, type Verdict } from '../../broker/publishing/verdict';
+import { fingerprint } from '../../message/fingerprint';
+import type { Message } from '../../message/message';
+import type { Destination, Parcel } from '../destinations/destination';
+import type { Outcome } from '../outcome';
+import type { Selector } from '../selectors';
+
+class Multiset {
+  size = 0;
+
+  constructor(private readonly counts = new Map<string, number>()) {
+    for (const each of counts.values()) this.size += each;
+  }
+
+  add(key: string): void {
+    this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
+    this.size++;
+  }
+
+  take(key: string): boolean {
+    const count = this.counts.get(key);
+    if (!count) return false;
+    this.counts.set(key, count - 1);
+    this.size--;
+    return true;
+  }
+
+  copy(): Multiset {
+    return new Multiset(new Map(this.counts));
+  }
+}
+
+/** Spaces out deliveries. What is not due before `stop` says so is skipped. */
+export class Throttle {
+  private due = 0;
+  private last: Promise<unknown> = Promise.resolve();
+
+  constructor(private readonly rate: number) {}
+
+  async deliver(destination: Destination, parcels: Parcel[], stop: () => boolean): Promise<Verdict[]> {
+    const sent = this.last.then(async () => {
+      const verdicts: Promise<Verdict[]>[] = [];
+      for (const parcel of parcels) {
+        while (this.due > performance.now() && !stop())
+          await delay(Math.min(this.due - performance.now(), 100));
+        const stopped = stop();
+        // Timers are coarse, so a little lateness is made up for, but a pause earns no burst.
+        if (!stopped) this.due = Math.max(this.due, performance.now() - 10) + 1000 / this.rate;
+        verdicts.push(stopped ? Promise.resolve([skipped]) : destination.deliver([parcel]));
+      }
+      return verdicts;
+    });
+    this.last = sent;
+    return (await Promise.all(await sent)).flat();
+  }
+}
+
+/**
+ * A rate limit that never holds a message long enough to meet the consumer timeout. It stands in for a job's
+ * selector and destination, ends the read when a round is over, and asks for another that goes on from there.
+ */
+export class Pace implements Selector, Destination {
+  readonly wanted: number | undefined;
+  readonly depth: number | undefined;
+  private readonly throttle: Throttle;
+  private roundEnds: number | undefined;
+  /** Messages that are dealt with and still in the queue; and those of them that this round has yet to meet. */
+  private passed = new Multiset();
+  private ahead = new Multiset();
+  /** Selected, but not due before their round ended. */
+  private readonly owed = new Multiset();
+  private judged = 0;
+  private signal: AbortSignal | undefined;
+
+  constructor(
+    private readonly selector: Selector,
+    private readonly destination: Destination,
+    private readonly options: { rate: number; roundMs: number; outcome: Outcome; limit: number },
+  ) {
+    this.wanted = selector.wanted;
+    this.depth = selector.depth;
+    this.throttle = new Throttle(options.rate);
+  }
+
+  get failure(): Error | undefined {
+    return this.destination.failure;
+  }
+
+  async open(outcome: Outcome, signal?: AbortSignal): Promise<void> {
+    this.signal = signal;
+    await this.destination.open?.(outcome, signal);
+  }
+
+  takes(message: Message): boolean {
+    this.roundEnds ??= Date.now() + this.options.roundMs;
+    const key = fingerprint(message);
+    if (this.ahead.take(key)) return false;
+    if (this.owed.take(key)) return true;
+    if (this.exhausted()) return false;
+    this.judged++;
+    const taken = this.selector.takes(message);
+    if (!taken) this.passed.add(key);
+    return taken;
+  }
+
+  satisfied(): boolean {
+    return this.roundIsOver() || (this.exhausted() && this.owed.size === 0);
+  }
+
+  async deliver(parcels: Parcel[]): Promise<Verdict[]> {
+    const stopped = (): boolean => this.signal?.aborted === true || this.failure !== undefined;
+    const verdicts = await this.throttle.deliver(
+      this.destination,
+      parcels,
+      () => stopped() || this.roundIsOver(),
+    );
+    parcels.forEach(({ message, remove }, index) => {
+      const kind = verdicts[index]?.kind;
+      if (kind === 'skipped') this.owed.add(fingerprint(message));
+      else if (kind !== 'safe' || !remove) this.passed.add(fingerprint(message));
+    });
+    return verdicts;
+  }
+
+  again(): boolean {
+    const cutShort = this.roundIsOver() && (this.owed.size > 0 || !this.exhausted());
+    if (cutShort) {
+      // What was skipped at the end of the round has its turn in the next.
+      this.options.outcome.kept -= this.owed.size;
+    } else if (this.selector.again?.()) {
+      [this.passed, this.judged] = [new Multiset(), 0];
+    } else {
+      return false;
+    }
+    this.ahead = this.passed.copy();
+    this.roundEnds = undefined;
+    return true;
+  }
+
+  async close(): Promise<void> {
+    await this.destination.close?.();
+  }
+
+  private roundIsOver(): boolean {
+    return Date.now() > (this.roundEnds ?? Infinity);
+  }
+
+  private exhausted(): boolean {
+    const { outcome, limit } = this.options;
+    return this.judged >= Math.min(outcome.total ?? Infinity, limit) || this.selector.satisfied?.() === true;
+  }
+}

@@ -1,0 +1,168 @@
+import type { Received } from '../../broker/amqp/channel';
+import type { QueueAddress } from '../../broker/broker';
+import { skipped, type Verdict } from '../../broker/publishing/verdict';
+import type { QueueFacts } from '../../broker/reading/facts';
+import type { Recording } from '../../files/history/recording';
+import { asNumber, header } from '../../message/headers';
+import type { Message } from '../../message/message';
+import { describeError, toError } from '../../message/problem';
+import { count } from '../../message/wording';
+import { ToBroker } from '../destinations/broker';
+import { emptyOutcome, type Outcome } from '../outcome';
+import type { JobContext } from './job';
+
+/** How often a quorum queue has had this message back. On a first delivery, the header is a stale one. */
+export function returnsSoFar({ redelivered, message }: Pick<Received, 'redelivered' | 'message'>): number {
+  return redelivered ? (asNumber(header(message, 'x-delivery-count')) ?? 0) : 0;
+}
+
+/**
+ * Keeps a quorum queue's delivery limit from dropping what we read. A message on its last delivery is saved to
+ * disk and replaced by a copy at the tail. While the limit is unknown, every message is saved until a recount
+ * shows that all came back.
+ */
+export class Safekeeping {
+  /** A full disk. It stops the job, but not the rescue of what is already held. */
+  failure: Error | undefined;
+  private recording: Recording | undefined;
+  private turn: Promise<unknown> = Promise.resolve();
+  private tail: Promise<ToBroker> | undefined;
+  private readonly copies = new Map<number, Message>();
+  private rescued = 0;
+  private doomed = 0;
+  private whyDoomed = '';
+
+  constructor(
+    private readonly source: QueueAddress,
+    private readonly facts: QueueFacts,
+    private readonly context: JobContext,
+  ) {}
+
+  /** Called as soon as messages arrive, because from then on a crash would drop them. */
+  async protect(batch: Received[]): Promise<void> {
+    if (this.facts.deliveryLimit) await this.save(batch.filter((each) => this.isLast(each)));
+  }
+
+  /** Called for messages that stay in the queue. Returns those that a copy has replaced, to be acked. */
+  async rescue(staying: Received[]): Promise<Received[]> {
+    const limit = this.facts.deliveryLimit;
+    if (!limit?.spentByReading) return [];
+    if (!limit.known)
+      await this.save(
+        staying.filter((each) => !this.isLast(each)),
+        false,
+      );
+    const last = staying.filter((each) => this.isLast(each));
+    if (last.length === 0) return [];
+    const verdicts = await this.copyToTail(last);
+    return last.filter(({ message, tag }, index) => {
+      const verdict = verdicts[index];
+      const copy = this.copies.get(tag);
+      this.copies.delete(tag);
+      if (verdict?.kind === 'safe' && copy) {
+        this.rescued++;
+        this.context.onRescued?.(message, tag, copy);
+        return true;
+      }
+      this.doomed++;
+      if (verdict && 'reason' in verdict) this.whyDoomed = verdict.reason;
+      return false;
+    });
+  }
+
+  /** Called before the messages are handed back. */
+  async flush(): Promise<void> {
+    await this.turn;
+    await this.recording?.flush().catch((error: unknown) => (this.failure ??= toError(error)));
+  }
+
+  /** @param shortfall How many fewer messages the queue has than it should, or undefined if that is unknown. */
+  async finish(outcome: Outcome, shortfall: number | undefined): Promise<void> {
+    await (await this.tail?.catch(() => undefined))?.close();
+    const { recording, rescued, doomed } = this;
+    const copies = recording && !this.failure ? `Copies are in ${recording.path}.` : 'Saving copies failed.';
+    const fate = this.facts.deadLetters ? 'dead-letters' : 'drops';
+    const sentences: string[] = [];
+    if (rescued > 0) {
+      sentences.push(
+        `${count(rescued)} had reached the delivery limit and moved to the tail of "${this.source.queue}", as a confirmed copy with a fresh count.`,
+      );
+    }
+    if (doomed > 0) {
+      sentences.push(
+        `${count(doomed)} had reached the delivery limit, so the broker now ${fate} ${doomed === 1 ? 'it' : 'them'}. ${this.whyDoomed} ${copies}`,
+      );
+    } else if (recording && shortfall === undefined) {
+      sentences.push(
+        `The queue could not be counted again, and its delivery limit may have dropped messages. ${copies}`,
+      );
+    } else if (recording && shortfall && !this.facts.deliveryLimit?.known) {
+      sentences.push(
+        `${count(shortfall)} did not come back to the queue: a consumer, a TTL or the delivery limit took ${shortfall === 1 ? 'it' : 'them'}. ${copies}`,
+      );
+    }
+    const atRisk = sentences.length > Number(rescued > 0);
+    outcome.atRisk ||= atRisk;
+    for (const sentence of sentences) outcome.notices.add(sentence);
+    if (atRisk || (rescued > 0 && !this.context.sensitive)) {
+      await recording?.finish({
+        status: atRisk ? 'incomplete' : 'done',
+        summary: sentences.join(' '),
+        pinned: atRisk,
+      });
+    } else {
+      await recording?.discard();
+    }
+  }
+
+  private isLast(received: Received): boolean {
+    return returnsSoFar(received) >= (this.facts.deliveryLimit?.returns ?? Infinity);
+  }
+
+  private async save(messages: Received[], flush = true): Promise<void> {
+    if (messages.length === 0) return;
+    const { broker, queue } = this.source;
+    this.turn = this.turn
+      .then(async () => {
+        this.recording ??= await this.context.store.begin({
+          action: 'Safety copy',
+          connection: broker.name,
+          vhost: broker.vhost,
+          queue,
+        });
+        await this.recording.save(
+          messages.map(({ message }) => message),
+          flush,
+        );
+      })
+      .catch((error: unknown) => (this.failure ??= toError(error)));
+    await this.turn;
+  }
+
+  private async copyToTail(messages: Received[]): Promise<Verdict[]> {
+    const { broker, queue } = this.source;
+    try {
+      this.tail ??= (async () => {
+        const tail = new ToBroker(
+          broker,
+          { kind: 'queue', queue },
+          { onAddressed: ({ position }, copy) => this.copies.set(position, copy) },
+        );
+        await tail.open(emptyOutcome()).catch(async (error: unknown) => {
+          await tail.close();
+          throw error;
+        });
+        return tail;
+      })();
+      const tail = await this.tail;
+      const verdicts = await tail.deliver(
+        messages.map(({ message, tag }) => ({ message, position: tag, queue, remove: true })),
+      );
+      this.whyDoomed = tail.failure?.message ?? this.whyDoomed;
+      return verdicts;
+    } catch (error) {
+      this.whyDoomed = describeError(error);
+      return messages.map(() => skipped);
+    }
+  }
+}

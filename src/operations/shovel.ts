@@ -1,0 +1,102 @@
+import { randomBytes } from 'node:crypto';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { QueueAddress } from '../broker/broker';
+import { learnFacts, type QueueFacts } from '../broker/reading/facts';
+import { hasCode, Problem } from '../message/problem';
+import { oneLine } from '../message/wording';
+import type { Context, Outcome } from './outcome';
+import { withQueue } from './pipeline/run';
+
+const pollMs = 250;
+const stallMs = 60_000;
+
+/** A shovel is a consumer, so it would delete an auto-delete queue and wait behind a single active one. */
+const suitsShovel = (facts: QueueFacts): boolean =>
+  facts.described &&
+  facts.type !== 'stream' &&
+  !facts.autoDelete &&
+  !facts.singleActiveConsumer &&
+  facts.consumers === 0;
+
+/** Whether the broker has the plugin, the user the permission, and the queue a kind that allows it. */
+export async function canShovel({ broker }: QueueAddress, facts: QueueFacts): Promise<boolean> {
+  const { management, vhost } = broker;
+  if (!management || broker.readOnly || !suitsShovel(facts)) return false;
+  try {
+    await Promise.all([management.shovelNames(vhost), management.shovels(vhost)]);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/**
+ * Lets the broker move a whole queue to another queue of its virtual host. The shovel deletes itself when it is
+ * done, whether or not we are still there. It never targets an exchange, where it would drop what is unroutable.
+ */
+export function shovelQueue(source: QueueAddress, target: string, context: Context): Promise<Outcome> {
+  const { broker, queue } = source;
+  const { management, vhost } = broker;
+  return withQueue(source, context, async (link, outcome) => {
+    broker.assertWritable();
+    const facts = await learnFacts(source, link);
+    if (!management || !suitsShovel(facts) || target === queue)
+      throw new Problem(`The broker cannot move "${queue}" by itself. Move it from here instead.`);
+    const ready = async (name: string): Promise<number> =>
+      (await link.ask((channel) => channel.countQueue(name))).ready;
+    // A shovel would create a missing target.
+    await ready(target);
+    const total = (outcome.total = facts.ready);
+    if (total === 0) return;
+
+    const name = `queue-inspector-${randomBytes(4).toString('hex')}`;
+    const uri = `amqp:///${encodeURIComponent(vhost)}`;
+    await management.putShovel(vhost, name, {
+      'src-uri': uri,
+      'src-queue': queue,
+      'src-delete-after': total,
+      'dest-uri': uri,
+      'dest-queue': target,
+      'ack-mode': 'on-confirm',
+    });
+    const unattended = `The shovel "${name}" may still be running on the broker. It removes itself when it is done.`;
+    outcome.notices.add(unattended);
+
+    let finished = false;
+    let movedAt = Date.now();
+    while (!context.signal?.aborted && !outcome.error) {
+      await delay(pollMs);
+      finished = !(await management.shovelNames(vhost)).includes(name);
+      if (finished) break;
+      const done = Math.max(0, total - (await ready(queue)));
+      if (done !== outcome.done) [outcome.done, movedAt] = [done, Date.now()];
+      context.onProgress?.({ read: done, total, done });
+      const status = (await management.shovels(vhost)).find((shovel) => shovel.name === name);
+      if (status?.state === 'terminated' && !/autodelete|normal|shutdown/.test(status.reason ?? '')) {
+        outcome.error = new Problem(
+          `The broker's shovel failed: ${oneLine(status.reason ?? 'no reason given', 200)}`,
+        );
+      } else if (Date.now() - movedAt > stallMs) {
+        outcome.error = new Problem(
+          "The broker's shovel made no progress for a minute, and was stopped. Check the target queue.",
+        );
+      }
+    }
+    if (!finished) {
+      await management.deleteShovel(vhost, name).catch((error: unknown) => {
+        if (!hasCode(error, 404)) throw error;
+      });
+      outcome.notices.add('Messages that were under way may be in both queues.');
+    }
+    outcome.notices.delete(unattended);
+    // What the shovel held goes back to the queue when its consumer has gone.
+    for (let polls = 0; polls < 20; polls++) {
+      if ((await link.ask((channel) => channel.countQueue(queue))).consumers === 0) break;
+      await delay(pollMs);
+    }
+    outcome.remaining = await ready(queue);
+    outcome.cancelled = !finished && context.signal?.aborted === true;
+    outcome.done = finished ? total : Math.max(0, total - outcome.remaining);
+    outcome.kept = total - outcome.done;
+  });
+}

@@ -1,0 +1,90 @@
+import assert from 'node:assert/strict';
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { scratchFolder } from '../../scripts/support/places';
+import { run as runCommand } from '../../scripts/support/processes';
+import { HistoryStore } from '../../src/files/history/store';
+import { ToBroker } from '../../src/operations/destinations/broker';
+import { deliverSaved } from '../../src/operations/publish';
+import { purgeQueue } from '../../src/operations/queues';
+import { rabbit } from '../support/broker-hooks';
+import { brokerAt, collect, move, newStore, run, tally } from '../support/engine';
+import { numbered } from '../support/rabbit';
+
+const record = { action: 'Ack' };
+
+describe('history', () => {
+  it('holds what an ack removed, and restores it', async () => {
+    const queue = await rabbit.queue(numbered(3));
+    const [broker, store] = [brokerAt(rabbit.ports), newStore()];
+    const { historyId } = await run(broker, queue, { remove: true, limit: 2, record, store });
+    const [entry] = await store.list();
+    assert.deepEqual([entry!.id, entry!.queue, entry!.saved, entry!.status], [historyId, queue, 2, 'done']);
+
+    const destination = new ToBroker(broker, { kind: 'queue', queue });
+    await deliverSaved({ messages: store.messages(historyId!), total: 2, destination }, {});
+    assert.deepEqual(await rabbit.bodies(queue), ['3', '1', '2']);
+  });
+
+  it('holds only what a move really removed', async () => {
+    const source = await rabbit.queue(numbered(5));
+    const queue = await rabbit.queue([], { 'x-max-length': 2, 'x-overflow': 'reject-publish' });
+    const store = newStore();
+    const { historyId } = await move(
+      brokerAt(rabbit.ports),
+      source,
+      { kind: 'queue', queue },
+      { record, store },
+    );
+    assert.deepEqual(
+      (await collect(store.messages(historyId!))).map(({ message }) => message.body.toString()),
+      ['1', '2'],
+    );
+    assert.equal((await store.list())[0]!.status, 'incomplete');
+  });
+
+  it('acks nothing when the store cannot be written', async () => {
+    const queue = await rabbit.queue(numbered(3));
+    const file = join(scratchFolder('blocked'), 'file');
+    writeFileSync(file, '');
+    const outcome = await run(brokerAt(rabbit.ports), queue, {
+      remove: true,
+      record,
+      store: new HistoryStore(join(file, 'store')),
+    });
+    assert.match(outcome.error!.message, /is a file, not a folder/);
+    assert.deepEqual(await rabbit.bodies(queue), numbered(3));
+  });
+
+  it('acks only what it saved when the disk fills up', async function () {
+    const disk = scratchFolder('small-disk');
+    const mounted = await runCommand('mount', ['-t', 'tmpfs', '-o', 'size=512k', 'tmpfs', disk]).catch(
+      () => undefined,
+    );
+    if (mounted === undefined) this.skip();
+    try {
+      const bodies = numbered(5000).map((n) => n.padEnd(300));
+      const [queue, store] = [await rabbit.queue(bodies), new HistoryStore(disk)];
+      const outcome = await run(brokerAt(rabbit.ports), queue, { remove: true, record, store });
+      assert.match(outcome.error!.message, /The disk is full/);
+      const saved = (await collect(store.messages((await store.list())[0]!.id))).map(({ message }) =>
+        message.body.toString(),
+      );
+      assert.equal(saved.length, outcome.done);
+      assert.deepEqual([...saved, ...(await rabbit.bodies(queue))], bodies);
+    } finally {
+      await runCommand('umount', [disk]);
+    }
+  });
+
+  it('lists a purge, which keeps no copy', async () => {
+    const [queue, store] = [await rabbit.queue(numbered(7)), newStore()];
+    assert.deepEqual(tally(await purgeQueue({ broker: brokerAt(rabbit.ports), queue }, { store })), {
+      done: 7,
+    });
+    assert.deepEqual(
+      [await rabbit.count(queue), (await store.list())[0]!.summary],
+      [0, 'Purged 7 messages without a copy.'],
+    );
+  });
+});
