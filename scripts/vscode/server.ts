@@ -11,6 +11,8 @@ export interface ServerOptions {
   /** Only tests may leave this out: the server gives a terminal to whoever reaches it. */
   password?: string;
   workspaceTrust?: boolean;
+  /** Lets a URL load an extension from a folder and run its tests. */
+  testDriver?: boolean;
 }
 
 export interface VsCodeServer {
@@ -18,6 +20,10 @@ export interface VsCodeServer {
   userData: string;
   urlOf(folder: string): string;
   stop(): Promise<void>;
+}
+
+export function hasDisplay(): boolean {
+  return process.platform !== 'linux' || Boolean(process.env.DISPLAY ?? process.env.WAYLAND_DISPLAY);
 }
 
 export function writeUserSettings(userData: string, settings: Record<string, unknown>): void {
@@ -54,7 +60,7 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
   const flags = [
     ...['--bind-addr', `127.0.0.1:${port}`, '--disable-telemetry', '--disable-update-check'],
     ...(options.workspaceTrust ? [] : ['--disable-workspace-trust']),
-    ...(options.password ? [] : ['--vscode-option', 'enable-smoke-test-driver']),
+    ...(options.testDriver ? ['--vscode-option', 'enable-smoke-test-driver'] : []),
   ];
   const service = startService(process.execPath, [...common, ...flags], { env });
   await eventually(() => fetch(`http://127.0.0.1:${port}/healthz`), 60_000).catch((cause: unknown) => {

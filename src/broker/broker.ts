@@ -34,6 +34,16 @@ export class Broker {
     return `${hostLabel(this.endpoint.hosts[0]).replace(/^localhost:/, '127.0.0.1:')}/${this.vhost}`;
   }
 
+  /** How the history names this virtual host. */
+  get place(): { connection: string; address: string; vhost: string } {
+    return { connection: this.name, address: this.address, vhost: this.vhost };
+  }
+
+  /** Unknown when the broker takes the user from a certificate. */
+  get publishingUser(): string | undefined {
+    return this.endpoint.external ? undefined : this.endpoint.username;
+  }
+
   connect(purpose: string, signal?: AbortSignal): Promise<Link> {
     return Link.open(this.endpoint, purpose, signal);
   }

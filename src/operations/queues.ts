@@ -48,7 +48,7 @@ export function purgeQueue(address: QueueAddress, context: JobContext): Promise<
     if ((await learnFacts(address, link)).type === 'stream') throw new Problem('A stream cannot be purged.');
     const { broker, queue } = address;
     const recording = await context.store
-      .begin({ action: 'Purge', connection: broker.name, vhost: broker.vhost, queue })
+      .begin({ action: 'Purge', ...broker.place, queue })
       .catch(() => undefined);
     try {
       outcome.done = await link.ask((channel) => channel.purge(queue));

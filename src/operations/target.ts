@@ -12,6 +12,8 @@ export type Target =
   /** A replay: to where each message failed. */
   | { kind: 'origin'; through: 'queue' | 'exchange'; keepFailureHeaders: boolean };
 
+export const replayToQueue = { kind: 'origin', through: 'queue', keepFailureHeaders: false } as const;
+
 export interface Routed {
   /** With the exchange and routing key to publish with. */
   message: Message;

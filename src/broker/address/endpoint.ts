@@ -40,6 +40,11 @@ export function hostLabel({ name, port }: Host): string {
   return `${name.includes(':') ? `[${name}]` : name}:${port}`;
 }
 
+/** RabbitMQ's default user needs no password typed. */
+export function passwordOf({ username, password }: Endpoint): string {
+  return password ?? (username === 'guest' ? 'guest' : '');
+}
+
 function readOptional(path: string | undefined): Buffer | undefined {
   try {
     return path === undefined ? undefined : readFileSync(path);

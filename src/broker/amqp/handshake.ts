@@ -4,7 +4,7 @@ import { connect as connectTls } from 'node:tls';
 import type { ChannelModel } from 'amqplib';
 import { describeError, Problem, systemCode } from '../../message/problem';
 import { oneLine } from '../../message/wording';
-import { hostLabel, tlsOptions, type Endpoint, type Host } from '../address/endpoint';
+import { hostLabel, passwordOf, tlsOptions, type Endpoint, type Host } from '../address/endpoint';
 import { networkProblem, timedOut } from '../address/network-problems';
 import { ExactConnection } from './internals';
 
@@ -24,7 +24,7 @@ function openSocket({ secure, tls }: Endpoint, { name, port }: Host): Socket {
 }
 
 function handshakeFields(endpoint: Endpoint, purpose: string): object {
-  const { username, password = username === 'guest' ? 'guest' : '', external } = endpoint;
+  const { username, external } = endpoint;
   return {
     clientProperties: {
       product: 'Queue Inspector',
@@ -38,7 +38,7 @@ function handshakeFields(endpoint: Endpoint, purpose: string): object {
       },
     },
     mechanism: external ? 'EXTERNAL' : 'PLAIN',
-    response: Buffer.from(external ? '' : `\0${username}\0${password}`),
+    response: Buffer.from(external ? '' : `\0${username}\0${passwordOf(endpoint)}`),
     locale: 'en_US',
     channelMax: 0,
     frameMax: 0,

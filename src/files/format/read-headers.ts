@@ -4,11 +4,11 @@ import { decimalField, integerField } from '../../message/fields';
 import { members, type JsonDocument } from '../../message/json/document';
 import { stringField, type Field, type Table } from '../../message/message';
 import { Problem } from '../../message/problem';
+import { suggestion } from '../../message/suggestion';
 import { parseTime } from '../../message/time';
 import { maxHeaderDepth, smallIntegers } from '../../message/wire/layout';
 import { WireReader } from '../../message/wire/reader';
 import { oneLine } from '../../message/wording';
-import { suggestion } from '../input/validate';
 
 const integerTypes = [...Object.keys(smallIntegers), 'int64'] as (keyof typeof smallIntegers | 'int64')[];
 

@@ -7,6 +7,8 @@ export const entrySchema = v.object({
   action: v.string(),
   startedAt: v.string(),
   connection: v.string(),
+  /** Where the connection led then, as `host:port/vhost`. */
+  address: v.optional(v.string()),
   vhost: v.string(),
   queue: v.string(),
   target: v.optional(v.string()),
@@ -24,7 +26,10 @@ export const entrySchema = v.object({
 
 export type EntryData = v.InferOutput<typeof entrySchema>;
 export type EntryStatus = EntryData['status'];
-export type EntrySubject = Pick<EntryData, 'action' | 'connection' | 'vhost' | 'queue' | 'target'>;
+export type EntrySubject = Pick<
+  EntryData,
+  'action' | 'connection' | 'address' | 'vhost' | 'queue' | 'target'
+>;
 
 export interface HistoryEntry extends EntryData {
   id: string;

@@ -1,7 +1,7 @@
-import { distance } from 'fastest-levenshtein';
 import { findNodeAtLocation, type Node } from 'jsonc-parser';
 import * as v from 'valibot';
 import { members, type JsonDocument } from '../../message/json/document';
+import { suggestion } from '../../message/suggestion';
 import { oneLine } from '../../message/wording';
 
 /** An optional entry with the text that the editor shows for it. */
@@ -10,15 +10,6 @@ export function documented<T>(
   description: string,
 ): v.OptionalSchema<v.GenericSchema<T>, undefined> {
   return v.optional(v.pipe(schema, v.description(description)));
-}
-
-const bare = (name: string): string => name.toLowerCase().replace(/[^a-z0-9]/g, '');
-
-export function suggestion(name: string, known: readonly string[]): string {
-  const near =
-    known.find((other) => bare(other) === bare(name)) ??
-    known.find((other) => distance(bare(other), bare(name.slice(0, 60))) <= 2);
-  return near ? `Did you mean "${near}"?` : `Use one of: ${known.join(', ')}.`;
 }
 
 interface SchemaShape {

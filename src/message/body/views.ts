@@ -1,6 +1,7 @@
 import { indentJson } from '../json/layout';
+import type { Message } from '../message';
 import { formatSize, oneLine } from '../wording';
-import { isStructured, type DecodedBody } from './decode';
+import { decodeBody, isStructured, type DecodedBody } from './decode';
 
 const maxHexBytes = 2 ** 20;
 
@@ -24,7 +25,11 @@ export function bodyView({ encoding, text, bytes }: DecodedBody): { text: string
   return { text, extension: /^\s*<[?!\w]/.test(text) ? 'xml' : 'txt' };
 }
 
-export function bodyPreview({ encoding, text, bytes }: DecodedBody): string {
+/** A list draws many previews at once, so it expands little. */
+const previewExpansionLimit = 2 ** 20;
+
+export function bodyPreview(message: Message): string {
+  const { encoding, text, bytes } = decodeBody(message, previewExpansionLimit);
   if (bytes.length === 0) return '(empty)';
   return encoding.format === 'base64' ? `(binary, ${formatSize(bytes.length)})` : oneLine(text, 160);
 }

@@ -95,10 +95,9 @@ export class ToBroker implements Destination {
       const routed = route(this.hooks.edit?.(parcel.message) ?? parcel.message, this.target, parcel.queue);
       if (!routed) return decided(refused(originUnknown));
       const { queue } = routed;
-      const { external, username } = this.broker.endpoint;
       const prepared = prepareOutgoing(
         routed.message,
-        external ? undefined : username,
+        this.broker.publishingUser,
         adjustmentsFor(this.target),
       );
       if (this.toStream && hasNestedHeader(prepared.message)) {

@@ -8,6 +8,8 @@ export interface Parcel {
   position: number;
   /** The queue that it was read from, if that is known. */
   queue?: string;
+  /** How often a quorum queue has had it back. */
+  returns?: number;
   /** Whether the original is removed once this copy is safe. */
   remove: boolean;
 }

@@ -8,7 +8,7 @@ import type { Parcel } from '../destinations/destination';
 import { addReason, tallyFailure, type Outcome } from '../outcome';
 import { Backlog } from './backlog';
 import type { Job, JobContext } from './job';
-import type { Safekeeping } from './safekeeping';
+import { returnsSoFar, type Safekeeping } from './safekeeping';
 
 export interface PassParts {
   job: Job;
@@ -101,7 +101,15 @@ export class Pass {
       const { tag, redelivered, message } = received;
       if (tag <= limit && !selector.satisfied?.() && selector.takes(message)) {
         const removing = typeof remove === 'boolean' ? remove : remove(message);
-        taken.push({ tag, redelivered, message, position: tag, queue: source.queue, remove: removing });
+        taken.push({
+          tag,
+          redelivered,
+          message,
+          position: tag,
+          queue: source.queue,
+          remove: removing,
+          returns: returnsSoFar(received),
+        });
       } else {
         staying.push(received);
       }

@@ -123,9 +123,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
     const job = pace ? { ...given, selector: pace, destination: pace } : given;
     try {
       await job.destination.open?.(outcome, context.signal);
-      recording =
-        job.record &&
-        (await context.store.begin({ ...job.record, connection: broker.name, vhost: broker.vhost, queue }));
+      recording = job.record && (await context.store.begin({ ...job.record, ...broker.place, queue }));
       do await readOnce({ job, context, outcome, recording }, link, facts);
       while (!outcome.error && !context.signal?.aborted && job.selector.again?.());
     } finally {

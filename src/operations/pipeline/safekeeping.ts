@@ -126,8 +126,7 @@ export class Safekeeping {
       .then(async () => {
         this.recording ??= await this.context.store.begin({
           action: 'Safety copy',
-          connection: broker.name,
-          vhost: broker.vhost,
+          ...broker.place,
           queue,
         });
         await this.recording.save(

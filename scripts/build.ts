@@ -1,0 +1,4 @@
+import { build } from './support/bundles';
+import { main } from './support/processes';
+
+main(build);

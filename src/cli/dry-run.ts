@@ -1,0 +1,59 @@
+import { count, formatNumber } from '../message/wording';
+import { visiting } from '../operations/destinations/destination';
+import { forecast } from '../operations/landing/forecast';
+import type { Job, JobContext } from '../operations/pipeline/job';
+import { runJob } from '../operations/pipeline/run';
+import { savedMessages, Snapshot } from '../operations/snapshot/snapshot';
+import { describeTarget } from '../operations/target';
+import type { Options } from './options';
+import type { Terminal } from './terminal';
+
+/** Says what a job would do. It reads the messages only if the answer depends on them. */
+export async function dryRun(
+  job: Job,
+  context: JobContext,
+  options: Options,
+  terminal: Terminal,
+): Promise<boolean> {
+  const { target, targetBroker, filter, output, limit } = options;
+  const { remove, source } = job;
+  const mustRead = target !== undefined || filter !== undefined || typeof remove === 'function';
+  const snapshot = new Snapshot();
+  const details = { hasRoute: true, source: { queue: source.queue } };
+  let matchedByRules = 0;
+  const destination = visiting((parcels) => {
+    if (target) snapshot.add(parcels.map(({ message }) => ({ message, details })));
+    if (typeof remove === 'function')
+      matchedByRules += parcels.filter(({ message }) => remove(message)).length;
+  });
+  const outcome = await runJob(
+    { ...job, destination, remove: false, rate: undefined },
+    { ...context, approve: async (facts) => (await context.approve?.(facts)) !== false && mustRead },
+  );
+  if (outcome.error) throw outcome.error;
+  context.signal?.throwIfAborted();
+
+  const taken = mustRead ? outcome.done : Math.min(outcome.facts?.ready ?? 0, limit);
+  const steps = [
+    output !== 'none' && 'save them',
+    target && `publish them to ${describeTarget(target)}`,
+    remove === true
+      ? 'remove them'
+      : remove
+        ? `remove ${formatNumber(matchedByRules)} of them`
+        : 'leave them in the queue',
+  ];
+  terminal.say(
+    `Would take ${count(taken)} from "${source.queue}", ${steps.filter(Boolean).join(', ')}.`,
+    ...outcome.notices,
+  );
+  if (target) {
+    const expected = await forecast(savedMessages(snapshot.entries), target, targetBroker, context.signal);
+    terminal.forecast(
+      expected,
+      true,
+      targetBroker.address === source.broker.address ? source.queue : undefined,
+    );
+  }
+  return !outcome.atRisk;
+}

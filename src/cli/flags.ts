@@ -1,0 +1,81 @@
+import { Problem } from '../message/problem';
+import { suggestion } from '../message/suggestion';
+
+export class UsageProblem extends Problem {}
+
+/** A flag without a placeholder is a boolean. */
+export const flagHelp = {
+  uri: ['URI', 'The broker. Default: $AMQP_URI, or guest on localhost:5672.'],
+  queue: ['NAME', 'The queue to read.'],
+  'max-messages': ['N', 'The most messages to look at; 0 is all. Default: 1000.'],
+  filter: ['TEXT', 'Take only messages that match, such as "reason:rejected body.total:>100".'],
+  'output-dir': ['DIR', 'Where files go. Default: the current folder.'],
+  format: ['NAME', 'raw (the default), message, jsonl or none. Only message and jsonl are exact.'],
+  full: ['', 'With raw, also write headers and properties.'],
+  'json-content': ['', 'Write msg-0000.json, with the body as JSON (true) or as text (false).'],
+  ack: ['', 'Remove each message once its copy is safe.'],
+  'messages-to-ack': ['FILE', 'Remove only the messages that the rules in FILE match.'],
+  'new-exchange': ['NAME', 'Copy to this exchange; with -ack, move.'],
+  'new-uri': ['URI', 'The broker to publish to. Default: the same.'],
+  replay: ['', 'Move each message back to the queue where it failed.'],
+  rate: ['N', 'Publish at most N messages a second.'],
+  'messages-to-post-dir': ['DIR', 'Publish saved messages, instead of reading a queue.'],
+  'management-url': ['URL', 'Enables the fast path and the checks that need the management API.'],
+  'insecure-tls': ['', "Do not verify the broker's certificate."],
+  'dry-run': ['', 'Say what would happen; write, publish and remove nothing.'],
+  verbose: ['', 'Say more on standard error.'],
+  help: ['', 'Show this text.'],
+} as const;
+
+type FlagName = keyof typeof flagHelp;
+export type Flags = { [Name in FlagName]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string };
+
+export function usage(): string {
+  const lines = Object.entries(flagHelp).map(
+    ([name, [placeholder, text]]) => `  ${`-${name} ${placeholder}`.padEnd(27)}${text}`,
+  );
+  return [
+    'Usage: queue-inspector -queue NAME [flags]',
+    '       queue-inspector -messages-to-post-dir DIR [flags]',
+    '',
+    ...lines,
+    '',
+    'Standard output is the names of the written files. Exit codes: 0 all done, 1 not all done, 2 wrong usage.',
+  ].join('\n');
+}
+
+/** Reads flags as Go does, which `util.parseArgs` cannot: long names take one dash. No error repeats a value, which may be a password. */
+export function parseFlags(args: string[]): Flags {
+  const flags: Record<string, string | boolean | undefined> = {};
+  const rest = [...args];
+  for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
+    const [, given, attached] = /^--?([a-zA-Z][\w-]*)(?:=(.*))?$/s.exec(arg) ?? [];
+    if (given === undefined) {
+      throw new UsageProblem(
+        `Argument ${args.length - rest.length} is not a flag. Quote values that have spaces, and write a boolean as -ack=false.`,
+      );
+    }
+    const name = given === 'h' ? 'help' : given;
+    if (!Object.hasOwn(flagHelp, name)) {
+      throw new UsageProblem(
+        `There is no flag -${name}. ${suggestion(
+          name,
+          Object.keys(flagHelp).map((each) => `-${each}`),
+        )}`,
+      );
+    }
+    if (flagHelp[name as FlagName][0] === '') {
+      if (!/^(true|t|1|false|f|0)$/i.test(attached ?? 'true'))
+        throw new UsageProblem(`-${name} takes =true or =false.`);
+      flags[name] = /^[t1]/i.test(attached ?? 'true');
+    } else {
+      const value = attached ?? rest.shift();
+      if (value === undefined) throw new UsageProblem(`-${name} needs a value.`);
+      // An unset shell variable must not turn "these messages" into "all of them".
+      if (value.trim() === '' && name === 'filter')
+        throw new UsageProblem('-filter is empty. Leave it out to take every message.');
+      flags[name] = value === '' ? undefined : value;
+    }
+  }
+  return flags;
+}

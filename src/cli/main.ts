@@ -1,0 +1,44 @@
+import { describeError } from '../message/problem';
+import { parseFlags, usage, UsageProblem } from './flags';
+import { readOptions } from './options';
+import { postFiles } from './post';
+import { readQueue } from './read-queue';
+import { Terminal } from './terminal';
+
+/** Ctrl-C or a closed pipe lets the action finish what is under way. A second Ctrl-C ends it at once, which is safe too. */
+function stopSignal(): AbortSignal {
+  const abort = new AbortController();
+  for (const signal of ['SIGINT', 'SIGTERM'])
+    process.on(signal, () => (abort.signal.aborted ? process.exit(1) : abort.abort()));
+  process.stdout.on('error', () => abort.abort());
+  process.stderr.on('error', () => abort.abort());
+  return abort.signal;
+}
+
+async function main(args: string[]): Promise<number> {
+  const terminal = new Terminal();
+  const signal = stopSignal();
+  try {
+    const flags = parseFlags(args);
+    if (flags.help) {
+      terminal.say(usage());
+      return 0;
+    }
+    terminal.verbose = flags.verbose === true;
+    const options = readOptions(flags, process.env);
+    terminal.say(...options.notes);
+    const { 'messages-to-post-dir': folder, queue = '' } = flags;
+    const complete =
+      folder === undefined
+        ? await readQueue(queue, options, terminal, signal)
+        : await postFiles(folder, options, terminal, signal);
+    return complete ? 0 : 1;
+  } catch (error) {
+    terminal.say(signal.aborted ? 'Cancelled.' : describeError(error));
+    if (!(error instanceof UsageProblem)) return 1;
+    terminal.say('Run queue-inspector -help for the flags.');
+    return 2;
+  }
+}
+
+void main(process.argv.slice(2)).then((code) => (process.exitCode = code));

@@ -1,0 +1,118 @@
+import { exposesPassword, parseManagementUrl } from '../broker/address/management-url';
+import { hostLabel, passwordOf } from '../broker/address/endpoint';
+import { parseUri } from '../broker/address/uri';
+import { Broker } from '../broker/broker';
+import { ManagementApi } from '../broker/management/api';
+import { layouts, type FileLayout } from '../files/output/file-dump';
+import { compileFilter, type Filter } from '../message/filter/compile';
+import { describeError } from '../message/problem';
+import { replayToQueue, type Target } from '../operations/target';
+import { UsageProblem, type Flags } from './flags';
+
+/** The flags, checked and turned into what the operations take. */
+export interface Options {
+  flags: Flags;
+  broker: Broker;
+  targetBroker: Broker;
+  target: Target | undefined;
+  output: FileLayout | 'jsonl' | 'none';
+  filter: Filter | undefined;
+  limit: number;
+  rate: number | undefined;
+  /** How ambiguous parts of the URIs were understood. */
+  notes: string[];
+}
+
+function forFlag<T>(name: string, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    throw new UsageProblem(`-${name}: ${describeError(error)}`);
+  }
+}
+
+function brokerFrom(flag: string, uri: string, flags: Flags, notes: string[]): Broker {
+  const { endpoint, notes: more } = forFlag(flag, () => parseUri(uri));
+  notes.push(...more);
+  if (flags['insecure-tls']) endpoint.tls.verify = false;
+  const name = hostLabel(endpoint.hosts[0]);
+  const pasted = flag === 'uri' ? flags['management-url'] : undefined;
+  if (pasted === undefined) return new Broker(endpoint, { name });
+  const { url, username, password } = forFlag('management-url', () => parseManagementUrl(pasted));
+  if (password === undefined && exposesPassword(endpoint, url)) {
+    throw new UsageProblem(
+      '-management-url would send the password of a TLS connection over plain HTTP. Use https://, or put a user and password into that URL.',
+    );
+  }
+  const login = { username: username ?? endpoint.username, password: password ?? passwordOf(endpoint) };
+  return new Broker(endpoint, { name, management: new ManagementApi({ url, ...login, tls: endpoint.tls }) });
+}
+
+function outputFrom({ format = 'raw', full, 'json-content': json }: Flags): Options['output'] {
+  if (json !== undefined && format !== 'raw')
+    throw new UsageProblem('-json-content is a layout of its own. Leave out -format.');
+  if (json !== undefined) return json ? layouts.forkJson : layouts.forkText;
+  if (format === 'raw') return full ? layouts.rawWithProperties : layouts.raw;
+  if (format === 'message') return layouts.message;
+  if (format === 'jsonl' || format === 'none') return format;
+  throw new UsageProblem('-format takes raw, message, jsonl or none.');
+}
+
+function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'target' | 'output'>): void {
+  const posting = flags['messages-to-post-dir'] !== undefined;
+  const rules = flags['messages-to-ack'] !== undefined;
+  const conflicts: [unknown, string][] = [
+    [!posting && flags.queue === undefined, 'Give -queue, or -messages-to-post-dir.'],
+    [posting && (rules || flags.ack), '-messages-to-post-dir reads no queue, so there is nothing to ack.'],
+    [
+      flags.replay && flags['new-exchange'],
+      '-replay sends each message to its own origin. Leave out -new-exchange.',
+    ],
+    [
+      flags.replay && rules,
+      '-replay moves all that it takes. Choose messages with -filter, not -messages-to-ack.',
+    ],
+    [flags.replay && flags.ack === false, '-replay moves messages, so it cannot go with -ack=false.'],
+    [!posting && !target && flags['new-uri'], '-new-uri needs -new-exchange or -replay.'],
+    [!posting && !target && flags.rate, '-rate limits publishing. Add -replay or -new-exchange.'],
+    [
+      !target && output === 'none' && (rules || flags.ack),
+      '-format=none would ack messages without leaving a copy. Choose a format, or add -new-exchange.',
+    ],
+  ];
+  const conflict = conflicts.find(([holds]) => holds);
+  if (conflict) throw new UsageProblem(conflict[1]);
+}
+
+export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Options {
+  const { 'max-messages': most = '1000', rate, filter, 'new-exchange': exchange, 'new-uri': newUri } = flags;
+  if (!/^\d+$/.test(most)) throw new UsageProblem('-max-messages takes a whole number; 0 is all.');
+  if (rate !== undefined && !(Number(rate) >= 0.1))
+    throw new UsageProblem('-rate takes messages a second, from 0.1.');
+  const target: Target | undefined = flags.replay
+    ? replayToQueue
+    : exchange === undefined
+      ? undefined
+      : { kind: 'exchange', exchange };
+  const output = outputFrom(flags);
+  checkCombinations(flags, { target, output });
+
+  const notes: string[] = [];
+  const broker = brokerFrom(
+    'uri',
+    flags.uri ?? environment.AMQP_URI ?? 'amqp://guest:guest@localhost:5672/',
+    flags,
+    notes,
+  );
+  return {
+    flags,
+    broker,
+    targetBroker: newUri === undefined ? broker : brokerFrom('new-uri', newUri, flags, notes),
+    target,
+    output,
+    filter: filter === undefined ? undefined : forFlag('filter', () => compileFilter(filter)),
+    limit: Number(most) || Infinity,
+    rate: rate === undefined ? undefined : Number(rate),
+    notes,
+  };
+}

@@ -1,0 +1,57 @@
+import { formatNumber, printable } from '../message/wording';
+import { describeForecast, type Forecast } from '../operations/landing/forecast';
+import type { Progress } from '../operations/outcome';
+
+/** File names go to standard output, and everything else to standard error. */
+export class Terminal {
+  private shownAt = 0;
+  private progressShown = false;
+  private names = '';
+
+  constructor(public verbose = false) {}
+
+  /** Names that come together are written together. */
+  file(path: string): void {
+    if (this.names === '') {
+      queueMicrotask(() => {
+        if (process.stdout.isTTY) this.clearProgress();
+        if (process.stdout.writable) process.stdout.write(this.names);
+        this.names = '';
+      });
+    }
+    this.names += `${path}\n`;
+  }
+
+  say(...lines: string[]): void {
+    this.clearProgress();
+    for (const line of lines) process.stderr.write(`${printable(line)}\n`);
+  }
+
+  warn(...lines: string[]): void {
+    this.say(...lines.map((line) => `Warning: ${line}`));
+  }
+
+  detail(line: string): void {
+    if (this.verbose) this.say(line);
+  }
+
+  progress({ read, total, waiting }: Progress): void {
+    if (waiting) return this.say('Waiting for another action on this queue…');
+    if (!process.stderr.isTTY || Date.now() - this.shownAt < 100) return;
+    this.shownAt = Date.now();
+    this.progressShown = true;
+    process.stderr.write(`\r${formatNumber(read)} of ${formatNumber(total)}\x1b[K`);
+  }
+
+  /** Warnings always; where the messages land and what changes only when `whole`. */
+  forecast(result: Forecast, whole: boolean, sourceQueue?: string): void {
+    const { landing, warnings, changes } = describeForecast(result, sourceQueue);
+    if (whole) this.say(...landing.map((line) => `  ${line}`), ...changes);
+    this.warn(...warnings);
+  }
+
+  private clearProgress(): void {
+    if (this.progressShown) process.stderr.write('\r\x1b[K');
+    this.progressShown = false;
+  }
+}

@@ -1,0 +1,108 @@
+import * as vscode from 'vscode';
+import { readRulesFile } from '../../files/rules';
+import { Pacer } from '../../message/pacer';
+import { Problem } from '../../message/problem';
+import { RuleMatcher } from '../../message/rules';
+import { bodyPreview } from '../../message/body/views';
+import { count, formatNumber, oneLine } from '../../message/wording';
+import { visiting } from '../../operations/destinations/destination';
+import { purgeQueue } from '../../operations/queues';
+import type { Entry } from '../../operations/snapshot/snapshot';
+import { chooseFiles, confirm, confirmByTyping } from '../common/dialogs';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { Steps } from '../common/steps';
+import { restoreEntry } from '../history/restore';
+import { pickQueue } from '../queues/pick';
+import { jobContext, readQueue } from '../queues/read';
+import { messageLabel, resolveSelection, type Selection } from '../queues/selection';
+import { execute, report } from './execute';
+import { confirmAction, describeCount, describePlace, openSource } from './source';
+
+const maxNamed = 5;
+
+function nameSome(entries: Entry[]): string[] {
+  const lines = entries
+    .slice(0, maxNamed)
+    .map((entry) => oneLine(`${messageLabel(entry)} ${bodyPreview(entry.load())}`, 60));
+  return entries.length > maxNamed
+    ? [...lines, `and ${formatNumber(entries.length - maxNamed)} more`]
+    : lines;
+}
+
+async function ackSelection(services: Services, selection: Selection, note = ''): Promise<void> {
+  const source = await openSource(services, selection, true);
+  await confirmAction(services, source, {
+    question: `Ack ${describeCount(source)}? This deletes ${source.count === 1 ? 'it' : 'them'} from "${source.queue}".`,
+    paragraphs: [nameSome(source.chosen?.entries ?? []), note],
+    buttons: ['Ack'],
+  });
+  const outcome = await execute(services, source, {
+    name: 'Ack',
+    doing: 'Acking messages',
+    destination: visiting(),
+  });
+  const { historyId } = outcome;
+  const undo =
+    historyId === undefined ? [] : [{ title: 'Undo', run: () => restoreEntry(services, historyId, false) }];
+  report(
+    services,
+    outcome,
+    { verb: 'Acked', where: `in "${source.queue}"`, removes: true },
+    source.ref.connection,
+    undo,
+  );
+}
+
+export async function ack(services: Services, argument: unknown, others: unknown): Promise<void> {
+  await ackSelection(
+    services,
+    await Steps.run('Ack Messages', (steps) => resolveSelection(services, steps, argument, others)),
+  );
+}
+
+export async function ackByRules(services: Services, argument: unknown): Promise<void> {
+  const title = 'Ack Messages Matching Rules';
+  const ref = await Steps.run(title, (steps) => pickQueue(services, steps, argument));
+  (await services.connections.broker(ref)).assertWritable();
+  const [path] =
+    argument instanceof vscode.Uri
+      ? [argument.fsPath]
+      : await chooseFiles({ title, openLabel: 'Use Rules', filters: { JSON: ['json', 'jsonc'] } });
+  const matcher = new RuleMatcher(await readRulesFile(path));
+  const listing = await readQueue(services, ref, Infinity);
+  const entries: Entry[] = [];
+  const pacer = new Pacer();
+  for (const entry of listing.entries) {
+    if (matcher.takes(entry.load())) entries.push(entry);
+    if (pacer.due) await pacer.rest();
+  }
+  if (entries.length === 0)
+    throw new Problem(
+      `No rule matches any of the ${count(listing.entries.length)} in "${ref.queue}". Nothing was acked.`,
+    );
+  const unmatched = matcher.unmatched();
+  const note =
+    unmatched.length > 0 ? `Matched nothing: ${oneLine(unmatched.join(', '), 600)}.` : 'Every entry matched.';
+  await ackSelection(services, { listing, entries }, note);
+}
+
+export async function purge(services: Services, argument: unknown): Promise<void> {
+  const ref = await Steps.run('Purge Queue', (steps) => pickQueue(services, steps, argument));
+  const source = await openSource(services, { all: ref }, true);
+  const question = `Purge ${describeCount(source)} from "${ref.queue}"?`;
+  const warning =
+    'No copy is kept, so this cannot be undone. Messages that arrive before you confirm are purged too.';
+  await confirm(
+    question,
+    [[`Connection: ${describePlace(services, ref)}`, `Queue: ${ref.queue}`], warning],
+    'Purge',
+  );
+  await confirmByTyping(ref.queue, question);
+  const outcome = await withProgress(`Purging "${ref.queue}"`, (context) =>
+    purgeQueue(source, { ...context, ...jobContext(services, ref) }),
+  );
+  if (outcome.done > 0) services.listings.find(ref)?.clear();
+  await services.catalog.recount(ref, [ref.queue]);
+  report(services, outcome, { verb: 'Purged', where: `from "${ref.queue}"` }, ref.connection);
+}

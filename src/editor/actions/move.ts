@@ -1,0 +1,141 @@
+import { createQueue } from '../../operations/queues';
+import { canShovel, shovelQueue } from '../../operations/shovel';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { Steps } from '../common/steps';
+import { pickQueue, queueOptions } from '../queues/pick';
+import { askStreamStart } from '../queues/read';
+import { queueKey, vhostKey } from '../queues/refs';
+import { resolveSelection, type Selection } from '../queues/selection';
+import { report } from './execute';
+import { checkShortText, pickTarget, type Aim } from './pick-target';
+import { publishChosen } from './publish';
+import { preview, send, withEdits } from './send';
+import { confirmAction, describeCount, openSource, type Source } from './source';
+
+/** Below this, moving through the editor takes seconds, and keeps its history. */
+const worthAShovel = 10_000;
+const byShovel = 'Let the Broker Move Them';
+const shovelNote =
+  `"${byShovel}" uses a one-off shovel: the messages stay in the cluster, and the move goes on if you close the editor. ` +
+  "History does not cover it, and the routing keys become the target's name.";
+
+async function moveByShovel(services: Services, source: Source, target: string): Promise<void> {
+  const { ref } = source;
+  const outcome = await withProgress(`The broker is moving "${ref.queue}"`, (context) =>
+    shovelQueue(source, target, context),
+  );
+  if (outcome.done > 0) services.listings.find(ref)?.clear(outcome.remaining);
+  await services.catalog.recount(ref, [ref.queue, target]);
+  report(
+    services,
+    outcome,
+    { verb: 'Moved', where: `from "${ref.queue}" to queue "${target}"`, removes: true },
+    ref.connection,
+  );
+}
+
+async function transfer(
+  services: Services,
+  name: 'Move' | 'Copy',
+  select: (steps: Steps) => Promise<Selection>,
+): Promise<void> {
+  const { source, aim } = await Steps.run(`${name} Messages`, async (steps) => {
+    const selection = await select(steps);
+    const opened = await steps.once(() => openSource(services, selection, name === 'Move'));
+    return { source: opened, aim: await pickTarget(services, steps, opened.ref) };
+  });
+  if (source.facts.type === 'stream') {
+    // What has been read of a stream is still in it, so there is no need to find it again.
+    if (source.chosen) return publishChosen(services, source.chosen, aim);
+    source.streamStart = await askStreamStart(source.queue);
+  }
+  const edited = await withEdits(services, source);
+  const shown = await preview(services, edited, aim);
+  const queue =
+    aim.target.kind === 'queue' && vhostKey(aim.place) === vhostKey(source.ref)
+      ? aim.target.queue
+      : source.queue;
+  const shovel =
+    name === 'Move' &&
+    !source.chosen &&
+    source.count >= worthAShovel &&
+    queue !== source.queue &&
+    (await canShovel(source, source.facts));
+  const answer = await confirmAction(services, edited, {
+    question: `${name} ${describeCount(source)} to ${shown.target}?`,
+    target: shown.target,
+    paragraphs: [...shown.paragraphs, shovel ? shovelNote : ''],
+    buttons: shovel ? [name, byShovel] : [name],
+  });
+  await (answer === byShovel
+    ? moveByShovel(services, source, queue)
+    : send(services, name, edited, aim, shown));
+}
+
+export const transferChosen =
+  (name: 'Move' | 'Copy') =>
+  (services: Services, argument: unknown, others: unknown): Promise<void> =>
+    transfer(services, name, (steps) => resolveSelection(services, steps, argument, others));
+
+export const transferAll =
+  (name: 'Move' | 'Copy') =>
+  (services: Services, argument: unknown): Promise<void> =>
+    transfer(services, name, async (steps) => ({ all: await pickQueue(services, steps, argument) }));
+
+async function pickParkingQueue(services: Services, steps: Steps, { ref }: Source): Promise<string> {
+  const [last] = services.memory.list('recent', `parking ${queueKey(ref)}`);
+  const existing = (await steps.once(() => queueOptions(services, ref))).filter(
+    ({ value }) => value !== ref.queue,
+  );
+  const create = (queue: string): { value: string; label: string; icon: string; description: string }[] =>
+    existing.some(({ value }) => value === queue) || queue === ref.queue
+      ? []
+      : [{ value: queue, label: queue, icon: 'add', description: 'create this queue' }];
+  const rank = (name: string): number =>
+    name === last ? 3 : name === `${ref.queue}.parked` ? 2 : Number(/park|junk/i.test(name));
+  const options = [...create(`${ref.queue}.parked`), ...existing].sort(
+    (a, b) => rank(b.value) - rank(a.value),
+  );
+  const queue = await steps.pick({
+    placeholder: 'Choose a parking queue, or type a name for a new one',
+    options,
+    typed: (text) => (options.some(({ value }) => value === text) ? [] : create(text)),
+  });
+  checkShortText(queue);
+  void services.memory.set('recent', `parking ${queueKey(ref)}`, [queue]);
+  return queue;
+}
+
+export async function park(services: Services, argument: unknown, others: unknown): Promise<void> {
+  const { source, queue, note } = await Steps.run('Park Messages', async (steps) => {
+    const selection = await resolveSelection(services, steps, argument, others);
+    const opened = await steps.once(async () =>
+      withEdits(services, await openSource(services, selection, true)),
+    );
+    const parking = await pickParkingQueue(services, steps, opened);
+    return {
+      source: opened,
+      queue: parking,
+      note: await steps.input({ prompt: 'A note on why they are parked, if you like.' }),
+    };
+  });
+  const aim: Aim = { place: source.ref, target: { kind: 'queue', queue, note: note.trim() || undefined } };
+  const shown = await preview(services, source, aim);
+  const missing = shown.expected.unroutable > 0;
+  await confirmAction(services, source, {
+    question: `Park ${describeCount(source)} in "${queue}"?`,
+    target: shown.target,
+    paragraphs: [
+      ...(missing ? [`"${queue}" will be created, as a durable classic queue.`] : shown.paragraphs),
+      'The failure headers stay.',
+    ],
+    buttons: [missing ? 'Create and Park' : 'Park'],
+  });
+  if (missing) {
+    await createQueue({ broker: source.broker, queue });
+    await services.memory.add('named', source.broker.address, queue);
+  }
+  await send(services, 'Park', source, aim, shown);
+  if (missing) services.catalog.refresh();
+}

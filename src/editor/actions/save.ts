@@ -1,0 +1,181 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { safeFileName } from '../../files/output/disk';
+import type { DumpWriter } from '../../files/output/dump';
+import { FileDump, layouts } from '../../files/output/file-dump';
+import { LineDump } from '../../files/output/line-dump';
+import { Problem } from '../../message/problem';
+import { count } from '../../message/wording';
+import { ToFiles } from '../../operations/destinations/files';
+import type { Outcome } from '../../operations/outcome';
+import { deliverSaved } from '../../operations/publish';
+import { savedMessages } from '../../operations/snapshot/snapshot';
+import { chooseFiles, confirm } from '../common/dialogs';
+import { commandButton } from '../common/notifier';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { Steps } from '../common/steps';
+import { editedMessage } from '../documents/parse';
+import { pickQueue } from '../queues/pick';
+import { askStreamStart } from '../queues/read';
+import type { QueueRef } from '../queues/refs';
+import { resolveSelection, type Chosen } from '../queues/selection';
+import { execute, report } from './execute';
+import { confirmAction, describeCount, describePlace, openSource } from './source';
+
+/** Where files go, and what was written there. */
+class Output {
+  readonly writer: DumpWriter;
+  private firstFile: string | undefined;
+  private files = 0;
+  private readonly notices: string[] = [];
+
+  constructor(
+    readonly folder: string,
+    name: string,
+    oneFile: boolean,
+  ) {
+    const events = {
+      onFile: (path: string) => void (this.files++ === 0 && (this.firstFile = path)),
+      onNotice: (notice: string) => void this.notices.push(notice),
+    };
+    this.writer = oneFile
+      ? new LineDump(folder, safeFileName(name), events)
+      : new FileDump(folder, safeFileName(name), layouts.message, events);
+  }
+
+  report(services: Services, outcome: Outcome, connection?: string): void {
+    const path = (this.files === 1 ? this.firstFile : undefined) ?? this.folder;
+    const uri = vscode.Uri.file(path);
+    const open = path.endsWith('.amqp.json')
+      ? { title: 'Open', run: () => vscode.window.showTextDocument(uri) }
+      : commandButton('Open', 'openDump', uri);
+    for (const notice of this.notices) outcome.notices.add(notice);
+    report(services, outcome, { verb: 'Saved', where: `to ${path}` }, connection, [open]);
+  }
+}
+
+async function askOutput(
+  { memory }: Services,
+  steps: Steps,
+  name: string,
+  messages: number,
+): Promise<Output> {
+  const oneFile =
+    messages !== 1 &&
+    (await steps.pick({
+      placeholder: 'How should they be saved?',
+      options: [
+        { value: true, label: 'In One File', description: '*.amqp.jsonl, one message a line', icon: 'file' },
+        {
+          value: false,
+          label: 'In One File Each',
+          description: '*.amqp.json, easy to read and edit',
+          icon: 'files',
+        },
+      ],
+    }));
+  const workspace = (vscode.workspace.workspaceFolders ?? [])
+    .filter(({ uri }) => uri.scheme === 'file')
+    .map(({ uri }) => uri.fsPath);
+  const known = [...new Set([...memory.list('recent', 'folder'), ...workspace])];
+  const options = [
+    ...known.map((path) => ({ value: path, label: basename(path), description: path, icon: 'folder' })),
+    { value: '', label: 'Browse…', icon: 'folder-opened' },
+  ];
+  const picked = known.length > 0 ? await steps.pick({ placeholder: 'Choose a folder', options }) : '';
+  const folder =
+    picked ||
+    (
+      await chooseFiles({
+        title: 'Save Messages',
+        openLabel: 'Save Here',
+        canSelectFiles: false,
+        canSelectFolders: true,
+      })
+    )[0];
+  await memory.set('recent', 'folder', [folder]);
+  return new Output(folder, name, oneFile);
+}
+
+/** What has been read is saved as it is, without reading the queue again. */
+async function saveChosen(
+  services: Services,
+  { listing, entries, tab }: Chosen,
+  output: Output,
+): Promise<void> {
+  const { ref } = listing;
+  const from = ref
+    ? [`Connection: ${describePlace(services, ref)}`, `Queue: ${ref.queue}`]
+    : [`From: ${listing.title}`];
+  const edited = await editedMessage(tab);
+  await confirm(
+    `Save ${count(entries.length)}?`,
+    [[...from, `Folder: ${output.folder}`], ref ? 'The queue is not changed.' : ''],
+    'Save',
+  );
+  const messages = edited ? [{ message: edited, hasRoute: true }] : savedMessages(entries);
+  const destination = new ToFiles(output.writer, entries[0]?.details.source ?? {});
+  output.report(
+    services,
+    await withProgress('Saving messages', (context) =>
+      deliverSaved({ messages, total: entries.length, destination }, context),
+    ),
+  );
+}
+
+async function dumpQueue(
+  services: Services,
+  steps: Steps,
+  ref: QueueRef,
+  askHowMany: boolean,
+): Promise<() => Promise<void>> {
+  const whole = await steps.once(() => openSource(services, { all: ref }, false));
+  const typed = !askHowMany
+    ? ''
+    : await steps.input({
+        prompt: `How many messages? Leave it empty for ${describeCount(whole)}.`,
+        check(text) {
+          if (!/^\s*([1-9]\d*)?\s*$/.test(text)) throw new Problem('Type a whole number from 1.');
+          return undefined;
+        },
+      });
+  const isStream = whole.facts.type === 'stream';
+  const source = {
+    ...whole,
+    count: Number(typed) ? Math.min(Number(typed), isStream ? Infinity : whole.count) : whole.count,
+  };
+  const output = await askOutput(services, steps, ref.queue, source.count);
+  return async () => {
+    if (isStream) source.streamStart = await askStreamStart(ref.queue);
+    await confirmAction(services, source, {
+      question: `Save ${describeCount(source)} from "${ref.queue}"?`,
+      target: output.folder,
+      paragraphs: ['The messages stay in the queue.'],
+      buttons: ['Save'],
+    });
+    const destination = new ToFiles(output.writer, { ...ref, readAt: new Date().toISOString() });
+    output.report(
+      services,
+      await execute(services, source, { name: 'Dump', doing: 'Saving messages', destination }),
+      ref.connection,
+    );
+  };
+}
+
+export async function save(services: Services, argument: unknown, others: unknown): Promise<void> {
+  const finish = await Steps.run('Save Messages', async (steps) => {
+    const selection = await resolveSelection(services, steps, argument, others);
+    if ('all' in selection) return dumpQueue(services, steps, selection.all, false);
+    const output = await askOutput(services, steps, selection.listing.title, selection.entries.length);
+    return () => saveChosen(services, selection, output);
+  });
+  await finish();
+}
+
+export async function dump(services: Services, argument: unknown): Promise<void> {
+  const finish = await Steps.run('Dump Queue', async (steps) =>
+    dumpQueue(services, steps, await pickQueue(services, steps, argument), true),
+  );
+  await finish();
+}

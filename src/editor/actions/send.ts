@@ -1,0 +1,147 @@
+import { formatNumber } from '../../message/wording';
+import type { SavedMessage } from '../../files/input/saved-message';
+import type { Message } from '../../message/message';
+import { ToBroker } from '../../operations/destinations/broker';
+import { describeForecast, forecast, type Forecast } from '../../operations/landing/forecast';
+import { savedMessages } from '../../operations/snapshot/snapshot';
+import { describeTarget } from '../../operations/target';
+import type { Button } from '../common/notifier';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { setting } from '../common/settings';
+import { showChanges } from '../documents';
+import { editedMessage } from '../documents/parse';
+import { readQueue } from '../queues/read';
+import { vhostKey } from '../queues/refs';
+import { execute, report, type Action } from './execute';
+import type { Aim } from './pick-target';
+import { describePlace, type Source } from './source';
+
+// What move, copy, park and replay share: the forecast before, and the publishing after the confirmation.
+
+export const wordings = {
+  Move: { doing: 'Moving messages', verb: 'Moved' },
+  Copy: { doing: 'Copying messages', verb: 'Copied' },
+  Park: { doing: 'Parking messages', verb: 'Parked' },
+  Replay: { doing: 'Replaying messages', verb: 'Replayed' },
+};
+
+export interface Preview {
+  expected: Forecast;
+  /** For the confirmation. */
+  target: string;
+  paragraphs: string[][];
+}
+
+export function forecastParagraphs(expected: Forecast, heading: string, sourceQueue?: string): string[][] {
+  const { landing, warnings, changes } = describeForecast(expected, sourceQueue);
+  return [
+    landing.length > 0 ? [heading, ...landing.map((line) => `• ${line}`)] : [],
+    warnings.map((line) => `⚠ ${line}`),
+    changes,
+  ];
+}
+
+/** Takes up the edits in the tab that the action came from, and shows them as a diff. */
+export async function withEdits(services: Services, source: Source): Promise<Source> {
+  const { chosen } = source;
+  const edited = await editedMessage(chosen?.tab);
+  if (!chosen || !edited) return source;
+  await showChanges(services, chosen.tab?.uri);
+  return { ...source, chosen: { ...chosen, edited } };
+}
+
+/** The messages to forecast from. Where they all go to one queue, none has to be read for it. */
+async function sample(
+  services: Services,
+  source: Source,
+  { target }: Aim,
+): Promise<Iterable<SavedMessage> | undefined> {
+  const { chosen, ref } = source;
+  if (chosen?.edited) return [{ message: chosen.edited, hasRoute: true, source: { queue: ref.queue } }];
+  if (chosen) return savedMessages(chosen.entries);
+  if (target.kind === 'queue') return undefined;
+  const wanted = Math.min(source.count, setting('inspectCount'));
+  const known = services.listings.find(ref);
+  const fresh = known && known.total === source.facts.ready && known.entries.length >= wanted;
+  return savedMessages((fresh ? known : await readQueue(services, ref, wanted, true)).entries);
+}
+
+export async function preview(services: Services, source: Source, aim: Aim): Promise<Preview> {
+  const { place, target } = aim;
+  const broker = await services.connections.broker(place);
+  broker.assertWritable();
+  const messages = await sample(services, source, aim);
+  const standIn: Message = { exchange: '', routingKey: source.queue, properties: {}, body: Buffer.alloc(0) };
+  const expected = await withProgress('Working out where the messages will land', ({ signal }) =>
+    forecast(
+      messages ?? [{ message: standIn, hasRoute: true, source: { queue: source.queue } }],
+      target,
+      broker,
+      signal,
+    ),
+  );
+  if (!messages) {
+    for (const queue of expected.queues.keys()) expected.queues.set(queue, source.count);
+    expected.unroutable *= source.count;
+  }
+  const heading =
+    messages && expected.total < source.count
+      ? `Of the first ${formatNumber(expected.total)}, there will go:`
+      : 'There will go:';
+  const edits = source.chosen?.edited
+    ? [
+        `The edited message is published${source.removing ? '; the original is acked once the broker confirms it' : ''}.`,
+      ]
+    : [];
+  return {
+    expected,
+    target:
+      describeTarget(target) +
+      (vhostKey(place) === vhostKey(source.ref) ? '' : ` on ${describePlace(services, place)}`),
+    paragraphs: [
+      edits,
+      ...forecastParagraphs(
+        expected,
+        heading,
+        broker.address === source.broker.address ? source.queue : undefined,
+      ),
+    ],
+  };
+}
+
+export async function send(
+  services: Services,
+  name: keyof typeof wordings,
+  source: Source,
+  { place, target }: Aim,
+  { expected, target: label }: Preview,
+  { buttons, ...extras }: Pick<Action, 'selector' | 'rate'> & { buttons?: Button[] } = {},
+): Promise<void> {
+  const { doing, verb } = wordings[name];
+  const edited = source.chosen?.edited;
+  const destination = new ToBroker(await services.connections.broker(place), target, {
+    edit: edited && (() => edited),
+  });
+  const outcome = await execute(services, source, { name, doing, target: label, destination, ...extras });
+  await services.catalog.recount(
+    place,
+    target.kind === 'queue' ? [target.queue] : [...expected.queues.keys()],
+  );
+  const [only, other] = expected.queues.keys();
+  const reached =
+    target.kind === 'origin' &&
+    only !== undefined &&
+    !other &&
+    expected.total >= source.count &&
+    expected.unknown === 0
+      ? `"${only}"`
+      : label;
+  report(
+    services,
+    outcome,
+    { verb, where: `from "${source.queue}" to ${reached}`, removes: source.removing },
+    source.ref.connection,
+    buttons,
+  );
+}

@@ -1,0 +1,100 @@
+import type { QueueAddress } from '../../broker/broker';
+import type { QueueFacts } from '../../broker/reading/facts';
+import type { StreamStart } from '../../broker/reading/reader';
+import { Problem } from '../../message/problem';
+import { count } from '../../message/wording';
+import { inspectQueue } from '../../operations/queues';
+import { confirm, confirmByTyping } from '../common/dialogs';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { setting } from '../common/settings';
+import { newCosts } from '../queues/costs';
+import type { QueueRef, VhostRef } from '../queues/refs';
+import type { Chosen, Selection } from '../queues/selection';
+
+/** The queue that an action takes messages from, as it is just before the confirmation. */
+export interface Source extends QueueAddress {
+  ref: QueueRef;
+  facts: QueueFacts;
+  /** Absent when the action takes all messages, up to `count`. */
+  chosen?: Chosen;
+  count: number;
+  removing: boolean;
+  streamStart?: StreamStart;
+}
+
+export function queueOf(selection: Selection): QueueRef | undefined {
+  return 'all' in selection ? selection.all : selection.listing.ref;
+}
+
+/** Fails early for what the action could not do, so that the user is not asked in vain. */
+export async function openSource(
+  { connections }: Services,
+  selection: Selection,
+  removing: boolean,
+): Promise<Source> {
+  const ref = queueOf(selection);
+  if (!ref)
+    throw new Problem('These messages are not in a queue. They can be published, replayed and saved.');
+  const address = { broker: await connections.broker(ref), queue: ref.queue };
+  if (removing) address.broker.assertWritable();
+  const facts = await withProgress(`Counting "${ref.queue}"`, ({ signal }) => inspectQueue(address, signal));
+  if (removing && facts.type === 'stream')
+    throw new Problem(`"${ref.queue}" is a stream, which keeps its messages. Copy or save them instead.`);
+  const chosen = 'all' in selection ? undefined : selection;
+  const total = chosen?.entries.length ?? facts.ready;
+  if (total === 0 && facts.type !== 'stream')
+    throw new Problem(chosen ? 'No messages match.' : `"${ref.queue}" has no messages ready.`);
+  return { ...address, ref, facts, chosen, count: total, removing };
+}
+
+export function describePlace({ connections }: Services, { connection, vhost }: VhostRef): string {
+  return (
+    connection +
+    (connections.get(connection).production ? ' (production)' : '') +
+    (vhost === '/' ? '' : `, virtual host ${vhost}`)
+  );
+}
+
+export function describeCount({ chosen, count: messages, facts }: Source): string {
+  if (facts.type === 'stream' && !chosen) return `about ${count(messages)}`;
+  return !chosen && messages === facts.ready && messages > 1 ? `all ${count(messages)}` : count(messages);
+}
+
+/**
+ * The confirmation of every action on a queue. It adds where the messages are, what reading them costs and
+ * whether they can be restored, and on a production connection it has the queue's name typed for a bulk removal.
+ */
+export async function confirmAction<T extends string>(
+  services: Services,
+  source: Source,
+  ask: {
+    question: string;
+    target?: string;
+    paragraphs?: (string | string[])[];
+    buttons: T[];
+    removesOne?: T[];
+  },
+): Promise<T> {
+  const { ref, chosen, removing } = source;
+  const { production, history = true } = services.connections.get(ref.connection);
+  const held = chosen ? (chosen.entries.at(-1)?.position ?? 0) : removing ? 0 : source.count;
+  const costs = newCosts(services, source, source.facts, held);
+  const copies = history
+    ? `History keeps a copy for ${count(setting('history.maxAgeDays'), 'day')}, space permitting.`
+    : 'This connection keeps no history, so this cannot be undone.';
+  const where = [
+    `Connection: ${describePlace(services, ref)}`,
+    `Queue: ${ref.queue}`,
+    ...(ask.target ? [`Target: ${ask.target}`] : []),
+  ];
+  const answer = await confirm(
+    ask.question,
+    [where, ...(ask.paragraphs ?? []), costs.lines, removing ? copies : ''],
+    ...ask.buttons,
+  );
+  if (production && removing && source.count > 1 && !ask.removesOne?.includes(answer))
+    await confirmByTyping(ref.queue, ask.question);
+  await costs.accept();
+  return answer;
+}

@@ -1,0 +1,45 @@
+import * as vscode from 'vscode';
+import { printable } from '../../message/wording';
+import { inert } from './text';
+
+/** A modal question whose detail is paragraphs of lines. Returns the button pressed; anything else cancels the command. */
+export async function confirm<T extends string>(
+  question: string,
+  paragraphs: (string | string[])[],
+  ...buttons: T[]
+): Promise<T> {
+  const detail = paragraphs
+    .map((lines) => [lines].flat().join('\n'))
+    .filter(Boolean)
+    .join('\n\n');
+  return orCancel(
+    await vscode.window.showWarningMessage(
+      inert(question),
+      { modal: true, detail: printable(detail) },
+      ...buttons,
+    ),
+  );
+}
+
+export async function confirmByTyping(queue: string, title: string): Promise<void> {
+  const typed = await vscode.window.showInputBox({
+    title: inert(title),
+    prompt: inert(`Type the queue's name, ${queue}, to confirm.`),
+    ignoreFocusOut: true,
+    validateInput: (text) =>
+      text === queue
+        ? undefined
+        : { message: inert(`Type ${queue} to confirm.`), severity: vscode.InputBoxValidationSeverity.Error },
+  });
+  if (typed !== queue) throw new vscode.CancellationError();
+}
+
+export function orCancel<T>(answer: T | undefined): T {
+  if (answer === undefined) throw new vscode.CancellationError();
+  return answer;
+}
+
+export async function chooseFiles(options: vscode.OpenDialogOptions): Promise<[string, ...string[]]> {
+  const [first, ...others] = (await vscode.window.showOpenDialog(options))?.map((uri) => uri.fsPath) ?? [];
+  return [orCancel(first), ...others];
+}

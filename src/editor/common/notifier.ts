@@ -1,0 +1,79 @@
+import * as vscode from 'vscode';
+import { describeError, Problem, type Remedy } from '../../message/problem';
+import { printable } from '../../message/wording';
+import { id, type CommandName } from './ids';
+import { inert } from './text';
+
+export interface Button {
+  title: string;
+  run(): unknown;
+}
+
+export const commandButton = (title: string, command: CommandName, ...args: unknown[]): Button => ({
+  title,
+  run: () => vscode.commands.executeCommand(id(command), ...args),
+});
+
+export const remedies: Record<Remedy, [title: string, command: CommandName]> = {
+  address: ['Edit Connection', 'editConnection'],
+  vhost: ['Edit Connection', 'editConnection'],
+  permissions: ['Edit Connection', 'editConnection'],
+  management: ['Edit Connection', 'editConnection'],
+  tls: ['Edit TLS Settings', 'editConnection'],
+  credentials: ['Enter Password', 'enterPassword'],
+  retry: ['Reconnect', 'refresh'],
+};
+
+/** Everything that the user is told outside dialogs: notifications, progress and the log. */
+export class Notifier {
+  constructor(readonly log: vscode.LogOutputChannel) {}
+
+  /** Returns at once: a notification may stay open for hours. */
+  show(level: 'info' | 'warning' | 'error', text: string, buttons: Button[] = []): void {
+    const {
+      showInformationMessage: info,
+      showWarningMessage: warning,
+      showErrorMessage: error,
+    } = vscode.window;
+    void { info, warning, error }
+      [level](inert(text), ...buttons.map(({ title }) => title))
+      .then(async (title) => {
+        try {
+          await buttons.find((button) => button.title === title)?.run();
+        } catch (failure) {
+          this.problem(failure);
+        }
+      });
+  }
+
+  problem(error: unknown, connection?: string): void {
+    this.record(error);
+    this.show('error', describeError(error), this.buttonsFor(error, connection));
+  }
+
+  /** A problem in a file may quote a body, so only its place is logged. */
+  record(error: unknown): void {
+    if (!(error instanceof Problem)) return this.log.error(error instanceof Error ? error : String(error));
+    const { file, line } = error.details;
+    const cause = error.cause === undefined ? '' : ` (${describeError(error.cause)})`;
+    this.log.error(
+      printable(line ? `Cannot read ${file ?? 'a document'} at line ${line}.` : error.message + cause),
+    );
+  }
+
+  buttonsFor(error: unknown, connection?: string): Button[] {
+    const { remedy, file, line } = error instanceof Problem ? error.details : {};
+    if (file && line) {
+      const selection = new vscode.Range(line - 1, 0, line - 1, 0);
+      return [
+        {
+          title: 'Open File',
+          run: () => vscode.window.showTextDocument(vscode.Uri.file(file), { selection }),
+        },
+      ];
+    }
+    const logs = commandButton('Open Logs', 'openLogs');
+    if (remedy) return [commandButton(...remedies[remedy], { connection }), logs];
+    return error instanceof Problem ? [] : [logs];
+  }
+}

@@ -1,0 +1,46 @@
+import * as vscode from 'vscode';
+import { formatNumber } from '../../message/wording';
+import type { Context } from '../../operations/outcome';
+import { inert } from './text';
+
+const quietMs = 300;
+
+/** Runs work with a cancellable notification, which appears only if the work is not over at once. */
+export async function withProgress<T>(
+  title: string,
+  work: (context: Required<Context>) => Promise<T>,
+): Promise<T> {
+  const abort = new AbortController();
+  let report: vscode.Progress<{ message?: string; increment?: number }> | undefined;
+  let [percent, reportedAt] = [0, 0];
+  const result = work({
+    signal: abort.signal,
+    onProgress({ read, total, waiting }) {
+      if (!report || Date.now() - reportedAt < 100) return;
+      reportedAt = Date.now();
+      if (waiting) return report.report({ message: 'waiting for another action on this queue' });
+      const now = Math.max(percent, (100 * read) / Math.max(total, read, 1));
+      report.report({ message: `${formatNumber(read)} of ${formatNumber(total)}`, increment: now - percent });
+      percent = now;
+    },
+  });
+  const timer = setTimeout(() => {
+    const options = {
+      location: vscode.ProgressLocation.Notification,
+      title: inert(title),
+      cancellable: true,
+    };
+    void vscode.window.withProgress(options, async (progress, token) => {
+      report = progress;
+      token.onCancellationRequested(() => abort.abort());
+      await result.catch(() => undefined);
+    });
+  }, quietMs);
+  try {
+    return await result;
+  } catch (error) {
+    throw abort.signal.aborted ? new vscode.CancellationError() : error;
+  } finally {
+    clearTimeout(timer);
+  }
+}

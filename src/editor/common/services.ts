@@ -1,0 +1,23 @@
+import type * as vscode from 'vscode';
+import type { HistoryStore } from '../../files/history/store';
+import type { Connections } from '../connections/connections';
+import type { MessageTabs } from '../documents/tabs';
+import type { Catalog } from '../queues/catalog';
+import type { Listings } from '../queues/listings';
+import type { Tables } from '../table/tables';
+import type { Memory } from './memory';
+import type { Notifier } from './notifier';
+
+/** The parts that features share. `extension.ts` builds them. */
+export interface Services {
+  context: vscode.ExtensionContext;
+  notifier: Notifier;
+  memory: Memory;
+  connections: Connections;
+  catalog: Catalog;
+  listings: Listings;
+  tabs: MessageTabs;
+  tables: Tables;
+  history: HistoryStore;
+  onHistoryChange: vscode.Event<void>;
+}

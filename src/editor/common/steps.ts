@@ -1,0 +1,160 @@
+import * as vscode from 'vscode';
+import { describeError, toError } from '../../message/problem';
+import { inert } from './text';
+
+export interface Option<T> {
+  value: T;
+  label: string;
+  /** A codicon's name. */
+  icon?: string;
+  description?: string;
+  detail?: string;
+  /** The heading of the run of options that it is in. */
+  group?: string;
+}
+
+export interface PickQuestion<T> {
+  placeholder: string;
+  options: Option<T>[] | (() => Promise<Option<T>[]>);
+  /** Options made from what the user has typed. */
+  typed?(text: string): Option<T>[];
+}
+
+export interface InputQuestion {
+  prompt: string;
+  value?: string;
+  placeholder?: string;
+  password?: boolean;
+  /** Throws to refuse the text. What it returns is shown as a hint. */
+  check?(text: string): string | undefined;
+}
+
+type Item<T> = vscode.QuickPickItem & { value?: T };
+
+class Back extends Error {}
+
+function toItems<T>(options: Option<T>[], alwaysShow = false): Item<T>[] {
+  return options.flatMap(({ value, label, icon, description, detail, group }, index) => [
+    ...(group !== undefined && group !== options[index - 1]?.group
+      ? [{ label: group, kind: vscode.QuickPickItemKind.Separator }]
+      : []),
+    {
+      value,
+      alwaysShow,
+      label: (icon ? `$(${icon}) ` : '') + inert(label),
+      description: description && inert(description),
+      detail: detail && inert(detail),
+    },
+  ]);
+}
+
+/**
+ * Questions in a row, with a Back button. The flow is an ordinary function; going back runs it again, with
+ * the earlier answers given from memory. Escape cancels the command.
+ */
+export class Steps {
+  private readonly answers: { value: unknown; asked: boolean }[] = [];
+  private at = 0;
+
+  private constructor(private readonly title: string) {}
+
+  static async run<T>(title: string, flow: (steps: Steps) => Promise<T>): Promise<T> {
+    const steps = new Steps(title);
+    for (;;) {
+      try {
+        return await flow(steps);
+      } catch (error) {
+        if (!(error instanceof Back)) throw error;
+        steps.answers.length = steps.answers.findLastIndex(({ asked }) => asked);
+        steps.at = 0;
+      }
+    }
+  }
+
+  /** Work between questions that must not be done again on the way back. */
+  once<T>(work: () => Promise<T>): Promise<T> {
+    return this.step(false, work);
+  }
+
+  async pick<T>(question: PickQuestion<T>): Promise<T> {
+    return (await this.step(true, () => this.showPick(question, false)))[0];
+  }
+
+  pickMany<T>(question: PickQuestion<T>): Promise<T[]> {
+    return this.step(true, () => this.showPick(question, true));
+  }
+
+  input({ prompt, value = '', placeholder, password = false, ...question }: InputQuestion): Promise<string> {
+    return this.step(true, () => {
+      const box = Object.assign(vscode.window.createInputBox(), {
+        prompt: inert(prompt),
+        value,
+        placeholder,
+        password,
+      });
+      const isValid = (showRefusal: boolean): boolean => {
+        try {
+          const hint = question.check?.(box.value);
+          box.validationMessage = hint && {
+            message: inert(hint),
+            severity: vscode.InputBoxValidationSeverity.Info,
+          };
+          return true;
+        } catch (error) {
+          box.validationMessage = showRefusal ? inert(describeError(error)) : undefined;
+          return false;
+        }
+      };
+      box.onDidChangeValue(() => isValid(false));
+      return this.show<string>(box, (answer) => box.onDidAccept(() => isValid(true) && answer(box.value)));
+    });
+  }
+
+  private showPick<T>(question: PickQuestion<T>, canSelectMany: boolean): Promise<[T, ...T[]]> {
+    const { placeholder, options } = question;
+    const list = vscode.window.createQuickPick<Item<T>>();
+    Object.assign(list, {
+      placeholder: inert(placeholder),
+      canSelectMany,
+      matchOnDescription: canSelectMany,
+      matchOnDetail: canSelectMany,
+    });
+    let fixed: Item<T>[] = [];
+    const refill = (): void => {
+      list.items = [...fixed, ...(list.value ? toItems(question.typed?.(list.value) ?? [], true) : [])];
+    };
+    if (question.typed) list.onDidChangeValue(refill);
+    return this.show(list, (answer, fail) => {
+      list.busy = true;
+      Promise.resolve(Array.isArray(options) ? options : options()).then((loaded) => {
+        fixed = toItems(loaded);
+        list.busy = false;
+        refill();
+      }, fail);
+      list.onDidAccept(() => {
+        const picked = list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        if (picked.length > 0) answer(picked.map(({ value }) => value) as [T, ...T[]]);
+      });
+    });
+  }
+
+  private show<T>(
+    input: vscode.InputBox | vscode.QuickPick<vscode.QuickPickItem>,
+    listen: (answer: (value: T) => void, fail: (error: unknown) => void) => unknown,
+  ): Promise<T> {
+    input.title = this.title;
+    input.ignoreFocusOut = true;
+    input.buttons = this.answers.some(({ asked }) => asked) ? [vscode.QuickInputButtons.Back] : [];
+    return new Promise<T>((resolve, reject) => {
+      listen(resolve, (error) => reject(toError(error)));
+      input.onDidTriggerButton(() => reject(new Back()));
+      input.onDidHide(() => reject(new vscode.CancellationError()));
+      input.show();
+    }).finally(() => input.dispose());
+  }
+
+  private async step<T>(asked: boolean, work: () => Promise<T>): Promise<T> {
+    if (this.at === this.answers.length) this.answers.push({ value: await work(), asked });
+    return this.answers[this.at++]?.value as T;
+  }
+}

@@ -1,0 +1,128 @@
+import * as vscode from 'vscode';
+import type { Broker } from '../../broker/broker';
+import { Problem, toError } from '../../message/problem';
+import { textIn } from '../common/commands';
+import { prefix } from '../common/ids';
+import { buildBroker, lacksPassword, secretKey } from './secrets';
+import { readSetting, toSetting, type Connection, type Secrets } from './setting';
+
+export interface Listed {
+  name: string;
+  /** From the workspace's settings, not the user's. */
+  shared: boolean;
+  index: number;
+  /** An error when the setting cannot be read. */
+  connection: Connection | Error;
+}
+
+function stored(shared: boolean): unknown[] {
+  const values = vscode.workspace.getConfiguration(prefix).inspect('connections');
+  const value = shared ? vscode.workspace.isTrusted && values?.workspaceValue : values?.globalValue;
+  return Array.isArray(value) ? [...(value as unknown[])] : [];
+}
+
+function readAll(): Listed[] {
+  const listed: Listed[] = [];
+  for (const shared of [false, true]) {
+    stored(shared).forEach((value, index) => {
+      // A workspace must not be able to stand in for one of the user's own connections.
+      let name = textIn(value, 'name') ?? 'Unnamed';
+      while (listed.some((other) => other.name === name)) name += shared ? ' (workspace)' : ' (again)';
+      try {
+        listed.push({ name, shared, index, connection: { ...readSetting(value), name } });
+      } catch (error) {
+        listed.push({ name, shared, index, connection: toError(error) });
+      }
+    });
+  }
+  return listed;
+}
+
+/** The configured connections, with their settings in one place and their secrets in another. */
+export class Connections {
+  all: Listed[] = readAll();
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+
+  constructor(private readonly context: vscode.ExtensionContext) {
+    context.subscriptions.push(
+      vscode.workspace.onDidChangeConfiguration(
+        (event) => event.affectsConfiguration(`${prefix}.connections`) && this.reload(),
+      ),
+      vscode.workspace.onDidGrantWorkspaceTrust(() => this.reload()),
+      context.secrets.onDidChange(() => this.reload()),
+    );
+  }
+
+  listed(name: string): Listed {
+    const listed = this.all.find((each) => each.name === name);
+    if (!listed)
+      throw new Problem(`There is no connection "${name}". Add it again under that name, or choose another.`);
+    return listed;
+  }
+
+  get(name: string): Connection {
+    const { connection } = this.listed(name);
+    if (connection instanceof Error) throw connection;
+    return connection;
+  }
+
+  /** Whether messages can be acked in the queue of a listing. */
+  canRemoveFrom({ ref, facts }: { ref?: { connection: string }; facts?: { type: string } }): boolean {
+    const connection = this.all.find(({ name }) => name === ref?.connection)?.connection;
+    return (
+      connection !== undefined &&
+      !(connection instanceof Error) &&
+      !connection.readOnly &&
+      facts?.type !== 'stream'
+    );
+  }
+
+  async secretsOf(connection: Connection): Promise<Secrets> {
+    return JSON.parse((await this.context.secrets.get(secretKey(connection))) ?? '{}') as Secrets;
+  }
+
+  async storeSecrets(connection: Connection, secrets: Secrets): Promise<void> {
+    await this.context.secrets.store(secretKey(connection), JSON.stringify(secrets));
+  }
+
+  async broker({ connection: name, vhost }: { connection: string; vhost?: string }): Promise<Broker> {
+    const connection = this.get(name);
+    const secrets = await this.secretsOf(connection);
+    if (lacksPassword(connection, secrets)) {
+      throw new Problem(
+        `No password is stored for "${connection.endpoint.username}" at these addresses. Enter it.`,
+        { remedy: 'credentials' },
+      );
+    }
+    return buildBroker(connection, secrets, vhost);
+  }
+
+  async save(connection: Connection, secrets: Secrets, replacing?: string): Promise<void> {
+    await this.storeSecrets(connection, secrets);
+    await this.write(replacing, connection);
+  }
+
+  remove(name: string): Promise<void> {
+    return this.write(name, undefined);
+  }
+
+  private async write(replacing: string | undefined, connection: Connection | undefined): Promise<void> {
+    const old = replacing === undefined ? undefined : this.listed(replacing);
+    const shared = old?.shared ?? false;
+    const values = stored(shared);
+    values.splice(old?.index ?? values.length, 1, ...(connection ? [toSetting(connection)] : []));
+    await vscode.workspace.getConfiguration(prefix).update('connections', values, !shared);
+    this.reload();
+
+    const keyOf = (listed: Listed): string | undefined =>
+      listed.connection instanceof Error ? undefined : secretKey(listed.connection);
+    const oldKey = old && keyOf(old);
+    if (oldKey && !this.all.some((each) => keyOf(each) === oldKey)) await this.context.secrets.delete(oldKey);
+  }
+
+  private reload(): void {
+    this.all = readAll();
+    this.changed.fire();
+  }
+}

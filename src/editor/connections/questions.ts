@@ -1,0 +1,118 @@
+import { hostLabel, type Endpoint } from '../../broker/address/endpoint';
+import { parseManagementUrl, proposeManagementUrl } from '../../broker/address/management-url';
+import { parseHosts, parseUri } from '../../broker/address/uri';
+import { Problem } from '../../message/problem';
+import type { Steps } from '../common/steps';
+import type { Connection, Secrets } from './setting';
+
+/** A connection while it is being added or edited. Questions return a new one, so that Back forgets their answers. */
+export interface Draft {
+  connection: Connection;
+  secrets: Secrets;
+}
+
+export function describeEndpoint({ username, hosts, vhost, secure }: Endpoint): string {
+  return `${username} at ${hosts.map(hostLabel).join(', ')}, virtual host ${vhost}${secure ? ', with TLS' : ''}`;
+}
+
+export function explainUri(text: string): string {
+  const { endpoint, notes } = parseUri(text);
+  return [`${describeEndpoint(endpoint)}.`, ...notes].join(' ');
+}
+
+/** Moves the secrets out of an endpoint that was typed. */
+export function withEndpoint(
+  draft: Draft | undefined,
+  { password, tls: { passphrase, ...tls }, ...endpoint }: Endpoint,
+): Draft {
+  return {
+    connection: { name: '', ...draft?.connection, endpoint: { ...endpoint, tls } },
+    secrets: {
+      ...draft?.secrets,
+      password: password ?? draft?.secrets.password,
+      passphrase: passphrase ?? draft?.secrets.passphrase,
+    },
+  };
+}
+
+export async function askFields(steps: Steps): Promise<Endpoint> {
+  const secure = await steps.pick({
+    placeholder: 'Does the broker use TLS?',
+    options: [
+      { value: false, label: 'No TLS', description: 'amqp://, usually port 5672' },
+      { value: true, label: 'TLS', description: 'amqps://, usually port 5671' },
+    ],
+  });
+  const hosts = await steps.input({
+    prompt: 'The host and port. For a cluster, list several with commas.',
+    value: `localhost:${secure ? 5671 : 5672}`,
+    check: (text) => void parseHosts(text, secure),
+  });
+  const vhost = (await steps.input({ prompt: 'The virtual host.', value: '/' })) || '/';
+  const username = (await steps.input({ prompt: 'The user name.', value: 'guest' })) || 'guest';
+  return { hosts: parseHosts(hosts, secure), secure, vhost, username, tls: {}, external: false };
+}
+
+export async function askPassword(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
+  const { endpoint, managementUrl, managementUsername } = connection;
+  const receivers = [
+    ...endpoint.hosts.map(hostLabel),
+    ...(managementUrl && !managementUsername ? [managementUrl] : []),
+  ];
+  const unverified =
+    endpoint.secure && endpoint.tls.verify === false ? ', whose certificate is not verified' : '';
+  const password = await steps.input({
+    prompt: `The password of "${endpoint.username}" for ${receivers.join(' and ')}${unverified}. It is kept in secret storage.`,
+    placeholder: endpoint.username === 'guest' ? 'Leave empty for "guest"' : undefined,
+    password: true,
+  });
+  return { connection, secrets: { ...secrets, password: password || undefined } };
+}
+
+export async function askManagementPassword(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
+  const { managementUsername, managementUrl = '' } = connection;
+  if (managementUsername === undefined)
+    return { connection, secrets: { ...secrets, managementPassword: undefined } };
+  const managementPassword = await steps.input({
+    prompt: `The password of "${managementUsername}" for ${managementUrl}.`,
+    password: true,
+  });
+  return { connection, secrets: { ...secrets, managementPassword } };
+}
+
+export async function askManagementUrl(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
+  const pasted = await steps.input({
+    prompt: 'The management URL, which lists the queues. Leave it empty if there is none.',
+    value: connection.managementUrl ?? proposeManagementUrl(connection.endpoint),
+    check: (text) => void (text.trim() && parseManagementUrl(text)),
+  });
+  const address = pasted.trim() ? parseManagementUrl(pasted) : undefined;
+  return {
+    connection: {
+      ...connection,
+      managementUrl: address?.url,
+      managementUsername: address?.username ?? connection.managementUsername,
+    },
+    secrets: {
+      ...secrets,
+      managementPassword: address?.password ?? secrets.managementPassword,
+      allowPlainManagement: undefined,
+    },
+  };
+}
+
+export async function askName(steps: Steps, { connection, secrets }: Draft, taken: string[]): Promise<Draft> {
+  let proposal = connection.name || connection.endpoint.hosts[0].name;
+  for (let copy = 2; taken.includes(proposal); copy++)
+    proposal = `${connection.endpoint.hosts[0].name} ${copy}`;
+  const name = await steps.input({
+    prompt: 'A name for the connection.',
+    value: proposal,
+    check(text) {
+      if (!text.trim()) throw new Problem('Type a name.');
+      if (taken.includes(text.trim())) throw new Problem('Another connection has that name.');
+      return undefined;
+    },
+  });
+  return { connection: { ...connection, name: name.trim() }, secrets };
+}

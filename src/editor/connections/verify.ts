@@ -1,0 +1,77 @@
+import { describeError } from '../../message/problem';
+import { confirm } from '../common/dialogs';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { editInForm } from './form';
+import { describeEndpoint, type Draft } from './questions';
+import { buildBroker, needsConsent } from './secrets';
+
+const withoutManagement = (draft: Draft): Draft => ({
+  ...draft,
+  connection: { ...draft.connection, managementUrl: undefined },
+});
+
+/** Asks before a password that TLS protects is sent over plain HTTP. Undefined means no. */
+export async function askConsent(draft: Draft): Promise<Draft | undefined> {
+  if (!needsConsent(draft.connection, draft.secrets)) return draft;
+  const answer = await confirm(
+    'Send the password without encryption?',
+    [
+      `The connection uses TLS, but ${draft.connection.managementUrl ?? ''} is plain HTTP. Anyone on the network could read the password.`,
+    ],
+    'Do Not Use That URL',
+    'Send Unencrypted',
+  );
+  return answer === 'Send Unencrypted'
+    ? { ...draft, secrets: { ...draft.secrets, allowPlainManagement: true } }
+    : undefined;
+}
+
+function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; management?: unknown }> {
+  const broker = buildBroker(connection, secrets);
+  const failureOf = (attempt: Promise<unknown> | undefined): Promise<unknown> | undefined =>
+    attempt?.then(
+      () => undefined,
+      (error: unknown) => error,
+    );
+  return withProgress(`Testing "${connection.name}"`, async ({ signal }) => {
+    const amqp = await failureOf(broker.withLink('test', () => Promise.resolve(), signal));
+    signal.throwIfAborted();
+    return amqp ? { amqp } : { management: await failureOf(broker.management?.vhosts()) };
+  });
+}
+
+/** Tests AMQP and the management API, lets the user correct what fails, and saves. */
+export async function testAndSave(
+  { connections, notifier }: Services,
+  initial: Draft,
+  takenNames: string[],
+  replacing?: string,
+): Promise<void> {
+  let draft = initial;
+  for (;;) {
+    draft = (await askConsent(draft)) ?? withoutManagement(draft);
+    const { amqp, management } = await test(draft);
+    const failure = amqp ?? management;
+    if (!failure) break;
+    notifier.record(failure);
+    const answer = amqp
+      ? await confirm(
+          'The broker cannot be reached.',
+          [describeError(amqp), `Tried ${describeEndpoint(draft.connection.endpoint)}.`],
+          'Edit Connection',
+          'Save Anyway',
+        )
+      : await confirm(
+          'AMQP works, but the management API does not.',
+          [describeError(management), 'Without it, you add queues by their names.'],
+          'Edit Connection',
+          'Save Without It',
+          'Save Anyway',
+        );
+    if (answer === 'Save Without It') draft = withoutManagement(draft);
+    if (answer !== 'Edit Connection') break;
+    draft = await editInForm(draft, takenNames);
+  }
+  await connections.save(draft.connection, draft.secrets, replacing);
+}

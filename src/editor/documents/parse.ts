@@ -1,0 +1,39 @@
+import { basename } from 'node:path';
+import * as vscode from 'vscode';
+import { parseMessageFile } from '../../files/format/read';
+import type { SavedMessage } from '../../files/input/saved-message';
+import { inFile, readTextFile } from '../../files/input/text';
+import type { Message } from '../../message/message';
+import { Problem } from '../../message/problem';
+import type { MessageTab } from './tabs';
+
+export function isMessageDocument(uri: vscode.Uri): boolean {
+  return /\.amqp\.json$/i.test(uri.path);
+}
+
+export function activeMessageDocument(): vscode.Uri | undefined {
+  const uri = vscode.window.activeTextEditor?.document.uri;
+  return uri && isMessageDocument(uri) ? uri : undefined;
+}
+
+/** The message in a document as it is now, saved or not. */
+export async function parseDocument(uri: vscode.Uri): Promise<SavedMessage> {
+  const document = await vscode.workspace.openTextDocument(uri);
+  const text = document.getText();
+  try {
+    // VS Code opens a file in a legacy code page as UTF-8, and puts U+FFFD for what does not fit.
+    if (uri.scheme === 'file' && text.includes('\uFFFD')) await readTextFile(uri.fsPath);
+    return parseMessageFile(text);
+  } catch (error) {
+    if (uri.scheme === 'file') throw inFile(uri.fsPath, error);
+    const { message, details } = inFile(basename(uri.path), error);
+    throw new Problem(message, { line: details.line });
+  }
+}
+
+/** The tab's message, if its text has been edited. */
+export async function editedMessage(tab: MessageTab | undefined): Promise<Message | undefined> {
+  if (!tab || (await vscode.workspace.openTextDocument(tab.uri)).getText() === tab.originalText)
+    return undefined;
+  return (await parseDocument(tab.uri)).message;
+}

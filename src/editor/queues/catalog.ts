@@ -1,0 +1,129 @@
+import * as vscode from 'vscode';
+import type { QueueCounts } from '../../broker/amqp/channel';
+import type { ExchangeInfo } from '../../broker/management/replies';
+import { Problem } from '../../message/problem';
+import { countQueues } from '../../operations/queues';
+import type { Memory } from '../common/memory';
+import type { Connections } from '../connections/connections';
+import { applyCounts, loadQueues, type QueueList } from './load';
+import { queueKey, vhostKey, type VhostRef } from './refs';
+
+/** How long a count of our own outranks the management API's, which lags by 5 seconds or more. */
+const freshForMs = 15_000;
+
+const isLoginFailure = (error: unknown): boolean =>
+  error instanceof Problem && error.details.remedy === 'credentials';
+
+/** What the brokers have: virtual hosts, queues and exchanges. Answers, and failures too, are kept until a refresh. */
+export class Catalog {
+  filter = { name: '', nonEmptyOnly: false };
+  private readonly vhostLists = new Map<string, Promise<string[]>>();
+  private readonly queueLists = new Map<string, Promise<QueueList>>();
+  private readonly pages = new Map<string, number>();
+  private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
+  /** Lists that a poll leaves alone, because repeated failed logins can lock an account. */
+  private readonly refusedLists = new Set<string>();
+  private polling = false;
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly memory: Memory,
+  ) {
+    connections.onDidChange(() => this.refresh());
+  }
+
+  refresh(): void {
+    for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.refusedLists])
+      cache.clear();
+    this.polling = false;
+    this.changed.fire();
+  }
+
+  poll(): void {
+    for (const key of this.queueLists.keys()) if (!this.refusedLists.has(key)) this.queueLists.delete(key);
+    this.polling = true;
+    this.changed.fire();
+  }
+
+  showMore(ref: VhostRef): void {
+    this.pages.set(vhostKey(ref), (this.pages.get(vhostKey(ref)) ?? 1) + 1);
+    this.refresh();
+  }
+
+  /** The connection's own comes first, and alone if the API does not list others. */
+  vhosts(connection: string): Promise<string[]> {
+    const load = async (): Promise<string[]> => {
+      const { management, vhost } = await this.connections.broker({ connection });
+      const listed = (await management?.vhosts().catch(() => undefined)) ?? [];
+      return listed.includes(vhost) ? [vhost, ...listed.filter((other) => other !== vhost).sort()] : [vhost];
+    };
+    const list = this.vhostLists.get(connection) ?? load();
+    this.vhostLists.set(connection, list);
+    return list;
+  }
+
+  async queues(ref: VhostRef): Promise<QueueList> {
+    const key = vhostKey(ref);
+    const loading = this.queueLists.get(key) ?? this.load(ref);
+    this.queueLists.set(key, loading);
+    const list = await loading.catch((error: unknown) => {
+      if (isLoginFailure(error)) this.refusedLists.add(key);
+      throw error;
+    });
+    if (isLoginFailure(list.unlisted)) this.refusedLists.add(key);
+    for (const row of list.rows) {
+      const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));
+      if (fresh && Date.now() - fresh.at < freshForMs) applyCounts(row, fresh.counts);
+    }
+    return list;
+  }
+
+  /** Every queue's name, whatever the tree's filter and however many pages there are. */
+  async queueNames(ref: VhostRef): Promise<string[]> {
+    const broker = await this.connections.broker(ref);
+    const listed = await broker.management?.queueDefinitions(ref.vhost).catch(() => undefined);
+    return listed?.map(({ name }) => name) ?? this.memory.list('named', broker.address);
+  }
+
+  /** Undefined when the API does not list them. */
+  async exchanges(ref: VhostRef): Promise<ExchangeInfo[] | undefined> {
+    const all = await (
+      await this.connections.broker(ref)
+    ).management
+      ?.exchanges(ref.vhost)
+      .catch(() => undefined);
+    const builtIn = ({ name }: ExchangeInfo): number => Number(name.startsWith('amq.'));
+    return all
+      ?.filter(({ name, internal }) => name && !internal)
+      .sort((a, b) => builtIn(a) - builtIn(b) || a.name.localeCompare(b.name));
+  }
+
+  setCounts(ref: VhostRef, counts: Iterable<[queue: string, QueueCounts | Problem]>): void {
+    for (const [queue, each] of counts)
+      this.freshCounts.set(queueKey({ ...ref, queue }), { counts: each, at: Date.now() });
+    this.changed.fire();
+  }
+
+  /** Counts the queues that an action has touched. If that fails, the next refresh puts them right. */
+  async recount(ref: VhostRef, queues: string[]): Promise<void> {
+    if (queues.length === 0) return;
+    const counts = await this.connections
+      .broker(ref)
+      .then((broker) => countQueues(broker, queues.slice(0, 100)))
+      .catch(() => []);
+    this.setCounts(ref, counts);
+  }
+
+  private async load(ref: VhostRef): Promise<QueueList> {
+    const broker = await this.connections.broker(ref);
+    return loadQueues(broker, {
+      ...this.filter,
+      pages: this.pages.get(vhostKey(ref)) ?? 1,
+      pinned: this.memory.list('pinned', broker.address),
+      named: this.memory.list('named', broker.address),
+      exact: !this.polling,
+    });
+  }
+}

@@ -1,0 +1,24 @@
+import { textIn } from '../common/commands';
+
+export interface VhostRef {
+  /** The connection's name. */
+  connection: string;
+  vhost: string;
+}
+
+/** Also the argument with which a key binding can name a queue. */
+export interface QueueRef extends VhostRef {
+  queue: string;
+}
+
+export const vhostKey = ({ connection, vhost }: VhostRef): string => JSON.stringify([connection, vhost]);
+export const queueKey = (ref: QueueRef): string => vhostKey(ref) + ref.queue;
+
+export function queueRefIn(
+  argument: unknown,
+  defaultVhost: (connection: string) => string,
+): QueueRef | undefined {
+  const [connection, queue] = [textIn(argument, 'connection'), textIn(argument, 'queue')];
+  if (connection === undefined || queue === undefined) return undefined;
+  return { connection, vhost: textIn(argument, 'vhost') ?? defaultVhost(connection), queue };
+}

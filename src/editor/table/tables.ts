@@ -1,0 +1,81 @@
+import { Problem } from '../../message/problem';
+import type { MenuContext } from '../../webview/protocol';
+import { textIn } from '../common/commands';
+import type { Listing } from '../queues/listings';
+import type { QueueRef } from '../queues/refs';
+import type { Chosen } from '../queues/selection';
+import { runQuery } from './query';
+import { Table, type Loader, type TableServices } from './table';
+
+/** The open tables, and what is chosen in them. */
+export class Tables {
+  private readonly open = new Map<string, Table>();
+
+  constructor(private readonly services: TableServices) {}
+
+  /** Opens a table and loads it, or brings up the one that is open under `key`. */
+  async show(key: string, listing: Listing, load: Loader): Promise<void> {
+    const existing = this.open.get(key);
+    if (existing) return existing.panel.reveal();
+    const table = new Table(this.services, listing, load);
+    const { inUse } = this.services.listings;
+    this.open.set(key, table);
+    inUse.add(listing);
+    table.panel.onDidDispose(() => {
+      this.open.delete(key);
+      inUse.delete(listing);
+    });
+    try {
+      await load(false);
+    } catch (error) {
+      if (listing.entries.length === 0) table.panel.dispose();
+      throw error;
+    }
+  }
+
+  activeSelection(): Chosen | undefined {
+    const table = [...this.open.values()].find(({ panel }) => panel.active);
+    return table?.selection.size ? { listing: table.listing, entries: table.selection.entries() } : undefined;
+  }
+
+  /** The queue of a table whose button was pressed with nothing selected and nothing filtered out. */
+  wholeQueueFor(argument: unknown): QueueRef | undefined {
+    const table = this.tableFor(argument);
+    if (!table || textIn(argument, 'webviewSection') !== 'toolbar' || table.selection.size > 0)
+      return undefined;
+    const { filter, group, period } = table.query;
+    const narrowed = filter.trim() !== '' || group !== undefined || period !== undefined;
+    return narrowed || table.listing.isComplete ? undefined : table.listing.ref;
+  }
+
+  /** The selected rows or else, of the whole queue, those that match. For that, `loadAll` reads what is not loaded. */
+  async selectionFor(
+    argument: unknown,
+    loadAll: (ref: QueueRef) => Promise<unknown>,
+  ): Promise<Chosen | undefined> {
+    const table = this.tableFor(argument);
+    if (!table) return undefined;
+    const { listing, selection } = table;
+    const { webviewSection: section, position, group } = argument as MenuContext;
+    if (section === 'row') {
+      const clicked = listing.entries.filter((entry) => entry.position === position);
+      return {
+        listing,
+        entries: clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked,
+      };
+    }
+    if (section === 'toolbar' && selection.size > 0) return { listing, entries: selection.entries() };
+
+    const query = { ...table.query, group: group ?? table.query.group, sort: undefined };
+    const { filterProblem } = await runQuery([], query, []);
+    if (filterProblem) throw new Problem(filterProblem.text);
+    if (listing.ref && !listing.isComplete) await loadAll(listing.ref);
+    const { rows } = await runQuery(listing.entries, query, []);
+    if (rows.length === 0) throw new Problem('No messages match.');
+    return { listing, entries: rows };
+  }
+
+  private tableFor(argument: unknown): Table | undefined {
+    return [...this.open.values()].find(({ listing }) => listing.id === textIn(argument, 'tableId'));
+  }
+}

@@ -1,0 +1,115 @@
+import { describeError, Problem } from '../../message/problem';
+import { formatNumber, formatTime } from '../../message/wording';
+import { remedies } from '../common/notifier';
+import type { Services } from '../common/services';
+import { byUrgency } from '../queues/pick';
+import type { QueueRef, VhostRef } from '../queues/refs';
+import type { NoteNode, QueueNode, TreeNode } from './nodes';
+
+/** A failure in place, with its remedy and a retry. */
+export function failureNodes(error: unknown, connection: string | undefined): NoteNode[] {
+  const remedy = error instanceof Problem ? error.details.remedy : undefined;
+  const [title, command] = remedy && remedy !== 'retry' ? remedies[remedy] : [];
+  return [
+    { kind: 'note', icon: 'error', text: describeError(error), command: ['openLogs', undefined] },
+    ...(title && command
+      ? [
+          {
+            kind: 'note',
+            icon: 'edit',
+            text: `${title}…`,
+            command: [command, { connection }],
+          } satisfies NoteNode,
+        ]
+      : []),
+    { kind: 'note', icon: 'refresh', text: 'Retry', command: ['refresh', undefined] },
+  ];
+}
+
+async function queueNodes({ catalog, connections, memory }: Services, ref: VhostRef): Promise<TreeNode[]> {
+  const { rows, more, unlisted } = await catalog.queues(ref);
+  const pins = memory.list('pinned', (await connections.broker(ref)).address);
+  const { name, nonEmptyOnly } = catalog.filter;
+  const queues = rows
+    .map((row): QueueNode => ({
+      kind: 'queue',
+      ...ref,
+      queue: row.name,
+      row,
+      pinned: pins.includes(row.name),
+      named: unlisted !== undefined,
+    }))
+    .filter(({ row, pinned }) => pinned || !nonEmptyOnly || (row.ready ?? 0) + (row.unacked ?? 0) > 0)
+    .sort((a, b) => Number(b.pinned) - Number(a.pinned) || byUrgency(a.row, b.row));
+  if (unlisted) {
+    const detail = `${unlisted.message} Without the management API, queues are added by name, targets are typed, and where messages will land is unknown.`;
+    return [
+      {
+        kind: 'note',
+        icon: 'info',
+        text: 'Queues cannot be listed.',
+        detail,
+        command: ['editConnection', ref],
+      },
+      ...queues,
+      { kind: 'note', icon: 'add', text: 'Add Queue by Name…', command: ['addQueue', ref] },
+    ];
+  }
+  const notes: NoteNode[] = [];
+  if (more > 0)
+    notes.push({
+      kind: 'note',
+      icon: 'ellipsis',
+      text: 'Show More',
+      detail: `${formatNumber(more)} emptier queues`,
+      command: ['showMoreQueues', ref],
+    });
+  else if (queues.length === 0)
+    notes.push({
+      kind: 'note',
+      icon: 'info',
+      text: name || nonEmptyOnly ? 'No queues match the filter.' : 'No queues.',
+    });
+  return [...queues, ...notes, { kind: 'exchanges', ...ref }];
+}
+
+function messageNodes({ listings }: Services, { connection, vhost, queue }: QueueRef): TreeNode[] {
+  const ref = { connection, vhost, queue };
+  const listing = listings.find(ref);
+  if (!listing) return [];
+  const shown = listing.entries.slice(0, listing.shownInTree);
+  const read = `read at ${formatTime(listing.readAt, true)}`;
+  const last: NoteNode =
+    shown.length < listing.total
+      ? {
+          kind: 'note',
+          icon: 'ellipsis',
+          text: 'Show More',
+          detail: `${formatNumber(shown.length)} of ${formatNumber(listing.total)}, ${read}`,
+          command: ['peekMore', ref],
+        }
+      : {
+          kind: 'note',
+          icon: 'refresh',
+          text: shown.length > 0 ? 'Peek Again' : 'No messages. Peek Again',
+          detail: read,
+          command: ['peek', ref],
+        };
+  return [...shown.map((entry): TreeNode => ({ kind: 'message', ...ref, listing, entry })), last];
+}
+
+/** Lists what is below a node. It never reads a message: only a peek does. */
+export async function childrenOf(services: Services, node: TreeNode): Promise<TreeNode[]> {
+  if (node.kind === 'connection') {
+    const { connection } = node;
+    const vhosts = await services.catalog.vhosts(connection);
+    const [only] = vhosts;
+    if (only !== undefined && vhosts.length === 1) return queueNodes(services, { connection, vhost: only });
+    return vhosts.map((vhost, index) => ({ kind: 'vhost', connection, vhost, isDefault: index === 0 }));
+  }
+  if (node.kind === 'queue') return messageNodes(services, node);
+  if (node.kind !== 'vhost' && node.kind !== 'exchanges') return [];
+  const ref = { connection: node.connection, vhost: node.vhost };
+  if (node.kind === 'vhost') return queueNodes(services, ref);
+  return ((await services.catalog.exchanges(ref)) ?? []).map((info) => ({ kind: 'exchange', ...ref, info }));
+}

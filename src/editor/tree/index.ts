@@ -1,0 +1,106 @@
+import * as vscode from 'vscode';
+import { inspectQueue } from '../../operations/queues';
+import { registerCommands, type Handler } from '../common/commands';
+import { orCancel } from '../common/dialogs';
+import { withProgress } from '../common/progress';
+import type { Services } from '../common/services';
+import { setting } from '../common/settings';
+import { Steps } from '../common/steps';
+import { pickQueue, pickVhost } from '../queues/pick';
+import { readQueue } from '../queues/read';
+import type { QueueRef } from '../queues/refs';
+import { QueueTree } from './view';
+
+const askQueue = (services: Services, title: string, argument: unknown): Promise<QueueRef> =>
+  Steps.run(title, (steps) => pickQueue(services, steps, argument));
+
+async function peek(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
+  const ref = await askQueue(services, 'Peek', argument);
+  const listing = await readQueue(services, ref, setting('peekCount'));
+  listing.shownInTree = setting('peekCount');
+  const [first] = listing.entries;
+  if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
+  await Promise.all([services.tabs.open(listing, first), show(services, tree, ref, false)]);
+}
+
+async function peekMore(services: Services, argument: unknown): Promise<void> {
+  const ref = await askQueue(services, 'Peek More', argument);
+  const listing = services.listings.forQueue(ref);
+  // Each read of a quorum queue has a cost, so the depth doubles.
+  const wanted = listing.shownInTree * 2;
+  if (listing.entries.length < Math.min(wanted, listing.total || Infinity))
+    await readQueue(services, ref, wanted, true);
+  listing.shownInTree = wanted;
+  listing.notify();
+}
+
+/** Brings a queue into the tree, by remembering it or filtering for it if need be. */
+async function show(
+  { catalog, connections, memory }: Services,
+  tree: QueueTree,
+  ref: QueueRef,
+  focus: boolean,
+): Promise<void> {
+  if (await tree.reveal(ref, focus)) return;
+  const { unlisted, more } = await catalog.queues(ref);
+  if (unlisted) await memory.add('named', (await connections.broker(ref)).address, ref.queue);
+  catalog.filter = { name: more > 0 ? ref.queue : '', nonEmptyOnly: false };
+  catalog.refresh();
+  await tree.reveal(ref, focus);
+}
+
+async function addQueue(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
+  const ref = await Steps.run('Add Queue by Name', async (steps) => ({
+    ...(await pickVhost(services, steps, argument)),
+    queue: await steps.input({ prompt: 'The exact name of an existing queue.' }),
+  }));
+  const broker = await services.connections.broker(ref);
+  await withProgress(`Looking for "${ref.queue}"`, ({ signal }) =>
+    inspectQueue({ broker, queue: ref.queue }, signal),
+  );
+  await show(services, tree, ref, true);
+}
+
+/** A command that changes one of the remembered lists of queues. */
+function remembering(title: string, change: 'add' | 'remove', ...lists: ('pinned' | 'named')[]): Handler {
+  return async (services, argument) => {
+    const ref = await askQueue(services, title, argument);
+    const { address } = await services.connections.broker(ref);
+    for (const list of lists) await services.memory[change](list, address, ref.queue);
+    services.catalog.refresh();
+  };
+}
+
+export function registerTree(services: Services): void {
+  const { catalog } = services;
+  const tree = new QueueTree(services);
+  const filter = (changes: Partial<typeof catalog.filter>): void => {
+    catalog.filter = { ...catalog.filter, ...changes };
+    catalog.refresh();
+  };
+  const askFilter = async (): Promise<string> =>
+    orCancel(
+      await vscode.window.showInputBox({
+        title: 'Filter Queues',
+        prompt: 'Show queues whose names contain this.',
+        value: catalog.filter.name,
+      }),
+    );
+  registerCommands(services, {
+    refresh: () => catalog.refresh(),
+    peek: (_, argument) => peek(services, tree, argument),
+    peekMore,
+    goToQueue: async (_, argument) =>
+      show(services, tree, await askQueue(services, 'Go to Queue', argument), true),
+    addQueue: (_, argument) => addQueue(services, tree, argument),
+    forgetQueue: remembering('Remove from List', 'remove', 'named', 'pinned'),
+    pinQueue: remembering('Pin Queue', 'add', 'pinned'),
+    unpinQueue: remembering('Unpin Queue', 'remove', 'pinned'),
+    filterQueues: async () => filter({ name: await askFilter() }),
+    clearQueueFilter: () => filter({ name: '' }),
+    showNonEmptyQueues: () => filter({ nonEmptyOnly: true }),
+    showAllQueues: () => filter({ nonEmptyOnly: false }),
+    showMoreQueues: async (_, argument) =>
+      catalog.showMore(await Steps.run('Show More Queues', (steps) => pickVhost(services, steps, argument))),
+  });
+}

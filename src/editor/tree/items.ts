@@ -1,0 +1,154 @@
+import * as vscode from 'vscode';
+import { hostLabel } from '../../broker/address/endpoint';
+import { bodyPreview } from '../../message/body/views';
+import { count, formatNumber, formatSize, formatTime, oneLine } from '../../message/wording';
+import { id } from '../common/ids';
+import type { Services } from '../common/services';
+import { inert } from '../common/text';
+import { describeEndpoint } from '../connections/questions';
+import { queueKey, vhostKey } from '../queues/refs';
+import { messageLabel } from '../queues/selection';
+import type { NoteNode, QueueNode, TreeNode } from './nodes';
+
+const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
+
+export const productionColor = new vscode.ThemeColor('queueInspector.productionForeground');
+/** A file decoration is the only way to colour a tree item's label. */
+export const productionScheme = 'queue-inspector-production';
+
+const icon = (name: string, color?: string): vscode.ThemeIcon =>
+  new vscode.ThemeIcon(name, color ? new vscode.ThemeColor(color) : undefined);
+const join = (separator: string, ...parts: unknown[]): string => parts.filter(Boolean).join(separator);
+
+function connectionItem({ connections }: Services, name: string): vscode.TreeItem {
+  const { connection, shared } = connections.listed(name);
+  const base = {
+    id: `connection ${name}`,
+    label: inert(name),
+    contextValue: 'connection',
+    collapsibleState: connections.all.length === 1 && !shared ? Expanded : Collapsed,
+  };
+  if (connection instanceof Error) return { ...base, iconPath: icon('error', 'list.errorForeground') };
+  const { production, readOnly, endpoint, managementUrl } = connection;
+  const marks = [production && 'production', readOnly && 'read-only', shared && 'workspace'];
+  return {
+    ...base,
+    description: join(' · ', ...marks, hostLabel(endpoint.hosts[0])),
+    tooltip: join('\n', describeEndpoint(endpoint), managementUrl),
+    iconPath: new vscode.ThemeIcon(readOnly ? 'lock' : 'plug', production ? productionColor : undefined),
+    resourceUri: production ? vscode.Uri.from({ scheme: productionScheme, path: '/' }) : undefined,
+  };
+}
+
+/** The words that menus test to hide what cannot apply. */
+function abilities({ connections }: Services, connection: string, type: string | undefined): string {
+  return connections.canRemoveFrom({ ref: { connection }, facts: { type: type ?? '' } }) ? 'removable' : '';
+}
+
+function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
+  const { name, ready, unacked, consumers, deadLetters, problem } = node.row;
+  const listing = services.listings.find(node);
+  const type = node.row.type ?? listing?.facts?.type;
+  const counts = [
+    ready !== undefined && `${formatNumber(ready)} ready`,
+    unacked !== undefined && `${formatNumber(unacked)} unacked`,
+    consumers !== undefined && count(consumers, 'consumer'),
+  ];
+  const alarming = deadLetters && (ready ?? 0) > 0;
+  const shape = node.pinned ? 'pinned' : deadLetters ? 'warning' : type === 'stream' ? 'pulse' : 'inbox';
+  return {
+    id: `queue ${queueKey(node)}`,
+    label: inert(name),
+    // Zeros are left to the tooltip, so that the line fits a sidebar.
+    description: problem ?? join(' · ', counts[0], unacked && counts[1], consumers && counts[2], type),
+    tooltip: join(
+      '\n',
+      name,
+      join(' ', type, deadLetters ? 'dead-letter queue' : 'queue'),
+      problem ?? join(', ', ...counts),
+    ),
+    iconPath: problem
+      ? icon('error', 'list.errorForeground')
+      : icon(shape, alarming ? 'list.warningForeground' : undefined),
+    contextValue: join(
+      ' ',
+      'queue',
+      abilities(services, node.connection, type),
+      deadLetters && 'deadLetters',
+      node.pinned && 'pinned',
+      node.named && 'named',
+    ),
+    collapsibleState: listing?.readAt ? Collapsed : None,
+  };
+}
+
+function messageItem(services: Services, node: TreeNode & { kind: 'message' }): vscode.TreeItem {
+  const { entry, listing } = node;
+  const { time, exception, reason, origin, size } = entry.summary;
+  const preview = bodyPreview(entry.load());
+  const left = listing.deliveriesLeft(entry);
+  return {
+    id: `message ${listing.id} ${listing.readAt} ${entry.position}`,
+    label: inert(messageLabel(entry)),
+    description: join(' · ', time && formatTime(time), preview),
+    tooltip: join(
+      '\n',
+      oneLine(join(' in ', exception || reason, origin), 300),
+      join(', ', formatSize(size), left && `${count(left, 'delivery', 'deliveries')} left`),
+      preview,
+    ),
+    iconPath: icon('mail'),
+    contextValue: join(
+      ' ',
+      'message',
+      abilities(services, node.connection, listing.facts?.type),
+      origin && 'replayable',
+    ),
+    command: { title: 'Open Message', command: id('openMessage'), arguments: [node] },
+  };
+}
+
+function noteItem({ text, detail, command, icon: shape }: NoteNode): vscode.TreeItem {
+  return {
+    label: inert(text),
+    description: detail,
+    tooltip: join(' ', text, detail),
+    iconPath: icon(shape, shape === 'error' ? 'list.errorForeground' : undefined),
+    command: command && { title: '', command: id(command[0]), arguments: [command[1]] },
+  };
+}
+
+export function treeItem(services: Services, node: TreeNode): vscode.TreeItem {
+  switch (node.kind) {
+    case 'connection':
+      return connectionItem(services, node.connection);
+    case 'vhost':
+      return {
+        id: `vhost ${vhostKey(node)}`,
+        label: inert(node.vhost),
+        iconPath: icon('server'),
+        contextValue: 'vhost',
+        collapsibleState: node.isDefault ? Expanded : Collapsed,
+      };
+    case 'exchanges':
+      return {
+        id: `exchanges ${vhostKey(node)}`,
+        label: 'Exchanges',
+        iconPath: icon('folder'),
+        collapsibleState: Collapsed,
+      };
+    case 'exchange':
+      return {
+        label: inert(node.info.name),
+        description: node.info.type,
+        iconPath: icon('git-merge'),
+        contextValue: 'exchange',
+      };
+    case 'queue':
+      return queueItem(services, node);
+    case 'message':
+      return messageItem(services, node);
+    case 'note':
+      return noteItem(node);
+  }
+}

@@ -1,0 +1,103 @@
+import * as vscode from 'vscode';
+import { count } from '../../message/wording';
+import { setContext, textIn } from '../common/commands';
+import { id, prefix } from '../common/ids';
+import type { Services } from '../common/services';
+import { setting } from '../common/settings';
+import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../queues/refs';
+import { childrenOf, failureNodes } from './children';
+import { productionColor, productionScheme, treeItem } from './items';
+import type { TreeNode } from './nodes';
+
+/** The Queues view: its data, its badge, and its polling while it can be seen. */
+export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
+  private readonly changed = new vscode.EventEmitter<undefined>();
+  readonly onDidChangeTreeData = this.changed.event;
+  private readonly view: vscode.TreeView<TreeNode>;
+  private readonly pinnedDeadLetters = new Map<string, number>();
+  private readonly logged = new WeakSet<object>();
+  private timer: NodeJS.Timeout | undefined;
+
+  constructor(private readonly services: Services) {
+    const { context, catalog, listings, connections } = services;
+    this.view = vscode.window.createTreeView(id('queues'), {
+      treeDataProvider: this,
+      canSelectMany: true,
+      showCollapseAll: true,
+    });
+    context.subscriptions.push(
+      this.view,
+      { dispose: () => clearInterval(this.timer) },
+      this.view.onDidChangeVisibility(() => this.schedulePolling()),
+      vscode.workspace.onDidChangeConfiguration(
+        (event) => event.affectsConfiguration(prefix) && this.schedulePolling(),
+      ),
+      connections.onDidChange(() => this.countBadge()),
+      catalog.onDidChange(() => this.redraw()),
+      listings.onDidChange((listing) => listing.ref && !listing.loading && this.redraw()),
+      vscode.window.registerFileDecorationProvider({
+        provideFileDecoration: (uri) =>
+          uri.scheme === productionScheme ? { color: productionColor } : undefined,
+      }),
+    );
+    this.schedulePolling();
+  }
+
+  getTreeItem(node: TreeNode): vscode.TreeItem {
+    return treeItem(this.services, node);
+  }
+
+  getParent(node: TreeNode): TreeNode | undefined {
+    return node.parent;
+  }
+
+  async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
+    if (!parent)
+      return this.services.connections.all.map(({ name }) => ({ kind: 'connection', connection: name }));
+    const children = await childrenOf(this.services, parent).catch((error: unknown) => {
+      if (error instanceof Error && !this.logged.has(error)) this.services.notifier.record(error);
+      if (error instanceof Error) this.logged.add(error);
+      return failureNodes(error, textIn(parent, 'connection'));
+    });
+    const queues = children.filter((child) => child.kind === 'queue');
+    if (queues[0])
+      this.countBadge(
+        queues[0],
+        queues.reduce((sum, { pinned, row }) => sum + (pinned && row.deadLetters ? (row.ready ?? 0) : 0), 0),
+      );
+    return children.map((child) => ({ ...child, parent }));
+  }
+
+  /** Resolves to false if the tree does not list the queue. */
+  async reveal(ref: QueueRef, focus: boolean): Promise<boolean> {
+    let nodes = await this.getChildren({ kind: 'connection', connection: ref.connection });
+    const vhost = nodes.find((node) => node.kind === 'vhost' && node.vhost === ref.vhost);
+    if (vhost) nodes = await this.getChildren(vhost);
+    const node = nodes.find((each) => each.kind === 'queue' && queueKey(each) === queueKey(ref));
+    if (node) await this.view.reveal(node, { expand: true, focus, select: focus });
+    return node !== undefined;
+  }
+
+  private redraw(): void {
+    const { name, nonEmptyOnly } = this.services.catalog.filter;
+    this.view.description = [name && `"${name}"`, nonEmptyOnly && 'not empty'].filter(Boolean).join(', ');
+    setContext('queuesFiltered', name !== '');
+    setContext('nonEmptyOnly', nonEmptyOnly);
+    this.changed.fire(undefined);
+  }
+
+  /** Without arguments, it starts again from nothing. */
+  private countBadge(ref?: VhostRef, messages = 0): void {
+    if (ref) this.pinnedDeadLetters.set(vhostKey(ref), messages);
+    else this.pinnedDeadLetters.clear();
+    const value = [...this.pinnedDeadLetters.values()].reduce((sum, each) => sum + each, 0);
+    this.view.badge = { value, tooltip: `${count(value)} in pinned dead-letter queues` };
+  }
+
+  private schedulePolling(): void {
+    clearInterval(this.timer);
+    const seconds = setting('refreshSeconds');
+    if (this.view.visible && seconds > 0)
+      this.timer = setInterval(() => this.services.catalog.poll(), seconds * 1000);
+  }
+}

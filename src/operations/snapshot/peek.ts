@@ -1,0 +1,71 @@
+import type { QueueAddress } from '../../broker/broker';
+import { safe, skipped } from '../../broker/publishing/verdict';
+import type { StreamStart } from '../../broker/reading/reader';
+import type { SavedMessage } from '../../files/input/saved-message';
+import { Pacer } from '../../message/pacer';
+import { toError } from '../../message/problem';
+import type { Destination } from '../destinations/destination';
+import type { Outcome } from '../outcome';
+import type { JobContext } from '../pipeline/job';
+import { runJob } from '../pipeline/run';
+import { everything } from '../selectors';
+import type { Snapshot } from './snapshot';
+
+export interface Peek {
+  source: QueueAddress;
+  limit: number;
+  streamStart?: StreamStart;
+  /** Asked only once the read is approved. */
+  into: () => Snapshot;
+}
+
+/** Reads the first messages of a queue into a snapshot, and leaves them in the queue. */
+export function peek({ source, limit, streamStart, into }: Peek, context: JobContext): Promise<Outcome> {
+  const { broker, queue } = source;
+  const from = { connection: broker.name, vhost: broker.vhost, queue, readAt: new Date().toISOString() };
+  const plain = { hasRoute: true, source: from };
+  const destination: Destination & { failure?: Error } = {
+    deliver(parcels) {
+      try {
+        if (!this.failure)
+          into().add(
+            parcels.map(({ message, returns }) => ({
+              message,
+              details: returns ? { ...plain, returns } : plain,
+            })),
+          );
+      } catch (error) {
+        this.failure = toError(error);
+      }
+      return Promise.resolve(parcels.map(() => (this.failure ? skipped : safe)));
+    },
+  };
+  return runJob(
+    { source, limit, streamStart, selector: everything, destination, remove: false },
+    { ...context, onRescued: (_message, position, copy) => into().entries[position - 1]?.replace(copy) },
+  );
+}
+
+/** Reads saved messages into a snapshot. */
+export async function browse(
+  messages: AsyncIterable<SavedMessage>,
+  into: Snapshot,
+  onMore: () => void,
+  signal?: AbortSignal,
+): Promise<void> {
+  const pacer = new Pacer();
+  let batch: Parameters<Snapshot['add']>[0] = [];
+  try {
+    for await (const { message, ...details } of messages) {
+      signal?.throwIfAborted();
+      batch.push({ message, details });
+      if (!pacer.due) continue;
+      into.add(batch);
+      batch = [];
+      onMore();
+      await pacer.rest();
+    }
+  } finally {
+    into.add(batch);
+  }
+}

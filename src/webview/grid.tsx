@@ -1,0 +1,154 @@
+import type { JSX } from 'preact';
+import { useEffect, useRef, useState } from 'preact/hooks';
+import { HeaderRow } from './header';
+import { menu, send, type FromHost } from './host';
+import type { Row, RowRef } from './protocol';
+import type { QueryProps } from './toolbar';
+import { rowHeight, useVirtualRows } from './virtual';
+
+/** Rows are fetched in whole blocks, one more on each side than can be seen. */
+const block = 50;
+
+function emptyText({ source, filterProblem }: QueryProps['state']): string {
+  if (source.loading || !source.readAt || filterProblem) return '';
+  return source.loaded > 0 ? 'No loaded message matches.' : 'There are no messages.';
+}
+
+function openMenuOn(element: HTMLElement | null): void {
+  const { left = 0, bottom = 0 } = element?.getBoundingClientRect() ?? {};
+  element?.dispatchEvent(
+    new MouseEvent('contextmenu', {
+      bubbles: true,
+      cancelable: true,
+      clientX: Math.max(left, 0) + 80,
+      clientY: bottom,
+    }),
+  );
+}
+
+export function Grid({ state, query, change, page }: QueryProps & { page: FromHost['page'] }): JSX.Element {
+  const { rowCount, version } = state;
+  const scroller = useRef<HTMLDivElement>(null);
+  const virtual = useVirtualRows(scroller, rowCount);
+  const [wantedCursor, setCursor] = useState(0);
+  const [widths, setWidths] = useState<Record<string, number>>({});
+  const cursor = Math.min(wantedCursor, rowCount - 1);
+  const columns = state.columns.map((column) => ({ ...column, width: widths[column.id] ?? column.width }));
+  const items = virtual.getVirtualItems();
+  const start = Math.max(0, Math.floor((items[0]?.index ?? 0) / block) - 1) * block;
+  const end = (Math.ceil((items.at(-1)?.index ?? 0) / block) + 1) * block;
+  useEffect(() => send({ type: 'rows', start, end }), [start, end, version]);
+  useEffect(() => {
+    setCursor(0);
+    scroller.current?.scrollTo({ top: 0 });
+  }, [query]);
+
+  const rowAt = (index: number): Row | undefined => page.rows[index - page.start];
+  const ref = (index: number): RowRef => ({ index, position: rowAt(index)?.position });
+  const goTo = (index: number, how: 'only' | 'toggle' | 'range' | undefined): void => {
+    setCursor(index);
+    virtual.scrollToIndex(index);
+    if (how) send({ type: 'select', how, row: ref(index) });
+  };
+
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (event.target !== event.currentTarget || rowCount === 0) return;
+    const { key, shiftKey } = event;
+    const control = event.ctrlKey || event.metaKey;
+    const screen = Math.floor((scroller.current?.clientHeight ?? 0) / rowHeight) - 2;
+    // The first arrow selects the row that the cursor starts on.
+    const one = state.selectedCount === 0 && !control && cursor === 0 ? 0 : 1;
+    const step = {
+      ArrowDown: one,
+      ArrowUp: -one,
+      PageDown: screen,
+      PageUp: -screen,
+      Home: -rowCount,
+      End: rowCount,
+    }[key];
+    if (step !== undefined)
+      goTo(
+        Math.max(0, Math.min(rowCount - 1, cursor + step)),
+        shiftKey ? 'range' : control ? undefined : 'only',
+      );
+    else if (key === ' ') goTo(cursor, 'toggle');
+    else if (key === 'Enter') send({ type: 'open', row: ref(cursor) });
+    else if (key === 'Escape' || (key === 'a' && control)) send({ type: 'selectAll', selected: key === 'a' });
+    else if (key === 'Delete' && state.selectedCount > 0 && state.actions.includes('ack'))
+      send({ type: 'action', action: 'ack' });
+    else if (key === 'ContextMenu' || (key === 'F10' && shiftKey))
+      openMenuOn(document.getElementById(`row-${cursor}`));
+    else return;
+    event.preventDefault();
+    event.stopPropagation();
+  };
+
+  const template = columns
+    .map(({ id, width }) => (id === 'preview' && !widths[id] ? `minmax(${width}px, 1fr)` : `${width}px`))
+    .join(' ');
+  return (
+    <div class="table">
+      <div
+        ref={scroller}
+        role="grid"
+        tabIndex={0}
+        aria-label="Messages"
+        aria-multiselectable
+        aria-rowcount={rowCount + 1}
+        aria-activedescendant={rowCount > 0 ? `row-${cursor}` : undefined}
+        onKeyDown={onKeyDown}
+      >
+        <div
+          class="sheet"
+          role="rowgroup"
+          style={{
+            height: `${virtual.getTotalSize()}px`,
+            minWidth: `${columns.reduce((sum, { width }) => sum + width, 0)}px`,
+            '--columns': template,
+          }}
+        >
+          <HeaderRow
+            columns={columns}
+            sort={query.sort}
+            onSort={(sort) => change({ sort })}
+            onResize={(id, width) => setWidths((before) => ({ ...before, [id]: Math.max(40, width) }))}
+          />
+          {items.map(({ index, start: top }) => {
+            const row = rowAt(index);
+            return (
+              <div
+                key={index}
+                id={`row-${index}`}
+                role="row"
+                class={index === cursor ? 'row cursor' : 'row'}
+                aria-rowindex={index + 2}
+                aria-selected={row?.selected}
+                style={{ top: `${top}px` }}
+                data-vscode-context={row && menu(state, { webviewSection: 'row', position: row.position })}
+                onClick={({ shiftKey, ctrlKey, metaKey }) =>
+                  goTo(index, shiftKey ? 'range' : ctrlKey || metaKey ? 'toggle' : 'only')
+                }
+                onDblClick={() => send({ type: 'open', row: ref(index) })}
+                onContextMenu={() => row?.selected === false && goTo(index, 'only')}
+              >
+                {row?.cells.map((text, at) => (
+                  <div
+                    key={at}
+                    role="gridcell"
+                    title={text}
+                    class={
+                      columns[at]?.numeric ? 'numeric' : columns[at]?.id === 'preview' ? 'preview' : undefined
+                    }
+                  >
+                    {text}
+                  </div>
+                ))}
+              </div>
+            );
+          })}
+        </div>
+      </div>
+      {rowCount === 0 && <p class="empty muted">{emptyText(state)}</p>}
+    </div>
+  );
+}

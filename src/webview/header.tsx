@@ -1,0 +1,70 @@
+import type { JSX } from 'preact';
+import { send } from './host';
+import type { Column, Query } from './protocol';
+import { Icon } from './toolbar';
+
+interface Props {
+  columns: Column[];
+  sort: Query['sort'];
+  onSort: (sort: Query['sort']) => void;
+  onResize: (id: string, width: number) => void;
+}
+
+function HeaderCell({
+  column,
+  sort,
+  onSort,
+  onResize,
+}: Omit<Props, 'columns'> & { column: Column }): JSX.Element {
+  const { id, title, width, numeric, custom } = column;
+  const order = sort?.column !== id ? 'none' : sort.descending ? 'descending' : 'ascending';
+  const resizeByKey = (event: KeyboardEvent): void => {
+    const change = event.shiftKey ? { ArrowLeft: -20, ArrowRight: 20 }[event.key] : undefined;
+    if (!change) return;
+    event.preventDefault();
+    onResize(id, width + change);
+  };
+  const resizeByDrag = ({ currentTarget, pointerId, clientX }: PointerEvent): void => {
+    const sash = currentTarget as HTMLElement;
+    const start = sash.parentElement?.offsetWidth ?? width;
+    sash.setPointerCapture(pointerId);
+    sash.onpointermove = (event) => onResize(id, start + event.clientX - clientX);
+    sash.onlostpointercapture = () => (sash.onpointermove = null);
+  };
+  return (
+    <div role="columnheader" aria-sort={order} class={numeric ? 'numeric' : undefined}>
+      <button
+        class="title"
+        title={`Sort by ${title}. Shift+Left and Shift+Right resize.`}
+        onClick={() =>
+          onSort(order === 'descending' ? undefined : { column: id, descending: order === 'ascending' })
+        }
+        onKeyDown={resizeByKey}
+      >
+        <span>{title}</span>
+        {order !== 'none' && <Icon name={order === 'ascending' ? 'arrow-small-up' : 'arrow-small-down'} />}
+      </button>
+      {custom && (
+        <button
+          class="icon"
+          title="Remove Column"
+          aria-label={`Remove Column ${title}`}
+          onClick={() => send({ type: 'removeColumn', id })}
+        >
+          <Icon name="close" />
+        </button>
+      )}
+      <span class="sash" onPointerDown={resizeByDrag} />
+    </div>
+  );
+}
+
+export function HeaderRow({ columns, ...props }: Props): JSX.Element {
+  return (
+    <div role="row" aria-rowindex={1} class="head">
+      {columns.map((column) => (
+        <HeaderCell key={column.id} column={column} {...props} />
+      ))}
+    </div>
+  );
+}

@@ -1,0 +1,38 @@
+import { render, type JSX } from 'preact';
+import { useEffect, useState } from 'preact/hooks';
+import { Grid } from './grid';
+import { send, useHost } from './host';
+import type { Query } from './protocol';
+import { Summary } from './summary';
+import { ActionBar, FilterBox, SourceLine } from './toolbar';
+
+function Table(): JSX.Element | null {
+  const { state, page, failure } = useHost();
+  const [query, setQuery] = useState<Query>({ filter: '', groupBy: 'cause' });
+  useEffect(() => send({ type: 'query', query }), []);
+  if (!state) return null;
+
+  // Sent at once, so that an action that follows can never meet an older query.
+  const change = (changes: Partial<Query>): void => {
+    setQuery({ ...query, ...changes });
+    send({ type: 'query', query: { ...query, ...changes } });
+  };
+  const props = { state, query, change };
+  const problem = failure ?? state.source.problem;
+  return (
+    <>
+      <SourceLine {...state} />
+      {problem && (
+        <div class="problem" role="alert">
+          {problem}
+        </div>
+      )}
+      <FilterBox {...props} />
+      <Summary {...props} />
+      <ActionBar {...props} />
+      <Grid {...props} page={page} />
+    </>
+  );
+}
+
+render(<Table />, document.body);

@@ -1,0 +1,185 @@
+import assert from 'node:assert/strict';
+import { demoSettings } from '../../scripts/demo';
+import { code, node, rabbit, useVsCode } from '../support/journey-hooks';
+
+const group = (text: string) => code.table.locator('.group', { hasText: text });
+const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
+const scope = (text: string) => code.table.getByRole('toolbar').getByText(text, { exact: true }).waitFor();
+const filter = (text: string) => code.table.getByRole('textbox', { name: 'Filter' }).fill(text);
+const orderIds = (messages: { content: Buffer }[]) =>
+  messages.map(({ content }) => Number(/\d+/.exec(content.toString())));
+
+/** Reads the failed orders and hands them back in order. */
+async function failedOrders() {
+  const total = await rabbit.count('orders.failed');
+  const { channel, messages } = await rabbit.hold('orders.failed', total);
+  await channel.close();
+  await rabbit.waitForCount('orders.failed', total);
+  return messages;
+}
+
+describe('the dead-letter workbench', () => {
+  useVsCode(() => ({ settings: { ...demoSettings(node.ports), 'queueInspector.inspectCount': 1000 } }));
+
+  before(async () => {
+    await rabbit.api('policies/%2f/limit', 'PUT', {
+      pattern: '^orders.failed$',
+      definition: { 'delivery-limit': 50 },
+    });
+    await code.showSidebar();
+  });
+
+  it('shows that the failed orders are three problems', async () => {
+    await code.inlineAction('orders.failed', 'Inspect Queue');
+    if (!rabbit.atLeast('4.3')) assert.match(await code.confirm('Read'), /deliver/);
+    await code.table.getByText('1,000 of 3,000 messages loaded, read at').waitFor();
+    await code.table.getByRole('button', { name: 'Load All' }).click();
+    await code.table.getByText('All 3,000 messages loaded').waitFor();
+    await group('2,200').waitFor();
+    assert.deepEqual(await code.table.locator('.group').allTextContents(), [
+      '2,200TimeoutException: Payment # timed out after # ms',
+      '500UnknownSkuException: SKU # is not in warehouse #',
+      '300CurrencyException: No exchange rate for XTS in order #',
+    ]);
+  });
+
+  it('filters by exact large integers, and selects nothing for a filter that does not parse', async () => {
+    await filter('body.customerId:9007199254740993 AND NOT headers.tenant:us');
+    await scope('5 matching');
+    await filter('(reason:exception');
+    await code.table
+      .getByRole('alert')
+      .getByText('Column 1 of the filter: this ( is never closed.')
+      .waitFor();
+    assert.ok(await button('Ack').isDisabled());
+    await filter('');
+    await scope('All 3,000 messages');
+  });
+
+  it('adds a column from the body, and sorts by it', async () => {
+    await button('Add Column').click();
+    await code.pick('Choose a field', 'body.orderId');
+    const header = code.table.getByRole('columnheader', { name: 'body.orderId' });
+    await header.locator('.title').click();
+    await header.locator('.title').click();
+    await code.table.locator('#row-0').getByRole('gridcell', { name: '12999', exact: true }).waitFor();
+    await header.getByRole('button', { name: 'Remove Column' }).click();
+    await code.table.locator('#row-0').getByRole('gridcell', { name: '1', exact: true }).waitFor();
+  });
+
+  it('is worked by keyboard, and opens a message beside it with its account and stack trace', async () => {
+    await code.table.getByRole('textbox', { name: 'Filter' }).press('ArrowDown');
+    for (const key of ['ArrowDown', 'Shift+ArrowDown', 'Shift+ArrowDown'])
+      await code.page.keyboard.press(key);
+    await scope('3 selected');
+    await code.page.keyboard.press('ControlOrMeta+a');
+    await scope('3,000 selected');
+    await code.page.keyboard.press('End');
+    await scope('1 selected');
+    await code.page.keyboard.press('Enter');
+    await code.expectEditorText('"summary": "Failed 3 times in orders.');
+    await code.page.keyboard.press('Escape');
+    await scope('All 3,000 messages');
+    await code.lens('Open Stack Trace');
+    await code.expectEditorText('at Shop.Pipeline.Invoke');
+    await code.command('View: Close Editor');
+    await code.command('View: Focus Second Editor Group');
+    await code.command('View: Close Editor');
+  });
+
+  it('replays one group, leaves the others in order, and spares the healthy subscriber', async () => {
+    const before = await failedOrders();
+    const isSku = ({ fields }: (typeof before)[0]) => fields.routingKey === 'order.paid';
+    await group('UnknownSku').click();
+    await scope('500 matching');
+    await button('Replay').click();
+    assert.match(
+      await code.confirm('Try One First'),
+      /Replay 500 messages.*500 to orders.shipping.*Failure headers and retry counters are dropped/s,
+    );
+    await code.toast('Replayed 1 message').getByRole('button', { name: 'Replay the Rest' }).click();
+    assert.match(await code.confirm('Replay'), /Replay 499 messages/);
+    await code.expectToast('Replayed 499 messages');
+
+    assert.deepEqual(orderIds(await failedOrders()), orderIds(before.filter((each) => !isSku(each))));
+    const { channel, messages } = await rabbit.hold('orders.shipping', 500);
+    await channel.close();
+    assert.deepEqual(orderIds(messages), orderIds(before.filter(isSku)));
+    assert.deepEqual(Object.keys(messages[0]!.properties.headers!).sort(), ['tenant', 'x-replay-count']);
+    assert.deepEqual([await rabbit.count('orders.audit'), await rabbit.count('orders.billing')], [0, 0]);
+  });
+
+  it('gets a replayed message back when it fails again', async () => {
+    await rabbit.reject('orders.shipping', 1);
+    await rabbit.waitForCount('orders.failed', 2501);
+    await code.table.getByRole('button', { name: 'Show All' }).click();
+    await code.table.getByRole('button', { name: 'Read Again' }).click();
+    await code.table.getByText('2,500 of 2,501 messages loaded').waitFor();
+  });
+
+  it("parks a group of the whole queue from the group's context menu", async () => {
+    await code.contextMenu(group('Currency'), 'Park');
+    await code.pick('Choose a parking queue', 'orders.failed.parked');
+    await code.answer('A note', 'waiting for XTS rates');
+    assert.match(await code.confirm('Create and Park'), /Park 300 messages/);
+    await code.expectToast('Parked 300 messages');
+    await group('rejected').waitFor();
+    const parked = await rabbit.drain('orders.failed.parked');
+    assert.equal(parked.length, 300);
+    const { headers } = parked[0]!.properties;
+    assert.deepEqual(
+      [headers!['x-parked-note'], headers!['x-death']![0]!.queue],
+      ['waiting for XTS rates', 'orders.billing'],
+    );
+    await code.command('View: Close All Editors');
+  });
+
+  it('replays expired blog posts to their queue in two clicks', async () => {
+    await code.inlineAction('blog.expired', 'Replay All');
+    await code.confirm('Replay');
+    await code.expectToast('Replayed 3 messages from "blog.expired" to "blog.posts"');
+    assert.match((await rabbit.look('blog.posts'))[0]!, /Why queues fill up/);
+  });
+
+  it('edits a message in junk_queue and replays it with its retry count reset', async () => {
+    await code.inlineAction('junk_queue', 'Peek Messages');
+    await code.expectEditorText('Rejected 3 times by direct_queue, first at');
+    await code.editor.click();
+    await code.page.keyboard.press('ControlOrMeta+f');
+    await code.page.keyboard.type('example,com');
+    await code.page.keyboard.press('Escape');
+    await code.page.keyboard.insertText('example.com');
+    await code.page.keyboard.press('ControlOrMeta+s');
+    await code.page.locator('.tab.dirty').waitFor({ state: 'detached' });
+    assert.equal(await rabbit.count('direct_queue'), 0);
+
+    await code.page.keyboard.press('ControlOrMeta+Home');
+    await code.lens('Replay with Changes…');
+    await code.page.locator('.monaco-diff-editor').waitFor();
+    assert.match(await code.confirm('Replay'), /The edited message is published.*1 to direct_queue/s);
+    await code.expectToast('Replayed 1 message');
+    const [replayed] = await rabbit.drain('direct_queue');
+    assert.equal(JSON.parse(replayed!.content.toString()).email, 'user1@example.com');
+    assert.deepEqual(
+      [replayed!.fields.routingKey, replayed!.properties.headers],
+      ['otp.send', { 'x-replay-count': 1 }],
+    );
+    assert.equal(await rabbit.count('junk_queue'), 3);
+  });
+
+  it('shows markup and links in a message as text', async () => {
+    const markup = '<img src=x onerror="document.title=1">';
+    const link = '[x](command:workbench.action.closeWindow)';
+    await rabbit.queue([], {}, { name: link });
+    await rabbit.publish('', link, [markup], { headers: { 'x-exception-message': markup } });
+    await code.command('RabbitMQ: Refresh');
+    await code.inlineAction(/^\[x\]/, 'Inspect Queue');
+    await code.table.getByRole('gridcell', { name: markup }).first().waitFor();
+    assert.equal(await code.table.locator('img').count(), 0);
+
+    await code.contextMenu(code.table.locator('#row-0'), 'Ack (Delete)');
+    await code.confirm('Ack');
+    await code.toast('Acked 1 message').waitFor();
+    assert.equal(await code.toast('Acked').locator('.notification-list-item-message a').count(), 0);
+  });
+});
