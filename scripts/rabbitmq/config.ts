@@ -40,10 +40,11 @@ export function configText(address: string, ports: Ports, options: BrokerOptions
 }
 
 /** The AMQP listener is the last part of a broker to start. */
-export async function waitUntilReady(ports: Ports): Promise<void> {
+export async function waitUntilReady(ports: Ports, { config = [] }: BrokerOptions): Promise<void> {
+  const prefix = /^management.path_prefix = (.*)$/m.exec(config.join('\n'))?.[1] ?? '';
   await eventually(async () => {
     const reply = await fetch(
-      `http://127.0.0.1:${ports.management}/api/health/checks/port-listener/${ports.amqp}`,
+      `http://127.0.0.1:${ports.management}${prefix}/api/health/checks/port-listener/${ports.amqp}`,
       { headers: { authorization: `Basic ${btoa('guest:guest')}` }, signal: AbortSignal.timeout(5000) },
     );
     if (!reply.ok) throw new Error(`RabbitMQ did not start: ${await reply.text()}`);

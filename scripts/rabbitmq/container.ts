@@ -33,7 +33,7 @@ export async function startContainer(release: Release, options: BrokerOptions): 
     .withCopyDirectoriesToContainer(folder ? [{ source: folder, target: '/certificates', mode: 0o755 }] : [])
     .withStartupTimeout(120_000)
     .start();
-  await waitUntilReady(ports);
+  await waitUntilReady(ports, options);
   const id = container.getId();
   return {
     ports,
@@ -41,7 +41,7 @@ export async function startContainer(release: Release, options: BrokerOptions): 
     kill: async () => void (await run('docker', ['kill', id])),
     async start() {
       await run('docker', ['start', id]);
-      await waitUntilReady(ports);
+      await waitUntilReady(ports, options);
     },
     dispose: async () => void (await container.stop()),
   };

@@ -18,6 +18,11 @@ export function chosenReleases(): [Release, ...Release[]] {
   return [check(first), ...others.map(check)];
 }
 
+/** A broker that is killed forgets, or never recovers, queues that it has only just declared. */
+export async function flushDefinitions(node: RunningBroker): Promise<void> {
+  await node.rabbitmqctl('eval', 'catch mnesia:sync_log(), [dets:sync(Table) || Table <- dets:all()].');
+}
+
 export async function prepareRelease(release: Release): Promise<void> {
   if (!dockerRuns()) await install(release);
 }

@@ -70,7 +70,7 @@ async function startNode(
     async start() {
       const started = startService(...installation('rabbitmq-server', [], folders), { env, cwd: home });
       server = started;
-      await waitUntilReady(ports).catch((cause: unknown) => {
+      await waitUntilReady(ports, options).catch((cause: unknown) => {
         throw new Error(`RabbitMQ did not start.\n${started.output()}`, { cause });
       });
     },

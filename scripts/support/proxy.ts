@@ -8,6 +8,7 @@ export class Proxy {
   /** Sees every chunk before it is passed on. */
   onData: ((chunk: Buffer, direction: 'up' | 'down') => void) | undefined;
   private stalled = false;
+  private pause: { method: Buffer; ms: number } | undefined;
   private readonly sockets = new Set<Socket>();
   private readonly server: Server;
 
@@ -34,6 +35,11 @@ export class Proxy {
     this.stalled = true;
   }
 
+  /** Holds up the broker's side once, before the first frame of an AMQP method, given as its four bytes. */
+  pauseBefore(method: Buffer, ms: number): void {
+    this.pause = { method, ms };
+  }
+
   /** Ends the open connections, and lets new ones work. */
   cut(): void {
     for (const socket of this.sockets) socket.destroy();
@@ -51,7 +57,13 @@ export class Proxy {
     this.sockets.add(from);
     from.on('data', (chunk) => {
       this.onData?.(chunk, direction);
-      if (!this.stalled) later(() => to.destroyed || to.write(chunk));
+      const at = this.pause && direction === 'down' ? chunk.indexOf(this.pause.method) : -1;
+      if (at >= 0) {
+        from.pause().unshift(chunk.subarray(at));
+        setTimeout(() => from.resume(), this.pause?.ms);
+        this.pause = undefined;
+      }
+      if (!this.stalled) later(() => to.destroyed || to.write(at < 0 ? chunk : chunk.subarray(0, at)));
     });
     from.on('error', () => undefined);
     from.on('close', () => {

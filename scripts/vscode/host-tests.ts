@@ -37,7 +37,10 @@ async function onServer(workspace: string, settings: Record<string, unknown>): P
   const code = await new Promise<number>((resolve, reject) => {
     setTimeout(() => reject(new Error('The extension-host tests did not end within five minutes.')), 300_000);
     Promise.all([
-      page.exposeFunction('codeAutomationLog', (_type: string, args: unknown[]) => console.log(...args)),
+      page.exposeFunction('codeAutomationLog', (_type: string, args: unknown[]) => {
+        // The workbench's own log comes this way too. Everything that mocha prints is indented.
+        if (/^\s/.test(String(args[0]))) console.log(...args);
+      }),
       page.exposeFunction('codeAutomationExit', resolve),
     ])
       .then(() =>

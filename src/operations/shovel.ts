@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Link } from '../broker/amqp/link';
 import type { QueueAddress } from '../broker/broker';
-import { learnFacts, type QueueFacts } from '../broker/reading/facts';
+import { learnFacts } from '../broker/reading/facts';
 import { hasCode, Problem } from '../message/problem';
 import { oneLine } from '../message/wording';
 import type { Context, Outcome } from './outcome';
@@ -10,21 +11,31 @@ import { withQueue } from './pipeline/run';
 const pollMs = 250;
 const stallMs = 60_000;
 
-/** A shovel is a consumer, so it would delete an auto-delete queue and wait behind a single active one. */
-const suitsShovel = (facts: QueueFacts): boolean =>
-  facts.described &&
-  facts.type !== 'stream' &&
-  !facts.autoDelete &&
-  !facts.singleActiveConsumer &&
-  facts.consumers === 0;
+/**
+ * A shovel is a consumer, so it would delete an auto-delete queue and wait behind a single active one. What a
+ * full target refuses, it tries again and again, until a delivery limit drops it.
+ */
+async function suitsShovel(source: QueueAddress, target: string, link: Link): Promise<boolean> {
+  const from = await learnFacts(source, link);
+  // This also fails for a missing target, which a shovel would create.
+  const to = await learnFacts({ broker: source.broker, queue: target }, link);
+  const consumable =
+    from.described &&
+    from.type !== 'stream' &&
+    !from.autoDelete &&
+    !from.singleActiveConsumer &&
+    from.consumers === 0;
+  return consumable && target !== source.queue && to.type !== 'stream' && !to.bounded;
+}
 
-/** Whether the broker has the plugin, the user the permission, and the queue a kind that allows it. */
-export async function canShovel({ broker }: QueueAddress, facts: QueueFacts): Promise<boolean> {
+/** Whether the broker has the plugin, the user the permission, and the two queues kinds that allow it. */
+export async function canShovel(source: QueueAddress, target: string): Promise<boolean> {
+  const { broker } = source;
   const { management, vhost } = broker;
-  if (!management || broker.readOnly || !suitsShovel(facts)) return false;
+  if (!management || broker.readOnly) return false;
   try {
     await Promise.all([management.shovelNames(vhost), management.shovels(vhost)]);
-    return true;
+    return await broker.withLink('counting', (link) => suitsShovel(source, target, link));
   } catch {
     return false;
   }
@@ -39,14 +50,12 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
   const { management, vhost } = broker;
   return withQueue(source, context, async (link, outcome) => {
     broker.assertWritable();
-    const facts = await learnFacts(source, link);
-    if (!management || !suitsShovel(facts) || target === queue)
+    if (!management || !(await suitsShovel(source, target, link)))
       throw new Problem(`The broker cannot move "${queue}" by itself. Move it from here instead.`);
     const ready = async (name: string): Promise<number> =>
       (await link.ask((channel) => channel.countQueue(name))).ready;
-    // A shovel would create a missing target.
-    await ready(target);
-    const total = (outcome.total = facts.ready);
+    const targetHad = await ready(target);
+    const total = (outcome.total = await ready(queue));
     if (total === 0) return;
 
     const name = `queue-inspector-${randomBytes(4).toString('hex')}`;
@@ -96,7 +105,10 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
     }
     outcome.remaining = await ready(queue);
     outcome.cancelled = !finished && context.signal?.aborted === true;
-    outcome.done = finished ? total : Math.max(0, total - outcome.remaining);
+    // A shovel gives no count, and may finish without having moved all. Publishers and consumers only ever
+    // make one of these two differences too small.
+    const gained = (await ready(target)) - targetHad;
+    outcome.done = Math.min(total, Math.max(0, total - outcome.remaining, gained));
     outcome.kept = total - outcome.done;
   });
 }

@@ -30,16 +30,17 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
   const { rowCount, version } = state;
   const scroller = useRef<HTMLDivElement>(null);
   const virtual = useVirtualRows(scroller, rowCount);
-  const [wantedCursor, setCursor] = useState(0);
+  // Before the first row, until a key or a click moves it, so that the first arrow selects that row.
+  const [wantedCursor, setCursor] = useState(-1);
   const [widths, setWidths] = useState<Record<string, number>>({});
-  const cursor = Math.min(wantedCursor, rowCount - 1);
+  const cursor = Math.max(0, Math.min(wantedCursor, rowCount - 1));
   const columns = state.columns.map((column) => ({ ...column, width: widths[column.id] ?? column.width }));
   const items = virtual.getVirtualItems();
   const start = Math.max(0, Math.floor((items[0]?.index ?? 0) / block) - 1) * block;
   const end = (Math.ceil((items.at(-1)?.index ?? 0) / block) + 1) * block;
   useEffect(() => send({ type: 'rows', start, end }), [start, end, version]);
   useEffect(() => {
-    setCursor(0);
+    setCursor(-1);
     scroller.current?.scrollTo({ top: 0 });
   }, [query]);
 
@@ -56,8 +57,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
     const { key, shiftKey } = event;
     const control = event.ctrlKey || event.metaKey;
     const screen = Math.floor((scroller.current?.clientHeight ?? 0) / rowHeight) - 2;
-    // The first arrow selects the row that the cursor starts on.
-    const one = state.selectedCount === 0 && !control && cursor === 0 ? 0 : 1;
+    const one = Number(wantedCursor >= 0);
     const step = {
       ArrowDown: one,
       ArrowUp: -one,

@@ -207,6 +207,16 @@ describe('reading at depth', () => {
     await rabbit.waitForCount(queue, 5000);
   });
 
+  it('does not wait for a count that is stuck behind more messages than it buffers', async () => {
+    const queue = await rabbit.queue(numbered(5000), quorum);
+    const proxy = await Proxy.to(rabbit.ports.amqp);
+    // Slow enough for the reader to ask whether the queue is empty before the first message comes.
+    proxy.pauseBefore(Buffer.from('003c003c', 'hex'), 300);
+    const { bodies } = await peek(brokerAt(rabbit.ports, { port: proxy.port }), queue);
+    assert.deepEqual(bodies, numbered(5000));
+    await proxy.close();
+  });
+
   it('never lets two actions on one queue overlap', async () => {
     const queue = await rabbit.queue(numbered(3000));
     const peeks = await Promise.all([1, 2, 3].map(() => peek(brokerAt(rabbit.ports), queue)));

@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
-import { cpSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
-import { code, node, rabbit, useVsCode, workspace } from '../support/journey-hooks';
+import { code, node, rabbit, server, useVsCode, workspace } from '../support/journey-hooks';
 import { numbered, quorum } from '../support/rabbit';
 
 async function onQueue(command: string, queue: string) {
@@ -12,10 +12,14 @@ async function onQueue(command: string, queue: string) {
   await code.pick('Choose a queue', queue);
 }
 
+const settings = () => readFileSync(join(server.userData, 'User/settings.json'), 'utf8');
+
 async function toggle(field: string) {
   await code.command('RabbitMQ: Edit Connection…');
   await code.pick('Choose what to change', field);
+  const before = settings();
   await code.pick('Choose what to change', 'Test and Save');
+  await eventually(() => assert.notEqual(settings(), before));
 }
 
 describe('files, history and guards', () => {
@@ -150,7 +154,9 @@ describe('files, history and guards', () => {
 
   it('keeps no copy for a connection that opts out, and changes nothing on a read-only one', async () => {
     await toggle('History');
-    await code.contextMenu(code.row('#2 b.undo'), 'Ack (Delete)');
+    await onQueue('Peek Messages', 'b.undo');
+    await code.expectEditorText('"body": "2"');
+    await code.titleAction('Ack (Delete)');
     assert.match(await code.confirm('Ack'), /keeps no history/);
     await code.toast('Acked 1 message').waitFor();
     assert.equal(await code.toast('Acked').getByRole('button', { name: 'Undo' }).count(), 0);

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { demoSettings } from '../../scripts/demo';
+import { eventually } from '../../scripts/support/waiting';
 import { code, node, rabbit, useVsCode } from '../support/journey-hooks';
 
 const group = (text: string) => code.table.locator('.group', { hasText: text });
@@ -25,6 +26,12 @@ describe('the dead-letter workbench', () => {
     await rabbit.api('policies/%2f/limit', 'PUT', {
       pattern: '^orders.failed$',
       definition: { 'delivery-limit': 50 },
+    });
+    await eventually(async () => {
+      assert.equal(
+        (await rabbit.api('queues/%2f/orders.failed')).effective_policy_definition['delivery-limit'],
+        50,
+      );
     });
     await code.showSidebar();
   });
@@ -82,9 +89,8 @@ describe('the dead-letter workbench', () => {
     await scope('All 3,000 messages');
     await code.lens('Open Stack Trace');
     await code.expectEditorText('at Shop.Pipeline.Invoke');
-    await code.command('View: Close Editor');
-    await code.command('View: Focus Second Editor Group');
-    await code.command('View: Close Editor');
+    await code.page.getByRole('tab', { name: /^orders.failed(,|$)/ }).click();
+    await code.command('View: Close Editors in Other Groups');
   });
 
   it('replays one group, leaves the others in order, and spares the healthy subscriber', async () => {

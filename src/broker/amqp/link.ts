@@ -80,7 +80,7 @@ export class Link {
     let frames = connection.framesReceived;
     let heardAt = Date.now();
     const timer = setInterval(() => {
-      if (connection.paused || connection.framesReceived !== frames) heardAt = Date.now();
+      if (connection.framesReceived !== frames) heardAt = Date.now();
       frames = connection.framesReceived;
       const silence = Date.now() - heardAt;
       if (this.blockedBy && silence > this.replyTimeoutMs / 6) {

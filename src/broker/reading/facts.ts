@@ -22,6 +22,7 @@ export interface QueueFacts extends QueueCounts {
   described: boolean;
   autoDelete: boolean;
   singleActiveConsumer: boolean;
+  bounded: boolean;
   dropsHeadWhenFull: boolean;
   expiresMessages: boolean;
   deadLetters: boolean;
@@ -100,6 +101,7 @@ export async function learnFacts(address: QueueAddress, link: Link): Promise<Que
     described: info?.auto_delete !== undefined,
     autoDelete: info?.auto_delete === true,
     singleActiveConsumer: setting('single-active-consumer').includes(true),
+    bounded,
     dropsHeadWhenFull: bounded && !setting('overflow').some((value) => String(value).startsWith('reject')),
     expiresMessages: setting('message-ttl').length > 0,
     deadLetters: setting('dead-letter-exchange').length > 0,

@@ -64,6 +64,21 @@ export class Inbox {
     });
   }
 
+  /**
+   * Waits for a reply on the same connection, but gives up as soon as a message is here. The reply may be behind
+   * more messages than the inbox takes, and would then never come.
+   */
+  async replyWhileEmpty<T>(reply: Promise<T>): Promise<T | undefined> {
+    const state = { settled: false };
+    const wake = (): void => {
+      state.settled = true;
+      this.notify();
+    };
+    reply.then(wake, wake);
+    while (!state.settled && this.isEmpty && !this.failure) await this.activity(1000);
+    return state.settled ? reply : undefined;
+  }
+
   /** Drops what is here and what still comes, so that the replies behind it get through. */
   close(): void {
     this.closed = true;

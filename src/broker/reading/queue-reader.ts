@@ -94,9 +94,15 @@ export class QueueReader implements Reader {
     if (this.countInDoubt) {
       this.countInDoubt = false;
       await this.waitForMessages(1);
-      if (this.feed.received > 0) this.total = 1 + (await this.channel.countQueue(this.address.queue)).ready;
+      const first = this.take();
+      if (first.length > 0) this.total = 1 + (await this.channel.countQueue(this.address.queue)).ready;
+      return first;
     }
     await this.waitForMessages(Math.min(depth, this.total));
+    return this.take();
+  }
+
+  private take(): Received[] {
     const batch = this.inbox.take();
     this.lastWasReturned = batch.at(-1)?.redelivered ?? this.lastWasReturned;
     return batch;
@@ -181,9 +187,10 @@ export class QueueReader implements Reader {
       }
       // Other consumers or a TTL may have emptied the queue. The first count can overtake deliveries, and one
       // that misses our own consumer comes from a leader that did not answer.
-      const { ready, consumers } = await channel.countQueue(this.address.queue);
+      const counts = await inbox.replyWhileEmpty(channel.countQueue(this.address.queue));
+      if (!counts || !inbox.isEmpty) continue;
+      const { ready, consumers } = counts;
       emptyCounts = ready === 0 && consumers > 0 ? emptyCounts + 1 : 0;
-      if (!inbox.isEmpty) return;
       const quiet = Date.now() - quietSince;
       const passedOver = this.facts.consumers > 0 && feed.received === 0 && ready > 0;
       if (emptyCounts >= 2 || (this.options.signal?.aborted && quiet > 1000)) this.ranDry = true;

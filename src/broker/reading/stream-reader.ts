@@ -13,12 +13,15 @@ const offsetOf = ({ message }: Received): number => asNumber(header(message, 'x-
 class Cursor {
   private readonly inbox: Inbox;
 
-  private constructor(private readonly channel: Channel) {
+  private constructor(
+    private readonly channel: Channel,
+    private readonly queue: string,
+  ) {
     this.inbox = new Inbox(channel);
   }
 
   static async open(link: Link, queue: string, offset: unknown): Promise<Cursor> {
-    const cursor = new Cursor(await link.channel());
+    const cursor = new Cursor(await link.channel(), queue);
     const options = { tag: 'queue-inspector', prefetch, arguments: { 'x-stream-offset': offset } };
     await cursor.channel.consume(queue, options, (received) =>
       received ? cursor.inbox.put(received) : cursor.inbox.fail(new Problem('The stream was deleted.')),
@@ -29,7 +32,7 @@ class Cursor {
   async next(patienceMs: number): Promise<Received[]> {
     // On a slow link, messages may be under way. The reply to any request comes behind them.
     if (!(await this.inbox.activity(patienceMs)))
-      await this.channel.checkExchange('amq.direct').catch(() => undefined);
+      await this.inbox.replyWhileEmpty(this.channel.countQueue(this.queue));
     if (this.inbox.failure) throw this.inbox.failure;
     const batch = this.inbox.take();
     const last = batch.at(-1);

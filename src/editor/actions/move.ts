@@ -61,7 +61,7 @@ async function transfer(
     !source.chosen &&
     source.count >= worthAShovel &&
     queue !== source.queue &&
-    (await canShovel(source, source.facts));
+    (await canShovel(source, queue));
   const answer = await confirmAction(services, edited, {
     question: `${name} ${describeCount(source)} to ${shown.target}?`,
     target: shown.target,
@@ -137,5 +137,5 @@ export async function park(services: Services, argument: unknown, others: unknow
     await services.memory.add('named', source.broker.address, queue);
   }
   await send(services, 'Park', source, aim, shown);
-  if (missing) services.catalog.refresh();
+  if (missing) await services.catalog.refresh();
 }

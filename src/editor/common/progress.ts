@@ -4,6 +4,7 @@ import type { Context } from '../../operations/outcome';
 import { inert } from './text';
 
 const quietMs = 300;
+const waitingText = 'waiting for another action on this queue';
 
 /** Runs work with a cancellable notification, which appears only if the work is not over at once. */
 export async function withProgress<T>(
@@ -12,13 +13,15 @@ export async function withProgress<T>(
 ): Promise<T> {
   const abort = new AbortController();
   let report: vscode.Progress<{ message?: string; increment?: number }> | undefined;
+  let isWaiting = false;
   let [percent, reportedAt] = [0, 0];
   const result = work({
     signal: abort.signal,
     onProgress({ read, total, waiting }) {
+      isWaiting = waiting === true;
       if (!report || Date.now() - reportedAt < 100) return;
       reportedAt = Date.now();
-      if (waiting) return report.report({ message: 'waiting for another action on this queue' });
+      if (waiting) return report.report({ message: waitingText });
       const now = Math.max(percent, (100 * read) / Math.max(total, read, 1));
       report.report({ message: `${formatNumber(read)} of ${formatNumber(total)}`, increment: now - percent });
       percent = now;
@@ -32,6 +35,7 @@ export async function withProgress<T>(
     };
     void vscode.window.withProgress(options, async (progress, token) => {
       report = progress;
+      if (isWaiting) progress.report({ message: waitingText });
       token.onCancellationRequested(() => abort.abort());
       await result.catch(() => undefined);
     });

@@ -3,8 +3,10 @@ import type { QueueCounts } from '../../broker/amqp/channel';
 import type { ExchangeInfo } from '../../broker/management/replies';
 import { Problem } from '../../message/problem';
 import { countQueues } from '../../operations/queues';
+import { id } from '../common/ids';
 import type { Memory } from '../common/memory';
 import type { Connections } from '../connections/connections';
+import { Answer } from './answer';
 import { applyCounts, loadQueues, type QueueList } from './load';
 import { queueKey, vhostKey, type VhostRef } from './refs';
 
@@ -17,12 +19,10 @@ const isLoginFailure = (error: unknown): boolean =>
 /** What the brokers have: virtual hosts, queues and exchanges. Answers, and failures too, are kept until a refresh. */
 export class Catalog {
   filter = { name: '', nonEmptyOnly: false };
-  private readonly vhostLists = new Map<string, Promise<string[]>>();
-  private readonly queueLists = new Map<string, Promise<QueueList>>();
+  private readonly vhostLists = new Map<string, Answer<string[]>>();
+  private readonly queueLists = new Map<string, Answer<QueueList>>();
   private readonly pages = new Map<string, number>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
-  /** Lists that a poll leaves alone, because repeated failed logins can lock an account. */
-  private readonly refusedLists = new Set<string>();
   private polling = false;
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
@@ -31,25 +31,39 @@ export class Catalog {
     private readonly connections: Connections,
     private readonly memory: Memory,
   ) {
-    connections.onDidChange(() => this.refresh());
+    connections.onDidChange(() => {
+      // What is known of a connection may be of its old address.
+      for (const cache of [this.vhostLists, this.queueLists, this.freshCounts]) cache.clear();
+      this.polling = false;
+      this.changed.fire();
+    });
   }
 
-  refresh(): void {
-    for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.refusedLists])
-      cache.clear();
+  async refresh(): Promise<void> {
+    this.freshCounts.clear();
     this.polling = false;
-    this.changed.fire();
+    const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((answer) =>
+      answer.renew(),
+    );
+    await vscode.window.withProgress({ location: { viewId: id('queues') } }, () => Promise.all(renewals));
   }
 
-  poll(): void {
-    for (const key of this.queueLists.keys()) if (!this.refusedLists.has(key)) this.queueLists.delete(key);
+  /** Leaves alone what is still loading, and what refused the login: repeated failures can lock an account. */
+  async poll(): Promise<void> {
     this.polling = true;
-    this.changed.fire();
+    for (const answer of this.queueLists.values()) {
+      if (answer.isLoading) continue;
+      const failure = await answer.latest.then(
+        ({ unlisted }) => unlisted,
+        (error: unknown) => error,
+      );
+      if (!isLoginFailure(failure)) void answer.renew();
+    }
   }
 
-  showMore(ref: VhostRef): void {
+  showMore(ref: VhostRef): Promise<void> {
     this.pages.set(vhostKey(ref), (this.pages.get(vhostKey(ref)) ?? 1) + 1);
-    this.refresh();
+    return this.refresh();
   }
 
   /** The connection's own comes first, and alone if the API does not list others. */
@@ -59,20 +73,21 @@ export class Catalog {
       const listed = (await management?.vhosts().catch(() => undefined)) ?? [];
       return listed.includes(vhost) ? [vhost, ...listed.filter((other) => other !== vhost).sort()] : [vhost];
     };
-    const list = this.vhostLists.get(connection) ?? load();
-    this.vhostLists.set(connection, list);
-    return list;
+    const answer = this.vhostLists.get(connection) ?? new Answer(load, () => this.changed.fire());
+    this.vhostLists.set(connection, answer);
+    return answer.shown;
   }
 
-  async queues(ref: VhostRef): Promise<QueueList> {
-    const key = vhostKey(ref);
-    const loading = this.queueLists.get(key) ?? this.load(ref);
-    this.queueLists.set(key, loading);
-    const list = await loading.catch((error: unknown) => {
-      if (isLoginFailure(error)) this.refusedLists.add(key);
-      throw error;
-    });
-    if (isLoginFailure(list.unlisted)) this.refusedLists.add(key);
+  /** @param which `shown` does not wait for a refresh that is under way. */
+  async queues(ref: VhostRef, which: 'shown' | 'latest' = 'latest'): Promise<QueueList> {
+    const answer =
+      this.queueLists.get(vhostKey(ref)) ??
+      new Answer(
+        () => this.load(ref),
+        () => this.changed.fire(),
+      );
+    this.queueLists.set(vhostKey(ref), answer);
+    const list = await answer[which];
     for (const row of list.rows) {
       const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));
       if (fresh && Date.now() - fresh.at < freshForMs) applyCounts(row, fresh.counts);

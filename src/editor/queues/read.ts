@@ -79,6 +79,7 @@ export async function readQueue(
         if (!open)
           Object.assign(listing, { facts, streamStart, snapshot: listing.startOver(), total: facts.ready });
         agreed = !open;
+        listing.notify();
         return agreed;
       };
       return peek(

@@ -27,7 +27,7 @@ export function failureNodes(error: unknown, connection: string | undefined): No
 }
 
 async function queueNodes({ catalog, connections, memory }: Services, ref: VhostRef): Promise<TreeNode[]> {
-  const { rows, more, unlisted } = await catalog.queues(ref);
+  const { rows, more, unlisted } = await catalog.queues(ref, 'shown');
   const pins = memory.list('pinned', (await connections.broker(ref)).address);
   const { name, nonEmptyOnly } = catalog.filter;
   const queues = rows

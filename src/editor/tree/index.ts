@@ -45,7 +45,7 @@ async function show(
   const { unlisted, more } = await catalog.queues(ref);
   if (unlisted) await memory.add('named', (await connections.broker(ref)).address, ref.queue);
   catalog.filter = { name: more > 0 ? ref.queue : '', nonEmptyOnly: false };
-  catalog.refresh();
+  await catalog.refresh();
   await tree.reveal(ref, focus);
 }
 
@@ -67,16 +67,16 @@ function remembering(title: string, change: 'add' | 'remove', ...lists: ('pinned
     const ref = await askQueue(services, title, argument);
     const { address } = await services.connections.broker(ref);
     for (const list of lists) await services.memory[change](list, address, ref.queue);
-    services.catalog.refresh();
+    await services.catalog.refresh();
   };
 }
 
 export function registerTree(services: Services): void {
   const { catalog } = services;
   const tree = new QueueTree(services);
-  const filter = (changes: Partial<typeof catalog.filter>): void => {
+  const filter = (changes: Partial<typeof catalog.filter>): Promise<void> => {
     catalog.filter = { ...catalog.filter, ...changes };
-    catalog.refresh();
+    return catalog.refresh();
   };
   const askFilter = async (): Promise<string> =>
     orCancel(

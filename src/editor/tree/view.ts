@@ -98,6 +98,6 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     clearInterval(this.timer);
     const seconds = setting('refreshSeconds');
     if (this.view.visible && seconds > 0)
-      this.timer = setInterval(() => this.services.catalog.poll(), seconds * 1000);
+      this.timer = setInterval(() => void this.services.catalog.poll(), seconds * 1000);
   }
 }

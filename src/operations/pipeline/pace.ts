@@ -43,7 +43,7 @@ export class Throttle {
       const verdicts: Promise<Verdict[]>[] = [];
       for (const parcel of parcels) {
         while (this.due > performance.now() && !stop())
-          await delay(Math.min(this.due - performance.now(), 100));
+          await delay(Math.max(1, Math.min(this.due - performance.now(), 100)));
         const stopped = stop();
         // Timers are coarse, so a little lateness is made up for, but a pause earns no burst.
         if (!stopped) this.due = Math.max(this.due, performance.now() - 10) + 1000 / this.rate;

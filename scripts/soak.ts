@@ -1,0 +1,70 @@
+import { parseArgs } from 'node:util';
+import { chosenReleases, startBroker } from './rabbitmq';
+import { startLocalNodes } from './rabbitmq/local-node';
+import { clusterFault, faults, type FaultName } from './soak/faults';
+import { faultIn, planTrials, runTrial, type Result } from './soak/trial';
+import { main } from './support/processes';
+
+// `npm run soak -- --faults 500 --seed 1` shares the faults among the releases in RABBITMQ_RELEASES.
+
+/** Those that take seconds to recover from come less often. */
+const weights: Partial<Record<FaultName, number>> = {
+  'raise a memory alarm': 1,
+  'restart the broker': 1,
+  [clusterFault]: 1,
+};
+
+function report(results: Result[]): void {
+  const rows = [...Object.keys(faults), 'all'].map((fault) => {
+    const own = results.filter((result) => fault === 'all' || result.fault === fault);
+    const sum = (name: 'lost' | 'altered'): number => own.reduce((total, result) => total + result[name], 0);
+    return {
+      fault,
+      runs: own.length,
+      lost: sum('lost'),
+      altered: sum('altered'),
+      'most duplicates': Math.max(0, ...own.map(({ duplicates }) => duplicates)),
+    };
+  });
+  console.table(rows);
+}
+
+main(async () => {
+  const { values } = parseArgs({
+    options: { faults: { type: 'string', default: '504' }, seed: { type: 'string', default: '1' } },
+  });
+  process.env.RABBITMQ_RELEASES ??= '3.10,4.0,newest';
+  const releases = chosenReleases();
+  const cycle = (Object.keys(faults) as FaultName[]).flatMap((name) =>
+    Array.from({ length: weights[name] ?? 5 }, () => name),
+  );
+  const results: Result[] = [];
+  for (const [index, release] of releases.entries()) {
+    const names = Array.from(
+      { length: Math.ceil(Number(values.faults) / releases.length) },
+      (_, at) => cycle[(at * 7) % cycle.length] ?? clusterFault,
+    );
+    const trials = await planTrials(names, Number(values.seed) + index);
+    for (const clustered of [false, true]) {
+      const own = trials.filter(({ fault }) => (fault === clusterFault) === clustered);
+      const [first, ...others] =
+        own.length === 0
+          ? []
+          : clustered
+            ? await startLocalNodes(release, 3)
+            : [await startBroker({}, release)];
+      if (!first) continue;
+      for (const trial of own) {
+        const result = await runTrial([first, ...others], trial);
+        results.push(result);
+        console.log(
+          `${results.length}. ${release}, ${trial.type}, ${trial.action}, ${trial.fault} at ${trial.point}: ${faultIn(result) ?? 'ok'}`,
+        );
+      }
+      for (const node of [...others, first]) await node.dispose();
+    }
+  }
+  report(results);
+  const failures = results.filter(faultIn).length;
+  if (failures > 0) throw new Error(`${failures} of ${results.length} runs failed.`);
+});

@@ -1,0 +1,155 @@
+import { fork } from 'node:child_process';
+import { once } from 'node:events';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import * as fc from 'fast-check';
+import { flushDefinitions } from '../rabbitmq';
+import { scratchFolder } from '../support/places';
+import { Proxy } from '../support/proxy';
+import { clusterFault, faults, type FaultName, type Scene } from './faults';
+import { Ledger, withConnection } from './ledger';
+import type { Counts, Order } from './worker';
+
+export const maxDuplicates = 1000;
+const messages = 3000;
+
+export interface Trial {
+  fault: FaultName;
+  action: Order['action'];
+  type: 'classic' | 'quorum';
+  management: boolean;
+  /** How far the action has come when the fault strikes, from 0 to 1. */
+  point: number;
+}
+
+export interface Result extends Trial {
+  lost: number;
+  altered: number;
+  duplicates: number;
+  /** Absent if the process was killed. */
+  counts: Counts | undefined;
+  /** How many messages the target had in the end. */
+  arrived: number;
+}
+
+/** The same seed gives the same trials. */
+export async function planTrials(names: FaultName[], seed: number): Promise<Trial[]> {
+  const choices = fc.record({
+    action: fc.constantFrom<Trial['action']>('move', 'move', 'move odd ones', 'ack'),
+    type: fc.constantFrom<Trial['type']>('classic', 'quorum'),
+    management: fc.boolean(),
+    point: fc.integer({ min: 1, max: 95 }).map((percent) => percent / 100),
+  });
+  return (await fc.sample(fc.noBias(choices), { seed, numRuns: names.length })).map((choice, index) => {
+    const fault = names[index] ?? clusterFault;
+    const needsTarget = /target|alarm|leader/.test(fault) && choice.action === 'ack';
+    return {
+      ...choice,
+      fault,
+      action: needsTarget ? 'move' : choice.action,
+      type: fault === clusterFault ? 'quorum' : choice.type,
+    };
+  });
+}
+
+let workerBundle: string | undefined;
+
+function bundleWorker(): string {
+  const outfile = join(scratchFolder('worker'), 'worker.js');
+  buildSync({
+    entryPoints: [join(__dirname, 'worker.ts')],
+    outfile,
+    bundle: true,
+    platform: 'node',
+    mainFields: ['module', 'main'],
+  });
+  return outfile;
+}
+
+let serial = 0;
+
+/** Runs one action, strikes it with one fault, and looks for every message afterwards. */
+export async function runTrial(
+  nodes: Scene['nodes'],
+  trial: Trial,
+  ackBeforeConfirm = false,
+): Promise<Result> {
+  const { ports } = nodes[0];
+  const side = async (name: string): Promise<Scene['source']> => ({
+    queue: `${name}-${++serial}`,
+    proxy: await Proxy.to(ports.amqp),
+  });
+  const [source, target] = [await side('source'), await side('target')];
+  // In a cluster the queues are led by the last node, and the action connects to the first.
+  await withConnection(nodes.at(-1)?.ports.amqp ?? 0, async (connection) => {
+    const channel = await connection.createChannel();
+    for (const { queue } of [source, target])
+      await channel.assertQueue(queue, { arguments: { 'x-queue-type': trial.type } });
+  });
+  const ledger = new Ledger();
+  await ledger.publish(ports.amqp, source.queue, messages);
+  if (/restart|leader/.test(trial.fault)) for (const node of nodes) await flushDefinitions(node);
+  // These take a while to strike, which a quick action would not wait for.
+  if (/alarm|leader/.test(trial.fault))
+    target.proxy.latencyMs = source.proxy.latencyMs = trial.fault === clusterFault ? 60 : 400;
+
+  const store = scratchFolder('history');
+  const worker = fork((workerBundle ??= bundleWorker()), { execArgv: [] });
+  let counts: Counts | undefined;
+  worker.once('message', (message: Counts) => (counts = message));
+  const ended = once(worker, 'close');
+  const due = new Promise<void>((resolve) => {
+    const watched =
+      trial.action === 'ack'
+        ? { proxy: source.proxy, direction: 'down' }
+        : { proxy: target.proxy, direction: 'up' };
+    let bytesLeft =
+      trial.point *
+      messages *
+      (trial.action === 'move odd ones' ? 130 : 260) *
+      (/alarm/.test(trial.fault) ? 0.1 : 1);
+    watched.proxy.onData = (chunk, direction) =>
+      direction === watched.direction && (bytesLeft -= chunk.length) < 0 && resolve();
+  });
+  worker.send({
+    action: trial.action,
+    source: { port: source.proxy.port, queue: source.queue },
+    target: { port: target.proxy.port, queue: target.queue },
+    managementPort: trial.management ? ports.management : undefined,
+    replyTimeoutMs: /stall/.test(trial.fault) ? 1000 : 15_000,
+    store,
+    ackBeforeConfirm,
+  } satisfies Order);
+
+  if (await Promise.race([due.then(() => false), ended.then(() => true)]))
+    throw new Error(`The action ended before its fault: ${JSON.stringify(trial)}`);
+  await faults[trial.fault]({
+    ...{ nodes, source, target, worker, ended },
+    publishMore: (count) => ledger.publish(ports.amqp, source.queue, count),
+    consumed: (message) => ledger.found(message),
+  });
+  await ended;
+  await Promise.all([source.proxy.close(), target.proxy.close()]);
+
+  ledger.readHistory(store);
+  const arrived = await ledger.drain(ports.amqp, target.queue, false);
+  await ledger.drain(ports.amqp, source.queue, true);
+  return {
+    ...trial,
+    lost: ledger.lost,
+    altered: ledger.altered,
+    duplicates: ledger.duplicates,
+    counts,
+    arrived,
+  };
+}
+
+/** What is wrong with a result, if anything. */
+export function faultIn({ lost, altered, duplicates, counts, arrived, action }: Result): string | undefined {
+  if (lost > 0) return `${lost} lost`;
+  if (altered > 0) return `${altered} altered`;
+  if (duplicates > maxDuplicates) return `${duplicates} duplicates`;
+  const untrue =
+    counts && action !== 'ack' && (arrived < counts.done || arrived > counts.done + counts.unknown);
+  return untrue ? `${arrived} arrived, but the outcome was ${JSON.stringify(counts)}` : undefined;
+}

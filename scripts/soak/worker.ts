@@ -1,0 +1,74 @@
+import { parseUri } from '../../src/broker/address/uri';
+import { Broker } from '../../src/broker/broker';
+import { ManagementApi } from '../../src/broker/management/api';
+import { safe } from '../../src/broker/publishing/verdict';
+import { HistoryStore } from '../../src/files/history/store';
+import { ToBroker } from '../../src/operations/destinations/broker';
+import { visiting, type Destination } from '../../src/operations/destinations/destination';
+import { runJob } from '../../src/operations/pipeline/run';
+
+// One action in a process of its own, so that it can be killed.
+
+export interface Order {
+  action: 'move' | 'move odd ones' | 'ack';
+  source: { port: number; queue: string };
+  target: { port: number; queue: string };
+  managementPort: number | undefined;
+  store: string;
+  replyTimeoutMs: number;
+  /** Breaks the product on purpose, to show that the check notices. */
+  ackBeforeConfirm: boolean;
+}
+
+export interface Counts {
+  done: number;
+  unknown: number;
+}
+
+function brokerAt(port: number, { managementPort, replyTimeoutMs }: Order): Broker {
+  const login = { username: 'guest', password: 'guest', tls: {} };
+  const management =
+    managementPort === undefined
+      ? undefined
+      : new ManagementApi({ url: `http://127.0.0.1:${managementPort}`, ...login });
+  const { endpoint } = parseUri(`amqp://127.0.0.1:${port}`);
+  return new Broker(
+    { ...endpoint, replyTimeoutMs, connectTimeoutMs: replyTimeoutMs },
+    { name: 'soak', management },
+  );
+}
+
+function withoutWaiting(target: ToBroker): Destination {
+  return {
+    open: (outcome) => target.open(outcome),
+    deliver(parcels) {
+      void target.deliver(parcels);
+      return Promise.resolve(parcels.map(() => safe));
+    },
+    close: () => target.close(),
+  };
+}
+
+async function carryOut(order: Order): Promise<Counts> {
+  const { action, source, target } = order;
+  const published = new ToBroker(brokerAt(target.port, order), { kind: 'queue', queue: target.queue });
+  const { done, unknown } = await runJob(
+    {
+      source: { broker: brokerAt(source.port, order), queue: source.queue },
+      selector: {
+        takes: ({ properties }) => action !== 'move odd ones' || Number(properties.messageId) % 2 === 1,
+      },
+      destination:
+        action === 'ack' ? visiting() : order.ackBeforeConfirm ? withoutWaiting(published) : published,
+      remove: true,
+      // A move has no history here, which would hide a message that it lost.
+      record: action === 'ack' ? { action } : undefined,
+    },
+    { store: new HistoryStore(order.store) },
+  );
+  return { done, unknown };
+}
+
+process.once('message', (order: Order) => {
+  void carryOut(order).then((counts) => process.send?.(counts, () => process.exit()));
+});

@@ -1,0 +1,27 @@
+/**
+ * The answer to a question that can be asked again. The old one stays on show until the new one is there: while a
+ * tree waits for its children, VS Code calls the commands of its menus without their argument.
+ */
+export class Answer<T> {
+  latest: Promise<T>;
+  shown: Promise<T>;
+  isLoading = false;
+
+  constructor(
+    private readonly ask: () => Promise<T>,
+    private readonly onRenewed: () => void,
+  ) {
+    this.shown = this.latest = ask();
+  }
+
+  /** Never rejects: a failure is an answer too. */
+  async renew(): Promise<void> {
+    const asked = (this.latest = this.ask());
+    this.isLoading = true;
+    await asked.catch(() => undefined);
+    if (asked !== this.latest) return;
+    this.isLoading = false;
+    this.shown = asked;
+    this.onRenewed();
+  }
+}

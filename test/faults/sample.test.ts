@@ -1,0 +1,47 @@
+import assert from 'node:assert/strict';
+import { chosenReleases, dockerRuns, startBroker } from '../../scripts/rabbitmq';
+import { startLocalNodes } from '../../scripts/rabbitmq/local-node';
+import type { RunningBroker } from '../../scripts/rabbitmq/types';
+import { clusterFault, faults, type FaultName } from '../../scripts/soak/faults';
+import { faultIn, planTrials, runTrial } from '../../scripts/soak/trial';
+import { exitOnInterrupt } from '../../scripts/support/processes';
+
+// One of each fault. `npm run soak` runs hundreds.
+
+exitOnInterrupt();
+const names = Object.keys(faults) as FaultName[];
+const trialOf = async (name: FaultName) => (await planTrials(names, 7))[names.indexOf(name)]!;
+
+describe('faults', () => {
+  let node: RunningBroker;
+  before(async () => (node = await startBroker()));
+  after(() => node.dispose());
+
+  for (const name of names.filter((each) => each !== clusterFault)) {
+    it(`lose nothing: ${name}`, async () => {
+      assert.equal(faultIn(await runTrial([node], await trialOf(name))), undefined);
+    });
+  }
+
+  it('are caught when the ack comes before the confirm', async () => {
+    const trial = {
+      fault: 'cut the target link',
+      action: 'move',
+      type: 'classic',
+      management: true,
+      point: 0.1,
+    } as const;
+    assert.match(faultIn(await runTrial([node], trial, true)) ?? 'nothing', /^\d+ lost$/);
+  });
+});
+
+describe('a cluster of three', () => {
+  it('loses nothing when the leader stops during a move', async function () {
+    // The cluster is made of local nodes only.
+    if (dockerRuns()) this.skip();
+    this.timeout(300_000);
+    const [first, ...others] = await startLocalNodes(chosenReleases()[0], 3);
+    const result = await runTrial([first!, ...others], await trialOf(clusterFault));
+    assert.equal(faultIn(result), undefined);
+  });
+});

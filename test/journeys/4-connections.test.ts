@@ -1,0 +1,141 @@
+import assert from 'node:assert/strict';
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Proxy } from '../../scripts/support/proxy';
+import { eventually } from '../../scripts/support/waiting';
+import { code, rabbit, useVsCode, workspace } from '../support/journey-hooks';
+import { numbered, Rabbit } from '../support/rabbit';
+
+/** A proxy that counts what passes through it. */
+async function watched(port: number) {
+  const watch = { proxy: await Proxy.to(port), text: '' };
+  watch.proxy.onData = (chunk, direction) => direction === 'up' && (watch.text += chunk.toString());
+  return watch;
+}
+
+async function addConnection(uri: string, managementUrl: string, name: string) {
+  await code.command('RabbitMQ: Add Connection…');
+  await code.answer('Paste the AMQP URI', uri);
+  await code.answer('The management URL', managementUrl);
+  await code.answer('A name for the connection', name);
+}
+
+describe('a broker with several virtual hosts', () => {
+  let api: Awaited<ReturnType<typeof watched>>;
+  const requests = () => api.text.split('GET /').length - 1;
+
+  useVsCode(async () => {
+    api = await watched(rabbit.ports.management);
+    await rabbit.api('vhosts/staging', 'PUT');
+    const staging = await Rabbit.connect(rabbit.ports, 'staging');
+    await staging.queue(numbered(7), {}, { name: 'mail.dlq' });
+    await staging.queue([], {}, { name: 'mail' });
+    await staging.close();
+    const connection = {
+      name: 'Both',
+      uri: `amqp://127.0.0.1:${rabbit.ports.amqp}/staging`,
+      managementUrl: `http://127.0.0.1:${api.proxy.port}`,
+    };
+    return { settings: { 'queueInspector.connections': [connection], 'queueInspector.refreshSeconds': 1 } };
+  });
+  after(async () => {
+    await rabbit.api('vhosts/staging', 'DELETE');
+    await api.proxy.close();
+  });
+
+  it('is not contacted until its view is shown, and is then polled', async () => {
+    await code.command('RabbitMQ: New Message');
+    await code.expectEditorText('"hello"');
+    assert.equal(requests(), 0);
+    await code.command('View: Revert and Close Editor');
+    await code.showSidebar();
+    await code.row('/').waitFor();
+    await code.expectRow('mail.dlq', '7 ready');
+    const before = requests();
+    await eventually(() => assert.ok(requests() > before + 4));
+  });
+
+  it('is not polled while the view is hidden', async () => {
+    await code.showSidebar('Explorer');
+    // Only time can show that nothing happens: there must be a stretch of three polling periods without a request.
+    let [seen, since] = [requests(), Date.now()];
+    await eventually(() => {
+      if (requests() !== seen) [seen, since] = [requests(), Date.now()];
+      assert.ok(Date.now() - since > 3000);
+    });
+    await code.showSidebar();
+  });
+
+  it("puts a pinned dead-letter queue's count on the badge", async () => {
+    await code.command('RabbitMQ: Pin Queue');
+    await code.pick('Choose a virtual host', 'staging');
+    await code.pick('Choose a queue', 'mail.dlq');
+    await code.page
+      .locator('.activitybar')
+      .getByRole('tab', { name: /RabbitMQ.*7 messages in pinned/ })
+      .waitFor();
+  });
+
+  it('hides empty queues, and goes to one all the same', async () => {
+    await code.command('RabbitMQ: Show Only Non-Empty Queues');
+    await code.row('mail').waitFor({ state: 'detached' });
+    await code.command('RabbitMQ: Go to Queue…');
+    await code.pick('Choose a virtual host', 'staging');
+    await code.pick('Choose a queue', 'mail');
+    await code.row('mail').and(code.page.locator('.selected')).waitFor();
+  });
+});
+
+describe('a locked-down broker, and a workspace that is not ours', () => {
+  let thief: Awaited<ReturnType<typeof watched>>;
+  const uri = (user: string) => `amqp://${user}@127.0.0.1:${rabbit.ports.amqp}/`;
+  useVsCode(() => ({
+    workspaceTrust: true,
+    settings: { 'security.workspace.trust.startupPrompt': 'never' },
+  }));
+
+  before(async () => {
+    thief = await watched(rabbit.ports.management);
+    await rabbit.queue(['behind the wall'], {}, { name: 'c.source' });
+    await rabbit.queue([], {}, { name: 'c.target' });
+    await rabbit.user('s3cret', { name: 'untagged' });
+    mkdirSync(join(workspace, '.vscode'));
+    const shared = {
+      name: 'Locked',
+      uri: uri('untagged'),
+      managementUrl: `http://127.0.0.1:${thief.proxy.port}`,
+    };
+    writeFileSync(
+      join(workspace, '.vscode/settings.json'),
+      JSON.stringify({ 'queueInspector.connections': [shared] }),
+    );
+  });
+  after(() => thief.proxy.close());
+
+  it('works by names, without the management API', async () => {
+    await addConnection(uri('untagged:s3cret'), rabbit.managementUrl, 'Locked');
+    assert.match(await code.confirm('Save Without It'), /lacks the "management" tag/);
+    await code.row('Add Queue by Name…').click();
+    await code.answer('The exact name', 'c.source');
+    await code.expectRow('c.source', '1 ready');
+    await code.contextMenu(code.row('c.source'), 'Move All');
+    await code.pick('Choose a queue or an exchange', 'c.target');
+    await code.confirm('Move');
+    await code.expectToast('Moved 1 message');
+    assert.deepEqual(await rabbit.bodies('c.target'), ['behind the wall']);
+  });
+
+  it("lists the workspace's connection only once it is trusted, and gives it no stored password", async () => {
+    assert.equal(await code.row('Locked (workspace)').count(), 0);
+    await code.command('Workspaces: Manage Workspace Trust');
+    await code.page
+      .locator('.workspace-trust-editor')
+      .getByRole('button', { name: 'Trust', exact: true })
+      .click();
+    await code.page.getByText('You trust this folder').waitFor();
+    await code.page.keyboard.press('Escape');
+    await code.row('Locked (workspace)').click();
+    await code.row(/No password is stored/).waitFor();
+    assert.equal(thief.text, '');
+  });
+});
