@@ -34,7 +34,9 @@ export default defineConfig(
     },
     rules: {
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
-      '@typescript-eslint/no-confusing-void-expression': ['error', { ignoreArrowShorthand: true }],
+      // `return show(...)` ends a branch, and `void` marks a result that is dropped on purpose.
+      '@typescript-eslint/no-confusing-void-expression': 'off',
+      '@typescript-eslint/no-meaningless-void-operator': 'off',
       '@typescript-eslint/no-unused-vars': ['error', { ignoreRestSiblings: true }],
     },
   },
@@ -44,12 +46,22 @@ export default defineConfig(
   },
   layering,
   {
+    // VS Code declares classes, such as TreeItem, for what it takes as plain objects.
+    files: ['src/editor/**'],
+    rules: { '@typescript-eslint/no-unsafe-class-instance-assignment': 'off' },
+  },
+  {
     // Tests and the two plain scripts carry no annotations, so untyped values are expected there.
     files: ['test/**', '**/*.js', '*.mjs'],
     rules: Object.fromEntries(
       ['argument', 'assignment', 'call', 'member-access', 'return']
         .map((kind) => `no-unsafe-${kind}`)
-        .concat('no-non-null-assertion', 'restrict-template-expressions', 'restrict-plus-operands')
+        .concat(
+          'no-non-null-assertion',
+          'restrict-template-expressions',
+          'restrict-plus-operands',
+          'use-unknown-in-catch-callback-variable',
+        )
         .map((rule) => [`@typescript-eslint/${rule}`, 'off']),
     ),
   },

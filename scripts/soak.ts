@@ -11,6 +11,7 @@ import { main } from './support/processes';
 const weights: Partial<Record<FaultName, number>> = {
   'raise a memory alarm': 1,
   'restart the broker': 1,
+  'kill the broker': 1,
   [clusterFault]: 1,
 };
 
@@ -21,6 +22,7 @@ function report(results: Result[]): void {
     return {
       fault,
       runs: own.length,
+      'action stopped': own.filter(({ counts }) => counts?.failed ?? true).length,
       lost: sum('lost'),
       altered: sum('altered'),
       'most duplicates': Math.max(0, ...own.map(({ duplicates }) => duplicates)),

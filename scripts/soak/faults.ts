@@ -42,13 +42,16 @@ async function compete({ nodes: [{ ports }], source, ended, ...scene }: Scene): 
   await connection.close();
 }
 
-async function stopLeader({ nodes, source, ended }: Scene): Promise<void> {
-  const url = `http://127.0.0.1:${nodes[0].ports.management}/api/queues/%2f/${source.queue}?disable_stats=true`;
-  const reply = await fetch(url, { headers: { authorization: `Basic ${btoa('guest:guest')}` } });
-  const { node } = (await reply.json()) as { node: string };
-  const leader = nodes.find((_, index) => nodeName(index) === node);
-  if (!leader || leader === nodes[0])
-    throw new Error(`The leader is ${node}, which the action is connected to.`);
+/** rabbitmqctl takes a second, in which the action would end if it were not held up. */
+function control({ nodes: [node], source, target }: Scene, ...args: string[]): Promise<string> {
+  return source.proxy.holdDuring(() => target.proxy.holdDuring(() => node.rabbitmqctl(...args)));
+}
+
+async function stopLeader(scene: Scene): Promise<void> {
+  const { nodes, source, ended } = scene;
+  const queues = (await control(scene, 'list_queues', 'name', 'leader')).split('\n');
+  const leader = nodes.find((_, index) => queues.includes(`${source.queue}\t${nodeName(index)}`));
+  if (!leader) throw new Error(`${source.queue} has no leader: ${queues.join(', ')}`);
   await leader.kill();
   await ended;
   await leader.start();
@@ -62,12 +65,17 @@ export const faults = {
   'stall the target link': ({ target, ended }) => stall(target.proxy, ended),
   'kill the process': ({ worker }) => void worker.kill('SIGKILL'),
   'compete for the queue': compete,
-  async 'raise a memory alarm'({ nodes: [node], ended }) {
-    await node.rabbitmqctl('set_vm_memory_high_watermark', '0.000001');
-    await ended;
-    await node.rabbitmqctl('set_vm_memory_high_watermark', '0.6');
+  async 'raise a memory alarm'(scene) {
+    await control(scene, 'set_vm_memory_high_watermark', '0.000001');
+    await scene.ended;
+    await control(scene, 'set_vm_memory_high_watermark', '0.6');
   },
-  async 'restart the broker'({ nodes: [node], ended }) {
+  async 'restart the broker'(scene) {
+    await control(scene, 'stop_app');
+    await scene.ended;
+    await control(scene, 'start_app');
+  },
+  async 'kill the broker'({ nodes: [node], ended }) {
     await node.kill();
     await ended;
     await node.start();

@@ -10,7 +10,7 @@ import { clusterFault, faults, type FaultName, type Scene } from './faults';
 import { Ledger, withConnection } from './ledger';
 import type { Counts, Order } from './worker';
 
-export const maxDuplicates = 1000;
+const maxDuplicates = 1000;
 const messages = 3000;
 
 export interface Trial {
@@ -88,10 +88,7 @@ export async function runTrial(
   });
   const ledger = new Ledger();
   await ledger.publish(ports.amqp, source.queue, messages);
-  if (/restart|leader/.test(trial.fault)) for (const node of nodes) await flushDefinitions(node);
-  // These take a while to strike, which a quick action would not wait for.
-  if (/alarm|leader/.test(trial.fault))
-    target.proxy.latencyMs = source.proxy.latencyMs = trial.fault === clusterFault ? 60 : 400;
+  if (/kill the broker|leader/.test(trial.fault)) for (const node of nodes) await flushDefinitions(node);
 
   const store = scratchFolder('history');
   const worker = fork((workerBundle ??= bundleWorker()), { execArgv: [] });
@@ -103,11 +100,7 @@ export async function runTrial(
       trial.action === 'ack'
         ? { proxy: source.proxy, direction: 'down' }
         : { proxy: target.proxy, direction: 'up' };
-    let bytesLeft =
-      trial.point *
-      messages *
-      (trial.action === 'move odd ones' ? 130 : 260) *
-      (/alarm/.test(trial.fault) ? 0.1 : 1);
+    let bytesLeft = trial.point * messages * (trial.action === 'move odd ones' ? 130 : 260);
     watched.proxy.onData = (chunk, direction) =>
       direction === watched.direction && (bytesLeft -= chunk.length) < 0 && resolve();
   });
@@ -145,10 +138,13 @@ export async function runTrial(
 }
 
 /** What is wrong with a result, if anything. */
-export function faultIn({ lost, altered, duplicates, counts, arrived, action }: Result): string | undefined {
+export function faultIn(result: Result): string | undefined {
+  const { lost, altered, duplicates, counts, arrived, action, fault, type } = result;
   if (lost > 0) return `${lost} lost`;
   if (altered > 0) return `${altered} altered`;
-  if (duplicates > maxDuplicates) return `${duplicates} duplicates`;
+  // A classic queue writes acks to disk at its leisure, so a killed broker forgets any number that it had taken.
+  const bounded = fault !== 'kill the broker' || type !== 'classic';
+  if (bounded && duplicates > maxDuplicates) return `${duplicates} duplicates`;
   const untrue =
     counts && action !== 'ack' && (arrived < counts.done || arrived > counts.done + counts.unknown);
   return untrue ? `${arrived} arrived, but the outcome was ${JSON.stringify(counts)}` : undefined;

@@ -23,6 +23,7 @@ export interface Order {
 export interface Counts {
   done: number;
   unknown: number;
+  failed: boolean;
 }
 
 function brokerAt(port: number, { managementPort, replyTimeoutMs }: Order): Broker {
@@ -52,7 +53,7 @@ function withoutWaiting(target: ToBroker): Destination {
 async function carryOut(order: Order): Promise<Counts> {
   const { action, source, target } = order;
   const published = new ToBroker(brokerAt(target.port, order), { kind: 'queue', queue: target.queue });
-  const { done, unknown } = await runJob(
+  const { done, unknown, error } = await runJob(
     {
       source: { broker: brokerAt(source.port, order), queue: source.queue },
       selector: {
@@ -66,7 +67,7 @@ async function carryOut(order: Order): Promise<Counts> {
     },
     { store: new HistoryStore(order.store) },
   );
-  return { done, unknown };
+  return { done, unknown, failed: error !== undefined };
 }
 
 process.once('message', (order: Order) => {

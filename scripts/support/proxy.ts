@@ -40,6 +40,13 @@ export class Proxy {
     this.pause = { method, ms };
   }
 
+  /** Passes nothing on until `work` is done, and loses nothing. */
+  async holdDuring<T>(work: () => Promise<T>): Promise<T> {
+    const held = [...this.sockets];
+    for (const socket of held) socket.pause();
+    return work().finally(() => held.forEach((socket) => socket.resume()));
+  }
+
   /** Ends the open connections, and lets new ones work. */
   cut(): void {
     for (const socket of this.sockets) socket.destroy();

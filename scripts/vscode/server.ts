@@ -13,6 +13,8 @@ export interface ServerOptions {
   workspaceTrust?: boolean;
   /** Lets a URL load an extension from a folder and run its tests. */
   testDriver?: boolean;
+  /** A script that runs first in the server and in each process that it starts. */
+  hostPreload?: string;
 }
 
 export interface VsCodeServer {
@@ -62,7 +64,11 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
     ...(options.workspaceTrust ? [] : ['--disable-workspace-trust']),
     ...(options.testDriver ? ['--vscode-option', 'enable-smoke-test-driver'] : []),
   ];
-  const service = startService(process.execPath, [...common, ...flags], { env });
+  const preload = join(home, 'preload.cjs');
+  writeFileSync(preload, options.hostPreload ?? '');
+  const service = startService(process.execPath, [...common, ...flags], {
+    env: options.hostPreload ? { ...env, NODE_OPTIONS: `--require ${JSON.stringify(preload)}` } : env,
+  });
   await eventually(() => fetch(`http://127.0.0.1:${port}/healthz`), 60_000).catch((cause: unknown) => {
     throw new Error(`VS Code did not start.\n${service.output()}`, { cause });
   });

@@ -16,10 +16,7 @@ export class Workbench {
     const page = await browser.newPage({ viewport });
     page.setDefaultTimeout(Number(process.env.UI_TIMEOUT_MS ?? 30_000));
     await page.goto(url);
-    await page
-      .locator('.activitybar')
-      .getByRole('tab', { name: /Explorer/ })
-      .waitFor({ timeout: 90_000 });
+    await page.locator('.activitybar').getByRole('tab', { name: 'RabbitMQ' }).waitFor({ timeout: 90_000 });
     return new Workbench(page);
   }
 

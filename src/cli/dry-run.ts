@@ -30,6 +30,7 @@ export async function dryRun(
     { ...job, destination, remove: false, rate: undefined },
     { ...context, approve: async (facts) => (await context.approve?.(facts)) !== false && mustRead },
   );
+  terminal.warn(...outcome.notices);
   if (outcome.error) throw outcome.error;
   context.signal?.throwIfAborted();
 
@@ -43,10 +44,7 @@ export async function dryRun(
         ? `remove ${formatNumber(matchedByRules)} of them`
         : 'leave them in the queue',
   ];
-  terminal.say(
-    `Would take ${count(taken)} from "${source.queue}", ${steps.filter(Boolean).join(', ')}.`,
-    ...outcome.notices,
-  );
+  terminal.say(`Would take ${count(taken)} from "${source.queue}", ${steps.filter(Boolean).join(', ')}.`);
   if (target) {
     const expected = await forecast(savedMessages(snapshot.entries), target, targetBroker, context.signal);
     terminal.forecast(

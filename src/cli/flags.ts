@@ -30,6 +30,8 @@ export const flagHelp = {
 type FlagName = keyof typeof flagHelp;
 export type Flags = { [Name in FlagName]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string };
 
+const narrowing = ['filter', 'messages-to-ack', 'new-exchange', 'new-uri'];
+
 export function usage(): string {
   const lines = Object.entries(flagHelp).map(
     ([name, [placeholder, text]]) => `  ${`-${name} ${placeholder}`.padEnd(27)}${text}`,
@@ -48,6 +50,7 @@ export function usage(): string {
 export function parseFlags(args: string[]): Flags {
   const flags: Record<string, string | boolean | undefined> = {};
   const rest = [...args];
+  const empty: string[] = [];
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const [, given, attached] = /^--?([a-zA-Z][\w-]*)(?:=(.*))?$/s.exec(arg) ?? [];
     if (given === undefined) {
@@ -71,11 +74,12 @@ export function parseFlags(args: string[]): Flags {
     } else {
       const value = attached ?? rest.shift();
       if (value === undefined) throw new UsageProblem(`-${name} needs a value.`);
-      // An unset shell variable must not turn "these messages" into "all of them".
-      if (value.trim() === '' && name === 'filter')
-        throw new UsageProblem('-filter is empty. Leave it out to take every message.');
+      if (value.trim() === '' && narrowing.includes(name)) empty.push(name);
       flags[name] = value === '' ? undefined : value;
     }
   }
+  // An unset shell variable must not turn "these messages" into "all of them", nor a move into a deletion.
+  const harmful = empty.find((name) => name === 'filter' || flags.ack);
+  if (harmful) throw new UsageProblem(`-${harmful} is empty. Give it a value, or leave it out.`);
   return flags;
 }

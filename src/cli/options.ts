@@ -72,6 +72,7 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       flags.replay && rules,
       '-replay moves all that it takes. Choose messages with -filter, not -messages-to-ack.',
     ],
+    [flags.rate && rules, '-rate cannot go with -messages-to-ack. Choose messages with -filter.'],
     [flags.replay && flags.ack === false, '-replay moves messages, so it cannot go with -ack=false.'],
     [!posting && !target && flags['new-uri'], '-new-uri needs -new-exchange or -replay.'],
     [!posting && !target && flags.rate, '-rate limits publishing. Add -replay or -new-exchange.'],

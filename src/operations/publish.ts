@@ -4,7 +4,7 @@ import { Problem, toError } from '../message/problem';
 import type { Destination, Parcel } from './destinations/destination';
 import { emptyOutcome, tallyFailure, type Context, type Outcome } from './outcome';
 import { Backlog } from './pipeline/backlog';
-import { Throttle } from './pipeline/pace';
+import { Throttle } from './pipeline/throttle';
 
 export interface Publishing {
   messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage>;

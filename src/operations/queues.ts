@@ -46,6 +46,7 @@ export function purgeQueue(address: QueueAddress, context: JobContext): Promise<
   return withQueue(address, context, async (link, outcome) => {
     address.broker.assertWritable();
     if ((await learnFacts(address, link)).type === 'stream') throw new Problem('A stream cannot be purged.');
+    context.signal?.throwIfAborted();
     const { broker, queue } = address;
     const recording = await context.store
       .begin({ action: 'Purge', ...broker.place, queue })

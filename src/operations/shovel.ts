@@ -60,6 +60,9 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
 
     const name = `queue-inspector-${randomBytes(4).toString('hex')}`;
     const uri = `amqp:///${encodeURIComponent(vhost)}`;
+    context.signal?.throwIfAborted();
+    const unattended = `The shovel "${name}" may still be running on the broker. It removes itself when it is done.`;
+    outcome.notices.add(unattended);
     await management.putShovel(vhost, name, {
       'src-uri': uri,
       'src-queue': queue,
@@ -68,8 +71,6 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
       'dest-queue': target,
       'ack-mode': 'on-confirm',
     });
-    const unattended = `The shovel "${name}" may still be running on the broker. It removes itself when it is done.`;
-    outcome.notices.add(unattended);
 
     let finished = false;
     let movedAt = Date.now();
@@ -105,10 +106,12 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
     }
     outcome.remaining = await ready(queue);
     outcome.cancelled = !finished && context.signal?.aborted === true;
-    // A shovel gives no count, and may finish without having moved all. Publishers and consumers only ever
-    // make one of these two differences too small.
-    const gained = (await ready(target)) - targetHad;
-    outcome.done = Math.min(total, Math.max(0, total - outcome.remaining, gained));
-    outcome.kept = total - outcome.done;
+    // A shovel gives no count. These two agree unless others have used the queues meanwhile.
+    const within = (messages: number): number => Math.min(total, Math.max(0, messages));
+    const [lost, gained] = [within(total - outcome.remaining), within((await ready(target)) - targetHad)];
+    const most = Math.max(lost, gained);
+    outcome.done = finished && most === total ? total : Math.min(lost, gained);
+    outcome.unknown = (finished ? total : most) - outcome.done;
+    outcome.kept = total - outcome.done - outcome.unknown;
   });
 }

@@ -203,6 +203,8 @@ describe('the command line', () => {
       ['-queue=a', '-ack', '-format=none'],
       ['-queue=a', '-filter=('],
       ['-queue=a', '-filter='],
+      ['-queue=a', '-ack', '-messages-to-ack='],
+      ['-queue=a', '-ack', '-new-exchange='],
       ['-queue=a', '-max-messages=-1'],
       ['-queue=a', `-uri=x${uri}`],
     ];

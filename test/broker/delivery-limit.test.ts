@@ -1,4 +1,7 @@
 import assert from 'node:assert/strict';
+import { Proxy } from '../../scripts/support/proxy';
+import { eventually } from '../../scripts/support/waiting';
+import { safe } from '../../src/broker/publishing/verdict';
 import type { HistoryStore } from '../../src/files/history/store';
 import type { Message } from '../../src/message/message';
 import { rabbit } from '../support/broker-hooks';
@@ -104,6 +107,37 @@ describe("a quorum queue's delivery limit", () => {
       const store = newStore();
       const { outcome } = await peek(brokerAt(rabbit.ports, { management: false }), queue, 2, { store });
       assert.match(told(outcome), /2 messages did not come back/);
+      assert.deepEqual([outcome.atRisk, await savedBodies(store)], [true, ['1', '2']]);
+    });
+
+    it('saves last deliveries that had arrived, but were not yet handled, when the link is cut', async () => {
+      const queue = await nearlySpent(numbered(600));
+      await rabbit.waitForStatistics(queue);
+      const [proxy, store] = [await Proxy.to(rabbit.ports.amqp), newStore()];
+      let delivered = '';
+      proxy.onData = (chunk) => (delivered += chunk.toString('latin1'));
+      // The first save waits until everything has arrived and the link is gone.
+      const begin = store.begin.bind(store);
+      store.begin = async (subject) => {
+        await eventually(() => assert.equal(delivered.split('order.created').length - 1, 600));
+        await proxy.close();
+        await eventually(async () => assert.equal((await rabbit.channel.checkQueue(queue)).consumerCount, 0));
+        return begin(subject);
+      };
+      const { outcome } = await peek(brokerAt(rabbit.ports, { port: proxy.port }), queue, Infinity, {
+        store,
+      });
+      assert.deepEqual([outcome.atRisk, await savedBodies(store)], [true, numbered(600)]);
+    });
+
+    it('does not let new arrivals hide what an unknown limit took', async () => {
+      const queue = await nearlySpent(numbered(2));
+      const store = newStore();
+      const destination = {
+        deliver: (parcels: unknown[]) =>
+          rabbit.publish('', queue, ['new', 'new']).then(() => parcels.map(() => safe)),
+      };
+      const outcome = await run(brokerAt(rabbit.ports, { management: false }), queue, { store, destination });
       assert.deepEqual([outcome.atRisk, await savedBodies(store)], [true, ['1', '2']]);
     });
 

@@ -3,6 +3,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { scratchFolder } from '../../scripts/support/places';
 import { run as runCommand } from '../../scripts/support/processes';
+import { Proxy } from '../../scripts/support/proxy';
 import { HistoryStore } from '../../src/files/history/store';
 import { ToBroker } from '../../src/operations/destinations/broker';
 import { deliverSaved } from '../../src/operations/publish';
@@ -75,6 +76,16 @@ describe('history', () => {
     } finally {
       await runCommand('umount', [disk]);
     }
+  });
+
+  it('does not purge after a cancel', async () => {
+    const [queue, store, abort] = [await rabbit.queue(['1']), newStore(), new AbortController()];
+    const api = await Proxy.to(rabbit.ports.management);
+    api.onData = () => abort.abort();
+    const broker = brokerAt({ ...rabbit.ports, management: api.port });
+    assert.ok((await purgeQueue({ broker, queue }, { store, signal: abort.signal })).cancelled);
+    assert.deepEqual(await rabbit.bodies(queue), ['1']);
+    await api.close();
   });
 
   it('lists a purge, which keeps no copy', async () => {

@@ -13,7 +13,7 @@ const text = fc.oneof(
   fc.constantFrom('', '$int64', '$table', '$ref', '__proto__', 'x-death', '"\\\n'),
 );
 
-const scalar = <T extends Field['type']>(type: T, value: fc.Arbitrary<unknown>) =>
+const scalar = (type: Field['type'], value: fc.Arbitrary<unknown>) =>
   value.map((each) => ({ type, value: each }) as Field);
 const range = (min: number, max: number) => fc.integer({ min, max });
 const finite = { noNaN: true, noDefaultInfinity: true };

@@ -55,7 +55,7 @@ describe('fuzzing', () => {
   it('the header codec', async () => {
     const wire = message.map(({ properties }) => new WireWriter().properties(properties).result());
     await fc.assert(
-      fc.asyncProperty(fc.oneof(bytes(200), damaged(wire)), (input) =>
+      fc.property(fc.oneof(bytes(200), damaged(wire)), (input) =>
         valueOrProblem(() => new WireReader(input).properties()),
       ),
       many,
@@ -83,7 +83,7 @@ describe('fuzzing', () => {
         ),
       );
     await fc.assert(
-      fc.asyncProperty(files, fc.integer({ min: 1, max: 500 }), (input, size) =>
+      fc.property(files, fc.integer({ min: 1, max: 500 }), (input, size) =>
         valueOrProblem(() => read(input, size)),
       ),
       many,
@@ -93,7 +93,7 @@ describe('fuzzing', () => {
   it('the recognition of files on disk', async () => {
     const names = fc.constantFrom('a.json', 'a.amqp.json', 'a.amqp.jsonl');
     await fc.assert(
-      fc.asyncProperty(names, fc.oneof(files, bytes()), (name, input) =>
+      fc.property(names, fc.oneof(files, bytes()), (name, input) =>
         valueOrProblem(() => readAs(name, input)),
       ),
       seeded,
@@ -110,9 +110,9 @@ describe('fuzzing', () => {
     }
   });
 
-  it('the body decoders and the diagnosis, which never throw', () => {
+  it('the body decoders and the diagnosis, which never throw', async () => {
     const types = fc.constantFrom('application/msgpack', 'application/cbor');
-    fc.assert(
+    await fc.assert(
       fc.property(
         bytes(30),
         types,
@@ -121,7 +121,7 @@ describe('fuzzing', () => {
       many,
     );
     const filter = compileFilter('body.a.0:1 OR headers.x-death:x OR word');
-    fc.assert(
+    await fc.assert(
       fc.property(message, (each) => typeof filter(facetsOf(each, 'q')) === 'boolean'),
       many,
     );
@@ -151,7 +151,7 @@ describe('fuzzing', () => {
       { maxLength: 12 },
     );
     await fc.assert(
-      fc.asyncProperty(text, (parts) => valueOrProblem(() => compileFilter(parts.join(''))(facets))),
+      fc.property(text, (parts) => valueOrProblem(() => compileFilter(parts.join(''))(facets))),
       many,
     );
   });

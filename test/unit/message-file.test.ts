@@ -11,9 +11,9 @@ import { messageOf, withBody } from '../support/messages';
 
 describe('any message', () => {
   for (const [name, format] of Object.entries({ file: formatMessageFile, line: formatMessageLine })) {
-    it(`survives message → ${name} → message`, () => {
+    it(`survives message → ${name} → message`, async () => {
       const throughDisk = (text: string) => Buffer.from(text).toString();
-      fc.assert(
+      await fc.assert(
         fc.property(message, (original) =>
           assert.deepEqual(parseMessageFile(throughDisk(format(original))).message, original),
         ),
@@ -22,8 +22,8 @@ describe('any message', () => {
     });
   }
 
-  it('survives the wire', () => {
-    fc.assert(
+  it('survives the wire', async () => {
+    await fc.assert(
       fc.property(message, ({ properties }) =>
         assert.deepEqual(
           new WireReader(new WireWriter(1).properties(properties).result()).properties(),
@@ -34,8 +34,8 @@ describe('any message', () => {
     );
   });
 
-  it('has strings that keep any bytes', () => {
-    fc.assert(
+  it('has strings that keep any bytes', async () => {
+    await fc.assert(
       fc.property(bytes(), (raw) => assert.deepEqual(encodeText(decodeText(raw, 0, raw.length)), raw)),
       seeded,
     );

@@ -135,11 +135,10 @@ export class Channel {
     await this.call(() => transaction(this.inner, 'commit'));
   }
 
-  /** Publishes as mandatory. Returns false, having sent nothing, if the properties do not fit one frame. */
-  publish(message: Message): boolean {
+  /** Publishes as mandatory. Throws, having sent nothing, for a message that AMQP cannot carry. */
+  publish(message: Message): void {
     const frames = publishFrames(channelNumber(this.inner), message, this.link.frameMax);
-    if (frames) this.send(() => sendFrames(this.inner, frames));
-    return frames !== undefined;
+    this.send(() => sendFrames(this.inner, frames));
   }
 
   onPublishResult(listener: {

@@ -1,4 +1,4 @@
-import { hasCode, toError } from '../../message/problem';
+import { describeError, hasCode, toError } from '../../message/problem';
 import { formatSize } from '../../message/wording';
 import type { Channel } from '../amqp/channel';
 import type { Link } from '../amqp/link';
@@ -85,17 +85,16 @@ export class Publisher {
       const untried = size > this.provenSize || !this.provenRoutes.has(routeOf(next));
       if (!refusal && untried && this.unconfirmed.size > 0) break;
       this.waiting.shift();
-      if (refusal) {
-        next.settle(refusal);
-      } else if (this.channel.publish(next.message)) {
+      try {
+        if (refusal) {
+          next.settle(refusal);
+          continue;
+        }
+        this.channel.publish(next.message);
         this.unconfirmed.set(this.nextTag++, next);
         if (untried) this.trial = next;
-      } else {
-        next.settle(
-          refused(
-            `The headers exceed the broker's frame size of ${formatSize(this.link.frameMax)}. Shorten them.`,
-          ),
-        );
+      } catch (error) {
+        next.settle(refused(describeError(error)));
       }
     }
     if (this.unconfirmed.size > 0) {

@@ -76,15 +76,16 @@ export class Inbox {
     };
     reply.then(wake, wake);
     while (!state.settled && this.isEmpty && !this.failure) await this.activity(1000);
-    return state.settled ? reply : undefined;
+    return state.settled && this.isEmpty ? reply : undefined;
   }
 
   /** Drops what is here and what still comes, so that the replies behind it get through. */
-  close(): void {
+  close(): Received[] {
+    const dropped = this.messages.splice(0);
     this.closed = true;
-    this.messages = [];
     this.bytes = 0;
     this.regulate();
+    return dropped;
   }
 
   private regulate(): void {

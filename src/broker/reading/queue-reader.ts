@@ -39,6 +39,7 @@ export class QueueReader implements Reader {
   private countInDoubt: boolean;
   private ranDry = false;
   private kept = 0;
+  private undecided = 0;
   private lastWasReturned = false;
   private orderSteps = 0;
   private orderDepth = 0;
@@ -104,6 +105,7 @@ export class QueueReader implements Reader {
 
   private take(): Received[] {
     const batch = this.inbox.take();
+    this.undecided += batch.length;
     this.lastWasReturned = batch.at(-1)?.redelivered ?? this.lastWasReturned;
     return batch;
   }
@@ -118,7 +120,8 @@ export class QueueReader implements Reader {
    * a read that goes past all of those, which is known when a message comes that was never delivered before.
    */
   async rest(): Promise<Received[]> {
-    if (!this.quorum) return [];
+    // With messages that were never decided, no more credit could be given, and this would wait for ever.
+    if (!this.quorum || this.undecided > 0) return [];
     const underWay = await this.next(Math.max(this.orderDepth, this.feed.received + this.feed.credit));
     const { received } = this.feed;
     if (underWay.length > 0 || !this.lastWasReturned || this.kept === 0 || this.kept >= maxHeldForOrder)
@@ -131,19 +134,28 @@ export class QueueReader implements Reader {
   ack(messages: Received[]): void {
     if (messages.length === 0) return;
     this.address.broker.assertWritable();
+    this.undecided -= messages.length;
     this.feed.ack(messages.map(({ tag }) => tag));
     this.inbox.notify();
   }
 
   keep(messages: Received[]): void {
     this.kept += messages.length;
+    this.undecided -= messages.length;
     this.feed.keep(messages.map(({ tag }) => tag));
     this.inbox.notify();
   }
 
-  async release(): Promise<void> {
+  salvage(): Received[] {
+    return this.inbox.close();
+  }
+
+  async release(count: boolean): Promise<{ arrivals: number }> {
     this.inbox.close();
-    const heldAcks = await this.feed.stop();
+    const [heldAcks, counts] = await Promise.all([
+      this.feed.stop(),
+      count && this.channel.countQueue(this.address.queue),
+    ]);
     // From 4.3, closing the channel spends a delivery of each message and a nack does not.
     const nack =
       this.quorum &&
@@ -160,6 +172,7 @@ export class QueueReader implements Reader {
     await this.channel.close();
     this.acks.proven = this.acks.sent;
     if (this.quorum) readDepths.set(this.key, this.kept);
+    return { arrivals: counts ? Math.max(0, counts.ready + this.feed.received - this.total) : 0 };
   }
 
   private get key(): string {
@@ -188,7 +201,7 @@ export class QueueReader implements Reader {
       // Other consumers or a TTL may have emptied the queue. The first count can overtake deliveries, and one
       // that misses our own consumer comes from a leader that did not answer.
       const counts = await inbox.replyWhileEmpty(channel.countQueue(this.address.queue));
-      if (!counts || !inbox.isEmpty) continue;
+      if (!counts) continue;
       const { ready, consumers } = counts;
       emptyCounts = ready === 0 && consumers > 0 ? emptyCounts + 1 : 0;
       const quiet = Date.now() - quietSince;

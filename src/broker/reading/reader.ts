@@ -17,6 +17,11 @@ export interface Reader {
   rest(): Promise<Received[]>;
   ack(messages: Received[]): void;
   keep(messages: Received[]): void;
-  /** Hands back what was kept, in order. */
-  release(): Promise<void>;
+  /** After a failure: the messages that had arrived and were never handed out. */
+  salvage(): Received[];
+  /**
+   * Hands back what was kept, in order.
+   * @param count Whether to count first how many messages have come to the queue during the read.
+   */
+  release(count: boolean): Promise<{ arrivals: number }>;
 }

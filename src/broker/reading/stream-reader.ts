@@ -116,7 +116,12 @@ export class StreamReader implements Reader {
     // A stream keeps everything.
   }
 
-  async release(): Promise<void> {
+  salvage(): Received[] {
+    return [];
+  }
+
+  async release(): Promise<{ arrivals: number }> {
     await this.cursor?.close();
+    return { arrivals: 0 };
   }
 }

@@ -4,15 +4,24 @@ import type * as vscode from 'vscode';
 type ListName = 'pinned' | 'named' | 'warned' | 'recent' | 'columns';
 
 export class Memory {
+  private readonly unwritten = new Map<string, string[]>();
+  private lastWrite: Promise<unknown> = Promise.resolve();
+
   constructor(private readonly state: vscode.Memento) {}
 
   /** @param owner What the list belongs to, such as a virtual host's address. */
   list(name: ListName, owner: string): string[] {
-    return this.state.get<string[]>(`${name}:${owner}`, []);
+    return this.unwritten.get(`${name}:${owner}`) ?? this.state.get<string[]>(`${name}:${owner}`, []);
   }
 
+  /** Writes take turns: VS Code echoes each one back as the whole state, which undoes any made meanwhile. */
   async set(name: ListName, owner: string, values: string[]): Promise<void> {
-    await this.state.update(`${name}:${owner}`, values.length > 0 ? [...new Set(values)] : undefined);
+    const [key, list] = [`${name}:${owner}`, [...new Set(values)]];
+    this.unwritten.set(key, list);
+    const write = this.lastWrite.then(() => this.state.update(key, list.length > 0 ? list : undefined));
+    this.lastWrite = write.catch(() => undefined);
+    await write;
+    if (this.unwritten.get(key) === list) this.unwritten.delete(key);
   }
 
   add(name: ListName, owner: string, ...values: string[]): Promise<void> {

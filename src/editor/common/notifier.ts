@@ -35,15 +35,14 @@ export class Notifier {
       showWarningMessage: warning,
       showErrorMessage: error,
     } = vscode.window;
-    void { info, warning, error }
-      [level](inert(text), ...buttons.map(({ title }) => title))
-      .then(async (title) => {
-        try {
-          await buttons.find((button) => button.title === title)?.run();
-        } catch (failure) {
-          this.problem(failure);
-        }
-      });
+    const show = { info, warning, error }[level];
+    void show(inert(text), ...buttons.map(({ title }) => title)).then(async (title) => {
+      try {
+        await buttons.find((button) => button.title === title)?.run();
+      } catch (failure) {
+        this.problem(failure);
+      }
+    });
   }
 
   problem(error: unknown, connection?: string): void {

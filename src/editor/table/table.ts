@@ -81,7 +81,7 @@ export class Table {
         this.selection.set(message.selected ? rows : []);
         return this.postState();
       case 'open':
-        return entry && tabs.open(this.listing, entry, { viewColumn: (this.panel.viewColumn ?? 1) + 1 });
+        return entry && tabs.open(this.listing, entry, { viewColumn: vscode.ViewColumn.Beside });
       case 'action':
         return vscode.commands.executeCommand(id(message.action), {
           tableId: this.listing.id,

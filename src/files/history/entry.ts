@@ -28,7 +28,7 @@ export type EntryData = v.InferOutput<typeof entrySchema>;
 export type EntryStatus = EntryData['status'];
 export type EntrySubject = Pick<
   EntryData,
-  'action' | 'connection' | 'address' | 'vhost' | 'queue' | 'target'
+  'action' | 'connection' | 'address' | 'vhost' | 'queue' | 'target' | 'pinned'
 >;
 
 export interface HistoryEntry extends EntryData {

@@ -18,7 +18,7 @@ function toJson(value: unknown): string {
   if (value === null || typeof value !== 'object' || value instanceof Date) return JSON.stringify(value);
   const entries: [unknown, unknown][] = value instanceof Map ? [...value] : Object.entries(value);
   const name = (key: unknown): string =>
-    JSON.stringify(typeof key === 'object' ? '(composite key)' : String(key as string));
+    JSON.stringify(typeof key === 'string' ? key : typeof key === 'object' ? '(composite key)' : toJson(key));
   return `{${entries.map(([key, item]) => `${name(key)}:${toJson(item)}`).join()}}`;
 }
 

@@ -1,10 +1,11 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import { skipped, type Verdict } from '../../broker/publishing/verdict';
+import type { Verdict } from '../../broker/publishing/verdict';
 import { fingerprint } from '../../message/fingerprint';
 import type { Message } from '../../message/message';
+import { Problem } from '../../message/problem';
 import type { Destination, Parcel } from '../destinations/destination';
 import type { Outcome } from '../outcome';
 import type { Selector } from '../selectors';
+import { Throttle } from './throttle';
 
 class Multiset {
   size = 0;
@@ -31,31 +32,6 @@ class Multiset {
   }
 }
 
-/** Spaces out deliveries. What is not due before `stop` says so is skipped. */
-export class Throttle {
-  private due = 0;
-  private last: Promise<unknown> = Promise.resolve();
-
-  constructor(private readonly rate: number) {}
-
-  async deliver(destination: Destination, parcels: Parcel[], stop: () => boolean): Promise<Verdict[]> {
-    const sent = this.last.then(async () => {
-      const verdicts: Promise<Verdict[]>[] = [];
-      for (const parcel of parcels) {
-        while (this.due > performance.now() && !stop())
-          await delay(Math.max(1, Math.min(this.due - performance.now(), 100)));
-        const stopped = stop();
-        // Timers are coarse, so a little lateness is made up for, but a pause earns no burst.
-        if (!stopped) this.due = Math.max(this.due, performance.now() - 10) + 1000 / this.rate;
-        verdicts.push(stopped ? Promise.resolve([skipped]) : destination.deliver([parcel]));
-      }
-      return verdicts;
-    });
-    this.last = sent;
-    return (await Promise.all(await sent)).flat();
-  }
-}
-
 /**
  * A rate limit that never holds a message long enough to meet the consumer timeout. It stands in for a job's
  * selector and destination, ends the read when a round is over, and asks for another that goes on from there.
@@ -70,6 +46,8 @@ export class Pace implements Selector, Destination {
   private ahead = new Multiset();
   /** Selected, but not due before their round ended. */
   private readonly owed = new Multiset();
+  private skippedThisRound = 0;
+  private advancedThisRound = false;
   private judged = 0;
   private signal: AbortSignal | undefined;
 
@@ -99,6 +77,7 @@ export class Pace implements Selector, Destination {
     if (this.owed.take(key)) return true;
     if (this.exhausted()) return false;
     this.judged++;
+    this.advancedThisRound = true;
     const taken = this.selector.takes(message);
     if (!taken) this.passed.add(key);
     return taken;
@@ -109,7 +88,8 @@ export class Pace implements Selector, Destination {
   }
 
   async deliver(parcels: Parcel[]): Promise<Verdict[]> {
-    const stopped = (): boolean => this.signal?.aborted === true || this.failure !== undefined;
+    const stopped = (): boolean =>
+      this.signal?.aborted === true || (this.failure ?? this.options.outcome.error) !== undefined;
     const verdicts = await this.throttle.deliver(
       this.destination,
       parcels,
@@ -117,24 +97,41 @@ export class Pace implements Selector, Destination {
     );
     parcels.forEach(({ message, remove }, index) => {
       const kind = verdicts[index]?.kind;
+      if (kind === 'skipped') this.skippedThisRound++;
+      else this.advancedThisRound = true;
       if (kind === 'skipped') this.owed.add(fingerprint(message));
       else if (kind !== 'safe' || !remove) this.passed.add(fingerprint(message));
     });
     return verdicts;
   }
 
+  /** A message that stays in the queue is from now on known by its copy. */
+  replaced(message: Message, copy: Message): void {
+    const key = fingerprint(message);
+    [this.owed, this.passed].find((set) => set.take(key))?.add(fingerprint(copy));
+  }
+
   again(): boolean {
-    const cutShort = this.roundIsOver() && (this.owed.size > 0 || !this.exhausted());
-    if (cutShort) {
+    const { outcome } = this.options;
+    if (this.roundIsOver() && (this.owed.size > 0 || !this.exhausted())) {
+      if (!this.advancedThisRound) {
+        outcome.error = new Problem(
+          "The queue's consumer timeout is too short to get any further. Try without a rate limit.",
+        );
+        return false;
+      }
       // What was skipped at the end of the round has its turn in the next.
-      this.options.outcome.kept -= this.owed.size;
+      outcome.kept -= this.skippedThisRound;
     } else if (this.selector.again?.()) {
       [this.passed, this.judged] = [new Multiset(), 0];
     } else {
+      outcome.missing += this.owed.size - this.skippedThisRound;
       return false;
     }
     this.ahead = this.passed.copy();
     this.roundEnds = undefined;
+    this.skippedThisRound = 0;
+    this.advancedThisRound = false;
     return true;
   }
 

@@ -25,6 +25,8 @@ type Taken = Received & Parcel;
 export class Pass {
   /** How many originals were acked, other than those replaced by a rescue. */
   removed = 0;
+  /** How many messages came to the queue meanwhile, where that matters. */
+  arrivals = 0;
   private rescued = 0;
   private readonly backlog = new Backlog<Taken>((taken, verdicts) => this.settle(taken, verdicts));
   private readonly pacer = new Pacer();
@@ -52,8 +54,10 @@ export class Pass {
         await this.leave(batch);
       }
     });
-    await safekeeping.flush();
-    const released = await attempt(() => reader.release());
+    await safekeeping.lastChance(reader.salvage());
+    const released = await attempt(async () => {
+      this.arrivals = (await reader.release(safekeeping.needsRecount)).arrivals;
+    });
 
     const unproven = Math.min(this.removed, this.removed + this.rescued - reader.provenAcks);
     if (unproven > 0) {

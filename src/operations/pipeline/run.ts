@@ -72,11 +72,15 @@ async function readOnce(
   const pass = new Pass({ ...parts, reader, safekeeping });
   const released = await pass.run();
   outcome.total ??= reader.total;
-  const expected = facts.type === 'quorum' ? reader.total - pass.removed : 0;
-  outcome.remaining = released ? await recount(link, job.source.queue, expected) : undefined;
+  const expected = facts.type === 'quorum' ? reader.total + pass.arrivals - pass.removed : 0;
+  const remaining = (outcome.remaining = released
+    ? await recount(link, job.source.queue, expected)
+    : undefined);
   await safekeeping.finish(
     outcome,
-    outcome.remaining === undefined ? undefined : Math.max(0, expected - outcome.remaining),
+    remaining === undefined
+      ? undefined
+      : { shortfall: Math.max(0, expected - remaining), busy: pass.arrivals > 0 || remaining > expected },
   );
   outcome.error ??= job.destination.failure ?? safekeeping.failure;
 }
@@ -121,16 +125,21 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
         : Math.min(longestRoundMs, (facts.consumerTimeoutMs ?? Infinity) / 3);
     const pace = rate && new Pace(given.selector, given.destination, { rate, roundMs, outcome, limit });
     const job = pace ? { ...given, selector: pace, destination: pace } : given;
+    const onRescued: JobContext['onRescued'] = (message, position, copy) => {
+      if (pace) pace.replaced(message, copy);
+      context.onRescued?.(message, position, copy);
+    };
     try {
       await job.destination.open?.(outcome, context.signal);
       recording = job.record && (await context.store.begin({ ...job.record, ...broker.place, queue }));
-      do await readOnce({ job, context, outcome, recording }, link, facts);
+      do await readOnce({ job, context: { ...context, onRescued }, outcome, recording }, link, facts);
       while (!outcome.error && !context.signal?.aborted && job.selector.again?.());
     } finally {
       await job.destination.close?.();
     }
 
-    const unfound = (job.selector.wanted ?? 0) - outcome.done - outcome.kept - outcome.unknown;
+    const unfound =
+      (job.selector.wanted ?? 0) - outcome.done - outcome.kept - outcome.unknown - outcome.missing;
     outcome.cancelled = context.signal?.aborted === true;
     if (unfound > 0) outcome[outcome.error || outcome.cancelled ? 'kept' : 'missing'] += unfound;
   });

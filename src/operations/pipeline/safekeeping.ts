@@ -16,6 +16,13 @@ export function returnsSoFar({ redelivered, message }: Pick<Received, 'redeliver
   return redelivered ? (asNumber(header(message, 'x-delivery-count')) ?? 0) : 0;
 }
 
+export interface Recount {
+  /** How many fewer messages the queue has than it should. */
+  shortfall: number;
+  /** Whether others were publishing to it. */
+  busy: boolean;
+}
+
 /**
  * Keeps a quorum queue's delivery limit from dropping what we read. A message on its last delivery is saved to
  * disk and replaced by a copy at the tail. While the limit is unknown, every message is saved until a recount
@@ -31,6 +38,7 @@ export class Safekeeping {
   private rescued = 0;
   private doomed = 0;
   private whyDoomed = '';
+  private keptReturned = false;
 
   constructor(
     private readonly source: QueueAddress,
@@ -47,6 +55,7 @@ export class Safekeeping {
   async rescue(staying: Received[]): Promise<Received[]> {
     const limit = this.facts.deliveryLimit;
     if (!limit?.spentByReading) return [];
+    this.keptReturned ||= staying.some(({ redelivered }) => redelivered);
     if (!limit.known)
       await this.save(
         staying.filter((each) => !this.isLast(each)),
@@ -70,41 +79,38 @@ export class Safekeeping {
     });
   }
 
-  /** Called before the messages are handed back. */
-  async flush(): Promise<void> {
+  /** Whether only a count can tell that nothing was dropped. */
+  get needsRecount(): boolean {
+    const limit = this.facts.deliveryLimit;
+    return limit !== undefined && limit.spentByReading && !limit.known;
+  }
+
+  /** Called before the messages are handed back, with any that a failure left unhandled. */
+  async lastChance(unhandled: Received[]): Promise<void> {
+    const limit = this.facts.deliveryLimit;
+    if (limit) await this.save(unhandled.filter((each) => !limit.known || this.isLast(each)));
     await this.turn;
     await this.recording?.flush().catch((error: unknown) => (this.failure ??= toError(error)));
   }
 
-  /** @param shortfall How many fewer messages the queue has than it should, or undefined if that is unknown. */
-  async finish(outcome: Outcome, shortfall: number | undefined): Promise<void> {
+  /** @param recount Undefined if the queue could not be counted again. */
+  async finish(outcome: Outcome, recount: Recount | undefined): Promise<void> {
     await (await this.tail?.catch(() => undefined))?.close();
-    const { recording, rescued, doomed } = this;
+    const { recording, rescued } = this;
     const copies = recording && !this.failure ? `Copies are in ${recording.path}.` : 'Saving copies failed.';
-    const fate = this.facts.deadLetters ? 'dead-letters' : 'drops';
-    const sentences: string[] = [];
-    if (rescued > 0) {
-      sentences.push(
+    const danger = this.danger(recount);
+    // On a busy queue, a message that arrives just then would hide one that was dropped.
+    const inDoubt = !danger && this.needsRecount && this.keptReturned && recount?.busy === true;
+    const sentences = [
+      rescued > 0 &&
         `${count(rescued)} had reached the delivery limit and moved to the tail of "${this.source.queue}", as a confirmed copy with a fresh count.`,
-      );
-    }
-    if (doomed > 0) {
-      sentences.push(
-        `${count(doomed)} had reached the delivery limit, so the broker now ${fate} ${doomed === 1 ? 'it' : 'them'}. ${this.whyDoomed} ${copies}`,
-      );
-    } else if (recording && shortfall === undefined) {
-      sentences.push(
-        `The queue could not be counted again, and its delivery limit may have dropped messages. ${copies}`,
-      );
-    } else if (recording && shortfall && !this.facts.deliveryLimit?.known) {
-      sentences.push(
-        `${count(shortfall)} did not come back to the queue: a consumer, a TTL or the delivery limit took ${shortfall === 1 ? 'it' : 'them'}. ${copies}`,
-      );
-    }
-    const atRisk = sentences.length > Number(rescued > 0);
+      danger && `${danger} ${copies}`,
+      inDoubt && `New messages kept arriving, so a count cannot prove that all came back. ${copies}`,
+    ].filter((sentence) => typeof sentence === 'string');
+    const atRisk = danger !== undefined;
     outcome.atRisk ||= atRisk;
     for (const sentence of sentences) outcome.notices.add(sentence);
-    if (atRisk || (rescued > 0 && !this.context.sensitive)) {
+    if (atRisk || inDoubt || (rescued > 0 && !this.context.sensitive)) {
       await recording?.finish({
         status: atRisk ? 'incomplete' : 'done',
         summary: sentences.join(' '),
@@ -113,6 +119,22 @@ export class Safekeeping {
     } else {
       await recording?.discard();
     }
+  }
+
+  /** Says which messages the broker has dropped, or may have. */
+  private danger(recount: Recount | undefined): string | undefined {
+    const { doomed } = this;
+    const them = (messages: number): string => (messages === 1 ? 'it' : 'them');
+    if (doomed > 0) {
+      const fate = this.facts.deadLetters ? 'dead-letters' : 'drops';
+      return `${count(doomed)} had reached the delivery limit, so the broker now ${fate} ${them(doomed)}. ${this.whyDoomed}`;
+    }
+    if (!this.recording && !this.failure) return undefined;
+    if (!recount)
+      return 'The queue could not be counted again, and its delivery limit may have dropped messages.';
+    const { shortfall } = recount;
+    if (shortfall === 0 || !this.needsRecount) return undefined;
+    return `${count(shortfall)} did not come back to the queue: a consumer, a TTL or the delivery limit took ${them(shortfall)}.`;
   }
 
   private isLast(received: Received): boolean {
@@ -126,6 +148,8 @@ export class Safekeeping {
       .then(async () => {
         this.recording ??= await this.context.store.begin({
           action: 'Safety copy',
+          // So that it is never pruned if this process dies.
+          pinned: true,
           ...broker.place,
           queue,
         });

@@ -24,25 +24,33 @@ export function peek({ source, limit, streamStart, into }: Peek, context: JobCon
   const { broker, queue } = source;
   const from = { connection: broker.name, vhost: broker.vhost, queue, readAt: new Date().toISOString() };
   const plain = { hasRoute: true, source: from };
+  // A snapshot that cannot grow, on a full disk, ends the read in good order.
+  const store = (change: (snapshot: Snapshot) => void): void => {
+    try {
+      if (!destination.failure) change(into());
+    } catch (error) {
+      destination.failure = toError(error);
+    }
+  };
   const destination: Destination & { failure?: Error } = {
     deliver(parcels) {
-      try {
-        if (!this.failure)
-          into().add(
-            parcels.map(({ message, returns }) => ({
-              message,
-              details: returns ? { ...plain, returns } : plain,
-            })),
-          );
-      } catch (error) {
-        this.failure = toError(error);
-      }
-      return Promise.resolve(parcels.map(() => (this.failure ? skipped : safe)));
+      store((snapshot) =>
+        snapshot.add(
+          parcels.map(({ message, returns }) => ({
+            message,
+            details: returns ? { ...plain, returns } : plain,
+          })),
+        ),
+      );
+      return Promise.resolve(parcels.map(() => (destination.failure ? skipped : safe)));
     },
   };
   return runJob(
     { source, limit, streamStart, selector: everything, destination, remove: false },
-    { ...context, onRescued: (_message, position, copy) => into().entries[position - 1]?.replace(copy) },
+    {
+      ...context,
+      onRescued: (_message, position, copy) => store(({ entries }) => entries[position - 1]?.replace(copy)),
+    },
   );
 }
 

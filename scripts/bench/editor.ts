@@ -1,0 +1,150 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { demoSettings } from '../demo';
+import { packageExtension } from '../support/bundles';
+import { scratchFolder } from '../support/places';
+import { eventually } from '../support/waiting';
+import { launchBrowser } from '../vscode/browser';
+import { startVsCodeServer } from '../vscode/server';
+import { Workbench } from '../vscode/workbench';
+import { median, row, type Arena } from './arena';
+
+const count = 100_000;
+
+/** Runs in the table's page: does something, and times it until the action bar or the groups say `expected`. */
+const timeInPage = (action: string, expected: string): string => `new Promise((resolve) => {
+  const start = performance.now();
+  ${action};
+  const look = () => document.querySelector('.summary').textContent.concat(document.querySelector('.actions').textContent).includes(${JSON.stringify(expected)})
+    ? resolve(performance.now() - start) : requestAnimationFrame(look);
+  requestAnimationFrame(look);
+})`;
+
+const typeFilter = (text: string): string =>
+  `const input = document.querySelector('input'); input.value = ${JSON.stringify(text)}; input.dispatchEvent(new Event('input'))`;
+
+const scrollFrames = `new Promise((resolve) => {
+  const grid = document.querySelector('[role=grid]'), gaps = [];
+  let last = performance.now();
+  const step = (now) => { gaps.push(now - last); last = now; grid.scrollTop += 66; gaps.length < 180 ? requestAnimationFrame(step) : resolve(gaps); };
+  requestAnimationFrame(step);
+})`;
+
+/** Loaded into the extension host, where it logs each time that the thread was busy for over 10 ms. */
+const stallLogger = (
+  log: string,
+): string => `if (process.env.VSCODE_ESM_ENTRYPOINT?.includes('extensionHost')) {
+  let last = Date.now();
+  setInterval(() => { const gap = Date.now() - last - 2; if (gap > 10) require('fs').appendFileSync(${JSON.stringify(log)}, gap + '\\n'); last = Date.now(); }, 2).unref();
+}`;
+
+async function activationMs(code: Workbench): Promise<number> {
+  await code.command('Developer: Show Running Extensions');
+  const text = await code.page
+    .locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Queue Inspector' })
+    .innerText();
+  await code.command('View: Close All Editors');
+  return Number(/Activation: (\d+)ms/.exec(text)?.[1]);
+}
+
+async function firstRowsMs(
+  code: Workbench,
+  queue: string,
+  action: string,
+  firstRow: () => Promise<unknown>,
+): Promise<number> {
+  await code.row(queue).hover();
+  const button = await code.row(queue).getByRole('button', { name: action }).boundingBox();
+  const start = performance.now();
+  await code.page.mouse.click((button?.x ?? 0) + 8, (button?.y ?? 0) + 8);
+  await firstRow();
+  return performance.now() - start;
+}
+
+export async function inEditor(arena: Arena, rounds: number): Promise<void> {
+  const queue = await arena.queue('classic', count);
+  const scratch = scratchFolder('bench-editor');
+  const stalls = join(scratch, 'stalls');
+  const server = await startVsCodeServer({
+    settings: demoSettings(arena.ports),
+    vsix: await packageExtension(scratch),
+    hostPreload: stallLogger(stalls),
+  });
+  const browser = await launchBrowser();
+  const code = await Workbench.open(browser, server.urlOf(scratchFolder('workspace')));
+  await code.showSidebar();
+  const repeat = async (measure: () => Promise<number>): Promise<number> => {
+    const times: number[] = [];
+    for (let round = 0; round < rounds; round++) times.push(await measure());
+    return Math.round(median(times));
+  };
+  const timeRow = (work: string, ms: number, bound: number): void =>
+    row(work, `${ms} ms`, `under ${bound} ms`, ms < bound);
+
+  const inTree = await repeat(async () => {
+    const shown = (): Promise<unknown> =>
+      code.page.waitForFunction(`document.querySelector('.sidebar').textContent.includes('#1 ')`);
+    const ms = await firstRowsMs(code, queue, 'Peek Messages', shown);
+    await code.expectEditorText('"version"');
+    await code.row(queue).click();
+    await code.command('View: Close All Editors');
+    return ms;
+  });
+  timeRow('first rows of 100,000 in the sidebar', inTree, 300);
+  const inTable = await repeat(async () => {
+    await code.command('View: Close All Editors');
+    const ms = await firstRowsMs(code, queue, 'Inspect Queue', () =>
+      eventually(() => code.table.locator('#row-0 > div').first().waitFor({ timeout: 20 })),
+    );
+    await code.table.getByText('10,000 of 100,000 messages loaded, read').waitFor();
+    return ms;
+  });
+  timeRow('first rows of 100,000 in a new table', inTable, 300);
+
+  const stallsBefore = readFileSync(stalls, 'utf8').length;
+  await code.table.getByRole('button', { name: 'Load All' }).click();
+  await code.table.getByText('All 100,000 messages loaded, read').waitFor({ timeout: 120_000 });
+  await code.table.locator('.group', { hasText: '33,334' }).waitFor();
+  const inPage = <T>(script: string): Promise<T> =>
+    code.table.locator('body').evaluate((_, text) => (0, eval)(text) as T, script);
+  const filters = {
+    '"customer 976"': '102 matching',
+    'headers.tenant:us': '33,333 matching',
+    'body.total:>400': '20,000 matching',
+  };
+  for (const [text, expected] of Object.entries(filters)) {
+    const ms = await repeat(async () => {
+      const time = await inPage<number>(timeInPage(typeFilter(text), expected));
+      await inPage(timeInPage(typeFilter(''), '33,334'));
+      return time;
+    });
+    timeRow(`filter 100,000 by \`${text}\``, ms, 300);
+  }
+  const regroup = await repeat(async () => {
+    const time = await inPage<number>(
+      timeInPage(`document.querySelectorAll('[role=tab]')[1].click()`, '1 group'),
+    );
+    await inPage(timeInPage(`document.querySelectorAll('[role=tab]')[0].click()`, '3 groups'));
+    return time;
+  });
+  timeRow('regroup 100,000', regroup, 300);
+  const gaps = await inPage<number[]>(scrollFrames);
+  row(
+    'scroll 100,000, three rows a frame',
+    `median frame ${Math.round(median(gaps))} ms`,
+    'smooth (17 ms)',
+    median(gaps) < 18,
+  );
+  const longest = Math.max(10, ...readFileSync(stalls, 'utf8').slice(stallsBefore).split('\n').map(Number));
+  timeRow('longest pause of the extension host, from loading 100,000 on', longest, 50);
+
+  const activation = await repeat(async () => {
+    await code.page.reload();
+    await code.row(queue).waitFor();
+    return activationMs(code);
+  });
+  timeRow('activation, as VS Code reports it', activation, 50);
+  await browser.close();
+  await server.stop();
+  await arena.delete(queue);
+}

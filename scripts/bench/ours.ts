@@ -1,0 +1,118 @@
+import { join } from 'node:path';
+import { parseUri } from '../../src/broker/address/uri';
+import { Broker, type QueueAddress } from '../../src/broker/broker';
+import { ManagementApi } from '../../src/broker/management/api';
+import { HistoryStore } from '../../src/files/history/store';
+import { findMessageFiles } from '../../src/files/input/find';
+import { readMessageFiles } from '../../src/files/input/read';
+import { FileDump, layouts } from '../../src/files/output/file-dump';
+import { LineDump } from '../../src/files/output/line-dump';
+import { ToBroker } from '../../src/operations/destinations/broker';
+import { visiting } from '../../src/operations/destinations/destination';
+import { ToFiles } from '../../src/operations/destinations/files';
+import { forecast } from '../../src/operations/landing/forecast';
+import { describeOutcome, isComplete, type Outcome } from '../../src/operations/outcome';
+import type { Job, JobContext } from '../../src/operations/pipeline/job';
+import { runJob } from '../../src/operations/pipeline/run';
+import { deliverSaved } from '../../src/operations/publish';
+import { chosen, everything } from '../../src/operations/selectors';
+import { peek } from '../../src/operations/snapshot/peek';
+import { Snapshot } from '../../src/operations/snapshot/snapshot';
+import { replayToQueue } from '../../src/operations/target';
+import type { Contender, Task } from './task';
+
+function sourceOf({ amqpPort, managementPort, queue }: Task): QueueAddress {
+  const login = { username: 'guest', password: 'guest', tls: {} };
+  const management = managementPort
+    ? new ManagementApi({ url: `http://127.0.0.1:${managementPort}`, ...login })
+    : undefined;
+  return {
+    broker: new Broker(parseUri(`amqp://127.0.0.1:${amqpPort}`).endpoint, { name: 'bench', management }),
+    queue,
+  };
+}
+
+const contextOf = ({ folder }: Task): JobContext => ({ store: new HistoryStore(join(folder, '.history')) });
+
+/** A run that did not do all its work must not count as quick. */
+function expect(outcome: Outcome, count: number): void {
+  if (!isComplete(outcome) || outcome.done !== count)
+    throw new Error(describeOutcome(outcome, { verb: 'Did', where: `of ${count}` }).join(' '));
+}
+
+const job =
+  (parts: (task: Task, broker: Broker) => Partial<Job> & Pick<Job, 'destination'>): Contender =>
+  (task) =>
+  async () => {
+    const source = sourceOf(task);
+    expect(
+      await runJob(
+        { source, selector: everything, remove: false, ...parts(task, source.broker) },
+        contextOf(task),
+      ),
+      task.count,
+    );
+  };
+
+async function peekInto(snapshot: Snapshot, task: Task): Promise<void> {
+  expect(
+    await peek({ source: sourceOf(task), limit: task.count, into: () => snapshot }, contextOf(task)),
+    task.count,
+  );
+}
+
+const record = { action: 'Bench' };
+
+export const ours: Record<string, Contender> = {
+  peek: (task) => () => peekInto(new Snapshot(), task),
+  'dump to jsonl': job(({ folder, queue }) => ({
+    destination: new ToFiles(new LineDump(folder, 'dump'), { queue }),
+  })),
+  'dump to files': job(({ folder }) => ({
+    destination: new ToFiles(new FileDump(folder, 'msg', layouts.rawWithProperties), {}),
+  })),
+  move: job(({ target }, broker) => ({
+    destination: new ToBroker(broker, { kind: 'queue', queue: target }),
+    remove: true,
+  })),
+  replay: job((_, broker) => ({ destination: new ToBroker(broker, replayToQueue), remove: true })),
+  'move with history': job(({ target }, broker) => ({
+    destination: new ToBroker(broker, { kind: 'queue', queue: target }),
+    remove: true,
+    record,
+  })),
+
+  async 'ack 100'(task) {
+    const snapshot = new Snapshot();
+    await peekInto(snapshot, task);
+    const step = Math.floor(task.count / 100);
+    const scattered = snapshot.entries
+      .filter(({ position }) => (task.count - position) % step === 0)
+      .slice(-100);
+    return async () => {
+      const selector = chosen(await snapshot.choices(scattered));
+      expect(
+        await runJob(
+          { source: sourceOf(task), selector, destination: visiting(), remove: true, record },
+          contextOf(task),
+        ),
+        100,
+      );
+    };
+  },
+
+  /** With the check of every file that comes first. */
+  publish: (task) => async () => {
+    const { broker } = sourceOf(task);
+    const target = { kind: 'queue', queue: task.target } as const;
+    const { files } = await findMessageFiles([task.folder]);
+    const { total } = await forecast(readMessageFiles(files), target, broker);
+    expect(
+      await deliverSaved(
+        { messages: readMessageFiles(files), total, destination: new ToBroker(broker, target) },
+        {},
+      ),
+      task.count,
+    );
+  },
+};
