@@ -1,6 +1,5 @@
 import type { Verdict } from '../broker/publishing/verdict';
 import type { QueueFacts } from '../broker/reading/facts';
-import type { Change } from '../message/outgoing';
 import { count, formatNumber } from '../message/wording';
 
 export interface Progress {
@@ -29,7 +28,6 @@ export interface Outcome {
   missing: number;
   /** Why messages were kept or are unknown, with how many each. */
   reasons: Map<string, number>;
-  changes: Set<Change>;
   notices: Set<string>;
   /** Set when the broker may have dropped messages that were read. A notice says where their copies are. */
   atRisk: boolean;
@@ -47,7 +45,6 @@ export function emptyOutcome(): Outcome {
   return {
     ...counts,
     reasons: new Map(),
-    changes: new Set(),
     notices: new Set(),
     atRisk: false,
     cancelled: false,

@@ -23,7 +23,7 @@ export function SourceLine({ source }: TableState): JSX.Element {
   const partial = loaded < total;
   const amount = partial
     ? `${formatNumber(loaded)} of ${count(total)} loaded`
-    : `${loaded > 1 ? 'All ' : ''}${count(loaded)} loaded`;
+    : `${loaded > 1 && !source.problem ? 'All ' : ''}${count(loaded)} loaded`;
   const status = loading
     ? `Reading… ${amount}`
     : readAt
@@ -115,7 +115,10 @@ export function ActionBar({ state, query, change }: Props): JSX.Element {
   const { source, rowCount, filterProblem, actions } = state;
   const inGroup = query.group !== undefined || query.period !== undefined;
   const disabled =
-    filterProblem !== undefined || source.loading || (rowCount === 0 && source.loaded >= source.total);
+    filterProblem !== undefined ||
+    source.loading ||
+    !source.readAt ||
+    (rowCount === 0 && source.loaded >= source.total);
   return (
     <div class="actions" role="toolbar" aria-label="Actions">
       <strong aria-live="polite">{scope(state, inGroup || query.filter.trim() !== '')}</strong>

@@ -3,6 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import * as vscode from 'vscode';
+import { Proxy } from '../../scripts/support/proxy';
 import { eventually } from '../../scripts/support/waiting';
 import { Rabbit } from '../support/rabbit';
 
@@ -69,6 +70,26 @@ describe('message documents', () => {
     assert.ok(await document.save());
     assert.deepEqual(await lensTitles(document.uri), ['Show Changes', 'Publish…', 'Open Body']);
     assert.deepEqual(await rabbit.bodies(queue), ['before']);
+  });
+
+  it('lose their actions on the queue when the connection is pointed elsewhere', async () => {
+    const queue = await peek('stays');
+    const { uri } = active();
+    const configuration = vscode.workspace.getConfiguration('queueInspector');
+    const [connection] = configuration.get<object[]>('connections')!;
+    const proxy = await Proxy.to(rabbit.ports.amqp);
+    let reached = false;
+    proxy.onData = () => (reached = true);
+    await vscode.commands.executeCommand('workbench.action.closeSidebar');
+    await configuration.update(
+      'connections',
+      [{ name: 'Demo', uri: `amqp://127.0.0.1:${proxy.port}` }],
+      true,
+    );
+    await run('ack', uri);
+    await configuration.update('connections', [connection], true);
+    await proxy.close();
+    assert.deepEqual([reached, await rabbit.bodies(queue)], [false, ['stays']]);
   });
 
   it('are checked and completed by the schema, comments allowed', async () => {

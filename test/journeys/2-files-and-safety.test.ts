@@ -128,6 +128,14 @@ describe('files, history and guards', () => {
     await code.page.getByRole('menuitem', { name: 'Copy To' }).waitFor();
     assert.equal(await code.page.getByRole('menuitem', { name: /Ack|Move|Park/ }).count(), 0);
     await code.page.keyboard.press('Escape');
+
+    await onQueue('Copy All To…', 'b.stream');
+    await code.pick('Choose a queue or an exchange', 'b.files');
+    await code.pick('should reading start?', 'The Latest Messages');
+    await code.answer('How many of the latest', '2');
+    assert.match(await code.confirm('Copy'), /Copy the latest 2 messages/);
+    await code.expectToast('Copied 2 messages');
+    assert.deepEqual(await rabbit.bodies('b.files'), ['119', '120']);
     await rabbit.channel.deleteQueue('b.stream');
     await code.command('View: Close All Editors');
   });

@@ -142,8 +142,8 @@ describe('the dead-letter workbench', () => {
 
   it('replays expired blog posts to their queue in two clicks', async () => {
     await code.inlineAction('blog.expired', 'Replay All');
-    await code.confirm('Replay');
-    await code.expectToast('Replayed 3 messages from "blog.expired" to "blog.posts"');
+    assert.match(await code.confirm('Replay'), /3 to blog.posts/);
+    await code.expectToast('Replayed 3 messages');
     assert.match((await rabbit.look('blog.posts'))[0]!, /Why queues fill up/);
   });
 

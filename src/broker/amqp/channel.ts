@@ -2,7 +2,7 @@ import type * as amqp from 'amqplib';
 import type { Message } from '../../message/message';
 import { describeError, Problem, toError } from '../../message/problem';
 import { oneLine } from '../../message/wording';
-import { publishFrames } from './frames';
+import { FrameBatcher } from './frames';
 import { channelNumber, pipelinedGets, sendFrames, transaction } from './internals';
 import type { Link } from './link';
 
@@ -57,11 +57,15 @@ function refusal(cause: unknown): Error {
 export class Channel {
   private refused: Error | undefined;
   private isOpen = true;
+  private readonly batcher: FrameBatcher;
 
   constructor(
     readonly link: Link,
     private readonly inner: amqp.Channel,
   ) {
+    this.batcher = new FrameBatcher(channelNumber(inner), link.frameMax, (frames) =>
+      this.send(() => sendFrames(inner, frames)),
+    );
     inner.on('error', (error) => (this.refused = refusal(error)));
     inner.on('close', () => (this.isOpen = false));
   }
@@ -137,8 +141,7 @@ export class Channel {
 
   /** Publishes as mandatory. Throws, having sent nothing, for a message that AMQP cannot carry. */
   publish(message: Message): void {
-    const frames = publishFrames(channelNumber(this.inner), message, this.link.frameMax);
-    this.send(() => sendFrames(this.inner, frames));
+    this.batcher.publish(message);
   }
 
   onPublishResult(listener: {

@@ -15,19 +15,30 @@ const maxLookUps = 50;
  * The default exchange also routes by the key itself, so this works only while no queue has that name.
  */
 export class QueueRoute {
-  private readonly freeKeys = new Map<string, boolean>();
-  private queueNames: Promise<Set<string> | undefined> | undefined;
+  /** For each key, whether it is certain that no queue has that name. */
+  private readonly lookedUp = new Map<string, boolean>();
+  private listed: { names: Set<string> | undefined } | undefined;
 
   constructor(
     private readonly broker: Broker,
     private readonly link: Link,
   ) {}
 
-  async address(message: Message, queue: string): Promise<Message> {
+  /** Finds out whether a routing key can be kept. Returns nothing to wait for if that is known already. */
+  learn(key: string): Promise<unknown> | undefined {
+    if (key === '' || hasEscapedBytes(key) || this.lookedUp.has(key) || this.listed) return undefined;
+    return this.lookedUp.size < maxLookUps ? this.lookUp(key) : this.list();
+  }
+
+  /** Keeps the key only if `learn` has shown that no queue has that name. */
+  address(message: Message, queue: string): Message {
     const key = message.routingKey;
-    if (key === queue || !(this.freeKeys.get(key) ?? (await this.isFree(key)))) {
+    const free =
+      key === '' ||
+      hasEscapedBytes(key) ||
+      (this.lookedUp.get(key) ?? this.listed?.names?.has(key) === false);
+    if (!free || key === queue || key.startsWith('amq.rabbitmq.reply-to'))
       return { ...message, exchange: '', routingKey: queue };
-    }
     const headers: Table = [
       ...(message.properties.headers ?? []),
       ['BCC', { type: 'array', value: [stringField(queue)] }],
@@ -35,17 +46,7 @@ export class QueueRoute {
     return { ...message, exchange: '', properties: { ...message.properties, headers } };
   }
 
-  /** True only when it is certain that no queue is named `key`. */
-  private async isFree(key: string): Promise<boolean> {
-    if (key === '' || hasEscapedBytes(key)) return true;
-    if (key.startsWith('amq.rabbitmq.reply-to')) return false;
-    if (this.freeKeys.size >= maxLookUps) {
-      this.queueNames ??= this.broker.management?.queueDefinitions(this.broker.vhost).then(
-        (queues) => new Set(queues.map(({ name }) => name)),
-        () => undefined,
-      );
-      return (await this.queueNames)?.has(key) === false;
-    }
+  private async lookUp(key: string): Promise<void> {
     const free = await this.link
       .ask((channel) => channel.countQueue(key))
       .then(
@@ -53,7 +54,11 @@ export class QueueRoute {
         // A queue on a node that is down gives the same code with another text.
         (error: unknown) => hasCode(error, 404) && error.message.startsWith('There is no'),
       );
-    this.freeKeys.set(key, free);
-    return free;
+    this.lookedUp.set(key, free);
+  }
+
+  private async list(): Promise<void> {
+    const queues = await this.broker.management?.queueDefinitions(this.broker.vhost).catch(() => undefined);
+    this.listed = { names: queues && new Set(queues.map(({ name }) => name)) };
   }
 }

@@ -71,10 +71,7 @@ export async function execute(services: Services, source: Source, action: Action
         action.selector ??
         (picked ? chosen(await picked.listing.snapshot.choices(picked.entries)) : everything),
       // Never more than the user agreed to, though more may have arrived. A stream's count is too rough for that.
-      limit:
-        picked || (source.facts.type === 'stream' && source.count === source.facts.ready)
-          ? undefined
-          : source.count,
+      limit: picked || (source.facts.type === 'stream' && !source.limited) ? undefined : source.count,
       destination: action.destination,
       remove: removing,
       rate: action.rate,

@@ -3,15 +3,14 @@ import { canShovel, shovelQueue } from '../../operations/shovel';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
-import { pickQueue, queueOptions } from '../queues/pick';
-import { askStreamStart } from '../queues/read';
+import { pickQueue, pickVhost, queueOptions } from '../queues/pick';
 import { queueKey, vhostKey } from '../queues/refs';
 import { resolveSelection, type Selection } from '../queues/selection';
 import { report } from './execute';
 import { checkShortText, pickTarget, type Aim } from './pick-target';
 import { publishChosen } from './publish';
 import { preview, send, withEdits } from './send';
-import { confirmAction, describeCount, openSource, type Source } from './source';
+import { confirmAction, describeCount, openSource, queueOf, withStreamRange, type Source } from './source';
 
 /** Below this, moving through the editor takes seconds, and keeps its history. */
 const worthAShovel = 10_000;
@@ -40,16 +39,23 @@ async function transfer(
   name: 'Move' | 'Copy',
   select: (steps: Steps) => Promise<Selection>,
 ): Promise<void> {
-  const { source, aim } = await Steps.run(`${name} Messages`, async (steps) => {
-    const selection = await select(steps);
-    const opened = await steps.once(() => openSource(services, selection, name === 'Move'));
-    return { source: opened, aim: await pickTarget(services, steps, opened.ref) };
+  const { selection, whole, aim } = await Steps.run(`${name} Messages`, async (steps) => {
+    const picked = await select(steps);
+    const opened =
+      name === 'Copy' && !queueOf(picked)
+        ? undefined
+        : await steps.once(() => openSource(services, picked, name === 'Move'));
+    return {
+      selection: picked,
+      whole: opened,
+      aim: await pickTarget(services, steps, opened?.ref ?? (await pickVhost(services, steps))),
+    };
   });
-  if (source.facts.type === 'stream') {
-    // What has been read of a stream is still in it, so there is no need to find it again.
-    if (source.chosen) return publishChosen(services, source.chosen, aim);
-    source.streamStart = await askStreamStart(source.queue);
-  }
+  // What has been read of a file or a stream is still in it, so there is no need to find it again.
+  if (!('all' in selection) && (!whole || whole.facts.type === 'stream'))
+    return publishChosen(services, selection, aim);
+  if (!whole) return;
+  const source = await withStreamRange(whole);
   const edited = await withEdits(services, source);
   const shown = await preview(services, edited, aim);
   const queue =

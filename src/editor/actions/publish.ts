@@ -52,10 +52,11 @@ async function fromDocument(uri: vscode.Uri): Promise<Saved> {
   return { label: basename(uri.path), messages: () => [saved] };
 }
 
-const fromChosen = ({ listing, entries }: Chosen): Saved => ({
-  label: listing.title,
-  messages: () => savedMessages(entries),
-});
+async function fromChosen({ listing, entries, tab }: Chosen): Promise<Saved> {
+  if (tab) return fromDocument(tab.uri);
+  const notes = listing.problem ? [`⚠ ${listing.title} was not read to its end.`] : [];
+  return { label: listing.title, messages: () => savedMessages(entries), notes };
+}
 
 async function resolveSaved(services: Services, argument: unknown, others: unknown): Promise<Saved> {
   const uri =
@@ -122,8 +123,8 @@ async function publishSaved(services: Services, saved: Saved, { place, target }:
   report(services, outcome, { verb: 'Published', where }, place.connection);
 }
 
-export function publishChosen(services: Services, chosen: Chosen, aim: Aim): Promise<void> {
-  return publishSaved(services, fromChosen(chosen), aim);
+export async function publishChosen(services: Services, chosen: Chosen, aim: Aim): Promise<void> {
+  return publishSaved(services, await fromChosen(chosen), aim);
 }
 
 /** The targets that the messages themselves suggest, judging by the first. */

@@ -4,7 +4,6 @@ import { safeFileName } from '../../files/output/disk';
 import type { DumpWriter } from '../../files/output/dump';
 import { FileDump, layouts } from '../../files/output/file-dump';
 import { LineDump } from '../../files/output/line-dump';
-import { Problem } from '../../message/problem';
 import { count } from '../../message/wording';
 import { ToFiles } from '../../operations/destinations/files';
 import type { Outcome } from '../../operations/outcome';
@@ -17,11 +16,17 @@ import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { editedMessage } from '../documents/parse';
 import { pickQueue } from '../queues/pick';
-import { askStreamStart } from '../queues/read';
 import type { QueueRef } from '../queues/refs';
 import { resolveSelection, type Chosen } from '../queues/selection';
 import { execute, report } from './execute';
-import { confirmAction, describeCount, describePlace, openSource } from './source';
+import {
+  checkCount,
+  confirmAction,
+  describeCount,
+  describePlace,
+  openSource,
+  withStreamRange,
+} from './source';
 
 /** Where files go, and what was written there. */
 class Output {
@@ -114,8 +119,10 @@ async function saveChosen(
     [[...from, `Folder: ${output.folder}`], ref ? 'The queue is not changed.' : ''],
     'Save',
   );
-  const messages = edited ? [{ message: edited, hasRoute: true }] : savedMessages(entries);
-  const destination = new ToFiles(output.writer, entries[0]?.details.source ?? {});
+  const messages = edited
+    ? [{ message: edited, hasRoute: true, source: entries[0]?.details.source }]
+    : savedMessages(entries);
+  const destination = new ToFiles(output.writer, (ref && entries[0]?.details.source) ?? {});
   output.report(
     services,
     await withProgress('Saving messages', (context) =>
@@ -135,19 +142,13 @@ async function dumpQueue(
     ? ''
     : await steps.input({
         prompt: `How many messages? Leave it empty for ${describeCount(whole)}.`,
-        check(text) {
-          if (!/^\s*([1-9]\d*)?\s*$/.test(text)) throw new Problem('Type a whole number from 1.');
-          return undefined;
-        },
+        check: (text) => (text.trim() ? checkCount(text) : undefined),
       });
-  const isStream = whole.facts.type === 'stream';
-  const source = {
-    ...whole,
-    count: Number(typed) ? Math.min(Number(typed), isStream ? Infinity : whole.count) : whole.count,
-  };
-  const output = await askOutput(services, steps, ref.queue, source.count);
+  const most = whole.facts.type === 'stream' ? Infinity : whole.count;
+  const counted = Number(typed) ? { ...whole, count: Math.min(Number(typed), most), limited: true } : whole;
+  const output = await askOutput(services, steps, ref.queue, counted.count);
   return async () => {
-    if (isStream) source.streamStart = await askStreamStart(ref.queue);
+    const source = await withStreamRange(counted);
     await confirmAction(services, source, {
       question: `Save ${describeCount(source)} from "${ref.queue}"?`,
       target: output.folder,

@@ -63,8 +63,14 @@ async function sample(
   if (target.kind === 'queue') return undefined;
   const wanted = Math.min(source.count, setting('inspectCount'));
   const known = services.listings.find(ref);
-  const fresh = known && known.total === source.facts.ready && known.entries.length >= wanted;
-  return savedMessages((fresh ? known : await readQueue(services, ref, wanted, true)).entries);
+  // Reading again has its costs, but an equal count says little about a read of long ago.
+  const fresh =
+    known &&
+    Date.now() - known.readAt < 30_000 &&
+    known.total === source.facts.ready &&
+    known.entries.length >= wanted &&
+    !source.streamStart;
+  return savedMessages((fresh ? known : await readQueue(services, ref, wanted, source.streamStart)).entries);
 }
 
 export async function preview(services: Services, source: Source, aim: Aim): Promise<Preview> {
@@ -128,19 +134,10 @@ export async function send(
     place,
     target.kind === 'queue' ? [target.queue] : [...expected.queues.keys()],
   );
-  const [only, other] = expected.queues.keys();
-  const reached =
-    target.kind === 'origin' &&
-    only !== undefined &&
-    !other &&
-    expected.total >= source.count &&
-    expected.unknown === 0
-      ? `"${only}"`
-      : label;
   report(
     services,
     outcome,
-    { verb, where: `from "${source.queue}" to ${reached}`, removes: source.removing },
+    { verb, where: `from "${source.queue}" to ${label}`, removes: source.removing },
     source.ref.connection,
     buttons,
   );

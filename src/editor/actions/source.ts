@@ -2,13 +2,15 @@ import type { QueueAddress } from '../../broker/broker';
 import type { QueueFacts } from '../../broker/reading/facts';
 import type { StreamStart } from '../../broker/reading/reader';
 import { Problem } from '../../message/problem';
-import { count } from '../../message/wording';
+import { count, formatNumber, formatTime } from '../../message/wording';
 import { inspectQueue } from '../../operations/queues';
 import { confirm, confirmByTyping } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
+import { Steps } from '../common/steps';
 import { newCosts } from '../queues/costs';
+import { askStreamStart } from '../queues/read';
 import type { QueueRef, VhostRef } from '../queues/refs';
 import type { Chosen, Selection } from '../queues/selection';
 
@@ -19,6 +21,8 @@ export interface Source extends QueueAddress {
   /** Absent when the action takes all messages, up to `count`. */
   chosen?: Chosen;
   count: number;
+  /** Whether the user asked for `count` messages, not for all. */
+  limited?: boolean;
   removing: boolean;
   streamStart?: StreamStart;
 }
@@ -37,6 +41,11 @@ export async function openSource(
   if (!ref)
     throw new Problem('These messages are not in a queue. They can be published, replayed and saved.');
   const address = { broker: await connections.broker(ref), queue: ref.queue };
+  if (!('all' in selection) && selection.listing.address !== address.broker.address) {
+    throw new Problem(
+      `These messages were read before "${ref.connection}" was pointed at another broker. Peek again.`,
+    );
+  }
   if (removing) address.broker.assertWritable();
   const facts = await withProgress(`Counting "${ref.queue}"`, ({ signal }) => inspectQueue(address, signal));
   if (removing && facts.type === 'stream')
@@ -48,6 +57,21 @@ export async function openSource(
   return { ...address, ref, facts, chosen, count: total, removing };
 }
 
+/** For all of a stream, asks where to start. */
+export async function withStreamRange(source: Source): Promise<Source> {
+  if (source.facts.type !== 'stream' || source.chosen) return source;
+  const streamStart = await askStreamStart(source.queue);
+  if (streamStart !== 'last' || source.limited) return { ...source, streamStart };
+  const typed = await Steps.run('Read Stream', (steps) =>
+    steps.input({ prompt: 'How many of the latest messages?', value: '1000', check: checkCount }),
+  );
+  return { ...source, streamStart, count: Number(typed), limited: true };
+}
+
+export function checkCount(text: string): undefined {
+  if (!/^\s*[1-9]\d*\s*$/.test(text)) throw new Problem('Type a whole number from 1.');
+}
+
 export function describePlace({ connections }: Services, { connection, vhost }: VhostRef): string {
   return (
     connection +
@@ -56,8 +80,19 @@ export function describePlace({ connections }: Services, { connection, vhost }: 
   );
 }
 
-export function describeCount({ chosen, count: messages, facts }: Source): string {
-  if (facts.type === 'stream' && !chosen) return `about ${count(messages)}`;
+export function describeCount({
+  chosen,
+  count: messages,
+  facts,
+  limited,
+  streamStart = 'first',
+}: Source): string {
+  if (facts.type === 'stream' && !chosen) {
+    if (streamStart === 'last') return `the latest ${count(messages)}`;
+    const amount = limited ? `up to ${count(messages)}` : 'all messages';
+    if (streamStart === 'first') return limited ? amount : `${amount} (about ${formatNumber(messages)})`;
+    return `${amount} from ${'time' in streamStart ? formatTime(streamStart.time) : `offset ${streamStart.offset}`} on`;
+  }
   return !chosen && messages === facts.ready && messages > 1 ? `all ${count(messages)}` : count(messages);
 }
 

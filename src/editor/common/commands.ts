@@ -12,7 +12,7 @@ export function registerCommands(services: Services, handlers: Partial<Record<Co
       try {
         await handler(services, first, others);
       } catch (error) {
-        if (!(error instanceof vscode.CancellationError)) services.notifier.problem(error);
+        services.notifier.problem(error);
       }
     };
     services.context.subscriptions.push(vscode.commands.registerCommand(id(name as CommandName), run));

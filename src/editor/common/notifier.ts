@@ -45,7 +45,9 @@ export class Notifier {
     });
   }
 
+  /** A cancellation is not one, and is passed over. */
   problem(error: unknown, connection?: string): void {
+    if (error instanceof vscode.CancellationError) return;
     this.record(error);
     this.show('error', describeError(error), this.buttonsFor(error, connection));
   }

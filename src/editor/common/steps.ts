@@ -132,7 +132,7 @@ export class Steps {
         refill();
       }, fail);
       list.onDidAccept(() => {
-        const picked = list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        const picked = canSelectMany || list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
         if (picked.length > 0) answer(picked.map(({ value }) => value) as [T, ...T[]]);
       });
     });

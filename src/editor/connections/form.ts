@@ -24,11 +24,21 @@ const onOff = (on: boolean | undefined): string => (on ? 'on' : 'off');
 function generalFields(draft: Draft, takenNames: string[]): Option<Edit>[] {
   const { connection, secrets } = draft;
   const uri = formatUri(connection.endpoint);
-  const editUri: Edit = async (steps) =>
-    withEndpoint(
-      draft,
-      parseUri(await steps.input({ prompt: 'The AMQP URI.', value: uri, check: explainUri })).endpoint,
+  const editUri: Edit = async (steps) => {
+    const { endpoint } = parseUri(
+      await steps.input({ prompt: 'The AMQP URI.', value: uri, check: explainUri }),
     );
+    if (endpoint.hosts[0].name === connection.endpoint.hosts[0].name) return withEndpoint(draft, endpoint);
+    // Another broker gets neither the old one's passwords nor its management URL.
+    const moved = withEndpoint(
+      { connection: { ...connection, managementUrl: undefined, managementUsername: undefined }, secrets: {} },
+      endpoint,
+    );
+    return askManagementUrl(
+      steps,
+      endpoint.password === undefined && !endpoint.external ? await askPassword(steps, moved) : moved,
+    );
+  };
   const editManagementUser: Edit = async (steps) => {
     const name = await steps.input({
       prompt: 'The user for the management API. Leave it empty if it is the same.',

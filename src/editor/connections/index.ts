@@ -5,6 +5,7 @@ import { confirm } from '../common/dialogs';
 import { id, prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
+import type { VhostRef } from '../queues/refs';
 import { editInForm } from './form';
 import { pickConnection } from './pick';
 import {
@@ -83,8 +84,16 @@ export function registerConnections(services: Services): void {
     setContext('hasConnections', connections.all.length > 0);
     setContext('noConnections', connections.all.length === 0);
   };
+  const addressOf = (ref: VhostRef): Promise<string | undefined> =>
+    connections.broker(ref).then(
+      ({ address }) => address,
+      () => undefined,
+    );
   publish();
-  context.subscriptions.push(connections.onDidChange(publish));
+  context.subscriptions.push(
+    connections.onDidChange(publish),
+    connections.onDidChange(() => services.listings.dropStale(addressOf)),
+  );
   registerCommands(services, {
     addConnection,
     editConnection,

@@ -61,12 +61,16 @@ export async function askPassword(steps: Steps, { connection, secrets }: Draft):
   ];
   const unverified =
     endpoint.secure && endpoint.tls.verify === false ? ', whose certificate is not verified' : '';
+  const isGuest = endpoint.username === 'guest';
   const password = await steps.input({
     prompt: `The password of "${endpoint.username}" for ${receivers.join(' and ')}${unverified}. It is kept in secret storage.`,
-    placeholder: endpoint.username === 'guest' ? 'Leave empty for "guest"' : undefined,
+    placeholder: isGuest ? 'Leave empty for "guest"' : secrets.password && 'Leave empty to keep it',
     password: true,
   });
-  return { connection, secrets: { ...secrets, password: password || undefined } };
+  return {
+    connection,
+    secrets: { ...secrets, password: password || (isGuest ? undefined : secrets.password) },
+  };
 }
 
 export async function askManagementPassword(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {

@@ -1,3 +1,4 @@
+import { homedir } from 'node:os';
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { safeFileName } from '../../files/output/disk';
@@ -40,7 +41,12 @@ async function documentsFor(
     (await Steps.run(title, async (steps) =>
       pickMessages(services, steps, await pickQueue(services, steps)),
     ));
-  const [first, ...rest] = entries.slice(0, most).map((entry) => services.tabs.uriOf(listing, entry));
+  // Of several selected messages, the one that was clicked comes first.
+  const { position, entry: node } = (argument ?? {}) as { position?: number; entry?: unknown };
+  const clicked = entries.filter((entry) => most === 1 && (entry.position === position || entry === node));
+  const [first, ...rest] = [...clicked, ...entries]
+    .slice(0, most)
+    .map((entry) => services.tabs.uriOf(listing, entry));
   if (!first) throw new vscode.CancellationError();
   return [first, ...rest];
 }
@@ -122,10 +128,10 @@ async function newMessage(_services: Services, argument: unknown): Promise<void>
     headers: {},
     body: { hello: 'world' },
   };
-  // An untitled document with a name gets the schema and the CodeLenses, and proposes that name when saved.
-  const folder = vscode.workspace.workspaceFolders?.[0]?.uri.path ?? '';
-  const path = `${folder && `${folder}/`}message-${Date.now().toString(36)}.amqp.json`;
-  const editor = await vscode.window.showTextDocument(vscode.Uri.from({ scheme: 'untitled', path }));
+  // Only a document with a path gets the schema and the CodeLenses. It becomes a file there when it is saved.
+  const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
+  const file = vscode.Uri.joinPath(folder, `message-${Date.now().toString(36)}.amqp.json`);
+  const editor = await vscode.window.showTextDocument(file.with({ scheme: 'untitled' }));
   await editor.edit((edit) =>
     edit.insert(new vscode.Position(0, 0), `${JSON.stringify(template, null, 2)}\n`),
   );

@@ -90,7 +90,10 @@ export class Catalog {
     const list = await answer[which];
     for (const row of list.rows) {
       const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));
-      if (fresh && Date.now() - fresh.at < freshForMs) applyCounts(row, fresh.counts);
+      if (!fresh || Date.now() - fresh.at > freshForMs) continue;
+      applyCounts(row, fresh.counts);
+      // The API may have sampled the queue while we held its messages.
+      if (row.consumers === 0) row.unacked &&= 0;
     }
     return list;
   }

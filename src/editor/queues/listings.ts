@@ -17,6 +17,8 @@ export class Listing {
   /** Why the last read ended early. */
   problem: string | undefined;
   facts: QueueFacts | undefined;
+  /** Where its connection led when it was read. */
+  address: string | undefined;
   streamStart: StreamStart | undefined;
   /** How many messages the tree lists. */
   shownInTree = setting('peekCount');
@@ -81,6 +83,15 @@ export class Listings {
     for (const [key, old] of [...this.byQueue].slice(0, -maxKeptInTree))
       if (!this.inUse.has(old)) this.byQueue.delete(key);
     return listing;
+  }
+
+  /** Empties the listings whose connection is gone or now leads elsewhere. */
+  async dropStale(addressOf: (ref: QueueRef) => Promise<string | undefined>): Promise<void> {
+    for (const listing of this.byQueue.values()) {
+      if (!listing.ref || !listing.readAt || (await addressOf(listing.ref)) === listing.address) continue;
+      listing.readAt = 0;
+      listing.clear();
+    }
   }
 
   create(title: string, ref?: QueueRef): Listing {

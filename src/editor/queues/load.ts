@@ -60,9 +60,7 @@ export function applyCounts(
   counts: { ready: number; consumers: number } | Problem | undefined,
 ): void {
   if (counts instanceof Problem) row.problem = counts.message;
-  // The API may have sampled the queue while we held its messages.
-  else if (counts)
-    Object.assign(row, counts, { problem: undefined }, counts.consumers === 0 && row.type && { unacked: 0 });
+  else if (counts) Object.assign(row, counts, { problem: undefined });
 }
 
 async function listByApi(

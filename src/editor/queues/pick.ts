@@ -52,15 +52,17 @@ export async function pickQueue(services: Services, steps: Steps, argument?: unk
   const owner = `queue ${vhostKey(ref)}`;
   const [last] = services.memory.list('recent', owner);
   let names: string[] = [];
+  let listed = false;
   const queue = await steps.pick({
     placeholder: 'Choose a queue, or type its name',
     async options() {
       const options = await queueOptions(services, ref);
+      listed = !(await services.catalog.queues(ref)).unlisted;
       names = options.map(({ value }) => value);
       return options.sort((a, b) => Number(b.value === last) - Number(a.value === last));
     },
     typed: (text) =>
-      names.some((name) => name.includes(text))
+      names.some((name) => (listed ? name.includes(text) : name === text))
         ? []
         : [{ value: text, label: text, icon: 'edit', description: 'use this name' }],
   });

@@ -54,18 +54,18 @@ export function askStreamStart(queue: string): Promise<StreamStart> {
 /**
  * Reads the first messages of a queue into its listing, after telling what that costs. A failure is shown here,
  * and ends the command.
- * @param goOn Read a stream from where the listing starts, without asking.
+ * @param start Where to read a stream from. Without it, the user is asked.
  */
 export async function readQueue(
   services: Services,
   ref: QueueRef,
   limit: number,
-  goOn = false,
+  start?: StreamStart,
 ): Promise<Listing> {
   const { connections, listings, catalog, notifier } = services;
   const source = { broker: await connections.broker(ref), queue: ref.queue };
   const listing = listings.forQueue(ref);
-  let streamStart = goOn ? listing.streamStart : undefined;
+  let streamStart = start;
   let agreed = false;
 
   // A question ends the attempt, so that no connection and no progress waits behind a dialog.
@@ -77,7 +77,13 @@ export async function readQueue(
             ? !streamStart
             : !agreed && newCosts(services, source, facts, limit).lines.length > 0;
         if (!open)
-          Object.assign(listing, { facts, streamStart, snapshot: listing.startOver(), total: facts.ready });
+          Object.assign(listing, {
+            facts,
+            address: source.broker.address,
+            streamStart,
+            snapshot: listing.startOver(),
+            total: facts.ready,
+          });
         agreed = !open;
         listing.notify();
         return agreed;
@@ -109,9 +115,11 @@ export async function readQueue(
     outcome = await attempt();
   }
 
+  // Before the latest messages of a stream there are more, unless the read came up short.
+  const earlier = streamStart === 'last' && outcome.done >= limit ? (outcome.facts?.ready ?? 0) : 0;
   Object.assign(listing, {
     loading: false,
-    total: outcome.total ?? listing.total,
+    total: Math.max(outcome.total ?? listing.total, earlier),
     problem: outcome.error?.message,
   });
   listing.notify();

@@ -44,7 +44,9 @@ export async function givenMessages(
     return tab && fromTab(tab);
   }
   if (!isMessageNode(argument))
-    return services.tables.selectionFor(argument, (ref) => readQueue(services, ref, Infinity, true));
+    return services.tables.selectionFor(argument, (ref) =>
+      readQueue(services, ref, Infinity, services.listings.find(ref)?.streamStart),
+    );
   const nodes = (Array.isArray(others) ? (others as unknown[]) : [argument]).filter(isMessageNode);
   if (nodes.some(({ listing }) => listing !== argument.listing)) {
     throw new Problem('The selected messages are in different queues. Select messages of one queue.');

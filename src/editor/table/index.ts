@@ -17,7 +17,12 @@ async function inspect(services: Services, argument: unknown): Promise<void> {
   const ref = await Steps.run('Inspect Queue', (steps) => pickQueue(services, steps, argument));
   const listing = services.listings.forQueue(ref);
   const load = (all: boolean): Promise<unknown> =>
-    readQueue(services, ref, all ? Infinity : Math.max(setting('inspectCount'), listing.entries.length), all);
+    readQueue(
+      services,
+      ref,
+      all ? Infinity : Math.max(setting('inspectCount'), listing.entries.length),
+      all ? listing.streamStart : undefined,
+    );
   await services.tables.show(queueKey(ref), listing, load);
 }
 

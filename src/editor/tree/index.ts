@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { inspectQueue } from '../../operations/queues';
-import { registerCommands, type Handler } from '../common/commands';
+import { registerCommands, textIn, type Handler } from '../common/commands';
 import { orCancel } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
@@ -29,7 +29,7 @@ async function peekMore(services: Services, argument: unknown): Promise<void> {
   // Each read of a quorum queue has a cost, so the depth doubles.
   const wanted = listing.shownInTree * 2;
   if (listing.entries.length < Math.min(wanted, listing.total || Infinity))
-    await readQueue(services, ref, wanted, true);
+    await readQueue(services, ref, wanted, listing.streamStart);
   listing.shownInTree = wanted;
   listing.notify();
 }
@@ -90,8 +90,14 @@ export function registerTree(services: Services): void {
     refresh: () => catalog.refresh(),
     peek: (_, argument) => peek(services, tree, argument),
     peekMore,
+    // From the view's title, VS Code passes the item that has the focus.
     goToQueue: async (_, argument) =>
-      show(services, tree, await askQueue(services, 'Go to Queue', argument), true),
+      show(
+        services,
+        tree,
+        await askQueue(services, 'Go to Queue', textIn(argument, 'kind') ? undefined : argument),
+        true,
+      ),
     addQueue: (_, argument) => addQueue(services, tree, argument),
     forgetQueue: remembering('Remove from List', 'remove', 'named', 'pinned'),
     pinQueue: remembering('Pin Queue', 'add', 'pinned'),

@@ -41,6 +41,8 @@ function fieldJson(field: Field): string {
   }
 }
 
+const snakeNames = new Map([...propertyOrder, 'routingKey'].map((name) => [name, snakeCase(name)]));
+
 function propertiesJson({ exchange, routingKey, properties }: Message): string {
   const { timestamp } = properties;
   const time =
@@ -50,7 +52,7 @@ function propertiesJson({ exchange, routingKey, properties }: Message): string {
   named.timestamp = time ?? timestamp;
   return sortedObject(
     Object.entries(named).map(([name, value]) => [
-      snakeCase(name),
+      snakeNames.get(name) ?? name,
       value === '' ? undefined : typeof value === 'bigint' ? String(value) : JSON.stringify(value),
     ]),
   );

@@ -47,7 +47,8 @@ export class WireWriter {
 
   unsigned(value: number, width: number): this {
     const at = this.reserve(width);
-    this.bytes.writeUIntBE(value, at, width);
+    if (width === 1) this.bytes[at] = value;
+    else this.bytes.writeUIntBE(value, at, width);
     return this;
   }
 

@@ -5,12 +5,12 @@ import { refused, skipped, type Verdict } from '../../broker/publishing/verdict'
 import { queueType } from '../../broker/reading/facts';
 import type { Message } from '../../message/message';
 import { changeDescriptions, prepareOutgoing } from '../../message/outgoing';
-import { describeError, hasCode } from '../../message/problem';
+import { hasCode } from '../../message/problem';
 import type { Outcome } from '../outcome';
-import { adjustmentsFor, originUnknown, route, type Target } from '../target';
+import { adjustmentsFor, originUnknown, route, type Routed, type Target } from '../target';
 import type { Destination, Parcel } from './destination';
 
-export const keyReplaced =
+const keyReplaced =
   "Some messages have the queue's name as their routing key, as their own key is, or may be, the name of another queue.";
 
 interface Opened {
@@ -73,7 +73,15 @@ export class ToBroker implements Destination {
     // Addressing may wait for the broker, and must not let a later batch overtake this one.
     const sent = this.last.then(async () => {
       const verdicts: Promise<Verdict>[] = [];
-      for (const parcel of parcels) verdicts.push((await this.send(parcel)).verdict);
+      for (const parcel of parcels) {
+        const outgoing = this.prepare(parcel);
+        const waiting =
+          'kind' in outgoing || outgoing.queue === undefined
+            ? undefined
+            : this.opened?.queueRoute.learn(outgoing.message.routingKey);
+        if (waiting) await waiting;
+        verdicts.push('kind' in outgoing ? Promise.resolve(outgoing) : this.send(parcel, outgoing));
+      }
       return verdicts;
     });
     this.last = sent;
@@ -85,37 +93,33 @@ export class ToBroker implements Destination {
     await this.opened?.publisher.close();
   }
 
-  private async send(parcel: Parcel): Promise<{ verdict: Promise<Verdict> }> {
-    const decided = (verdict: Verdict): { verdict: Promise<Verdict> } => ({
-      verdict: Promise.resolve(verdict),
-    });
-    if (!this.opened || this.failure || this.opened.signal?.aborted) return decided(skipped);
-    const { publisher, queueRoute, outcome } = this.opened;
-    try {
-      const routed = route(this.hooks.edit?.(parcel.message) ?? parcel.message, this.target, parcel.queue);
-      if (!routed) return decided(refused(originUnknown));
-      const { queue } = routed;
-      const prepared = prepareOutgoing(
-        routed.message,
-        this.broker.publishingUser,
-        adjustmentsFor(this.target),
-      );
-      if (this.toStream && hasNestedHeader(prepared.message)) {
-        return decided(refused('A stream would drop its array and table headers. Choose a queue instead.'));
-      }
-      for (const change of prepared.changes) {
-        outcome.changes.add(change);
-        if (change === 'userId' || change === 'copies') outcome.notices.add(changeDescriptions[change]);
-      }
-      const message =
-        queue === undefined ? prepared.message : await queueRoute.address(prepared.message, queue);
-      // A key that names the source queue was only ever its address.
-      if (![message.routingKey, parcel.queue].includes(routed.message.routingKey))
-        outcome.notices.add(keyReplaced);
-      this.hooks.onAddressed?.(parcel, { ...message, properties: prepared.message.properties });
-      return { verdict: publisher.publish({ message, queue }) };
-    } catch (error) {
-      return decided(refused(describeError(error)));
+  /** The message as it is to go out, or the verdict on one that cannot. */
+  private prepare(parcel: Parcel): Routed | Verdict {
+    const routed = route(this.hooks.edit?.(parcel.message) ?? parcel.message, this.target, parcel.queue);
+    if (!routed) return refused(originUnknown);
+    const { message, changes } = prepareOutgoing(
+      routed.message,
+      this.broker.publishingUser,
+      adjustmentsFor(this.target),
+    );
+    if (this.toStream && hasNestedHeader(message)) {
+      return refused('A stream would drop its array and table headers. Choose a queue instead.');
     }
+    for (const change of changes) {
+      if (change === 'userId' || change === 'copies')
+        this.opened?.outcome.notices.add(changeDescriptions[change]);
+    }
+    return { message, queue: routed.queue };
+  }
+
+  private send(parcel: Parcel, { message: prepared, queue }: Routed): Promise<Verdict> {
+    if (!this.opened || this.opened.signal?.aborted) return Promise.resolve(skipped);
+    const { publisher, queueRoute, outcome } = this.opened;
+    const message = queue === undefined ? prepared : queueRoute.address(prepared, queue);
+    // A key that names the source queue was only ever its address.
+    if (prepared.routingKey !== message.routingKey && prepared.routingKey !== parcel.queue)
+      outcome.notices.add(keyReplaced);
+    this.hooks.onAddressed?.(parcel, { ...message, properties: prepared.properties });
+    return publisher.publish({ message, queue });
   }
 }

@@ -35,9 +35,9 @@ export class ToFiles implements Destination {
     if (this.failure ?? this.signal?.aborted) return skipped;
     try {
       await this.writer.write(
-        parcels.map(({ message, position, remove }) => ({
+        parcels.map(({ message, position, queue, remove }) => ({
           message,
-          source: { ...this.source, position },
+          source: { ...this.source, queue, position },
           removed: remove,
         })),
       );
