@@ -9,6 +9,18 @@ const common = { bundle: true, minify: true, sourcemap: 'linked', metafile: true
 // jsonc-parser's "main" loads its parts in a way that a bundler cannot follow.
 const forNode = { ...common, platform: 'node', target: 'node20', mainFields: ['module', 'main'] };
 
+/** Its tables of charsets are over half of the extension, and compiling them would double the time to activate. */
+const charsetsOnDemand = {
+  name: 'charsets-on-demand',
+  setup(build) {
+    build.onResolve({ filter: /^iconv-lite$/ }, () => ({ path: 'charsets', namespace: 'on-demand' }));
+    build.onResolve({ filter: /^\.\/charsets\.js$/ }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: 'on-demand' }, () => ({
+      contents: "export default new Proxy({}, { get: (_, name) => require('./charsets.js')[name] });",
+    }));
+  },
+};
+
 async function writeSchemas() {
   const { outputFiles } = await esbuild.build({
     ...forNode,
@@ -51,7 +63,9 @@ async function build() {
       entryPoints: ['src/extension.ts'],
       outfile: 'dist/extension.js',
       external: ['vscode'],
+      plugins: [charsetsOnDemand],
     }),
+    esbuild.build({ ...forNode, entryPoints: ['iconv-lite'], outfile: 'dist/charsets.js' }),
     esbuild.build({
       ...forNode,
       entryPoints: ['src/cli/main.ts'],

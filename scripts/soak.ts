@@ -1,6 +1,7 @@
 import { parseArgs } from 'node:util';
 import { chosenReleases, startBroker } from './rabbitmq';
 import { startLocalNodes } from './rabbitmq/local-node';
+import type { Release } from './rabbitmq/types';
 import { clusterFault, faults, type FaultName } from './soak/faults';
 import { faultIn, planTrials, runTrial, type Result } from './soak/trial';
 import { main } from './support/processes';
@@ -38,10 +39,10 @@ main(async () => {
   process.env.RABBITMQ_RELEASES ??= '3.10,4.0,newest';
   const releases = chosenReleases();
   const cycle = (Object.keys(faults) as FaultName[]).flatMap((name) =>
-    Array.from({ length: weights[name] ?? 5 }, () => name),
+    Array.from({ length: weights[name] ?? 8 }, () => name),
   );
   const results: Result[] = [];
-  for (const [index, release] of releases.entries()) {
+  const soak = async (release: Release, index: number): Promise<void> => {
     const names = Array.from(
       { length: Math.ceil(Number(values.faults) / releases.length) },
       (_, at) => cycle[(at * 7) % cycle.length] ?? clusterFault,
@@ -65,7 +66,8 @@ main(async () => {
       }
       for (const node of [...others, first]) await node.dispose();
     }
-  }
+  };
+  await Promise.all(releases.map(soak));
   report(results);
   const failures = results.filter(faultIn).length;
   if (failures > 0) throw new Error(`${failures} of ${results.length} runs failed.`);

@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings } from '../demo';
 import { packageExtension } from '../support/bundles';
 import { scratchFolder } from '../support/places';
-import { eventually } from '../support/waiting';
 import { launchBrowser } from '../vscode/browser';
 import { startVsCodeServer } from '../vscode/server';
 import { Workbench } from '../vscode/workbench';
@@ -30,36 +29,61 @@ const scrollFrames = `new Promise((resolve) => {
   requestAnimationFrame(step);
 })`;
 
-/** Loaded into the extension host, where it logs each time that the thread was busy for over 10 ms. */
-const stallLogger = (
-  log: string,
-): string => `if (process.env.VSCODE_ESM_ENTRYPOINT?.includes('extensionHost')) {
-  let last = Date.now();
-  setInterval(() => { const gap = Date.now() - last - 2; if (gap > 10) require('fs').appendFileSync(${JSON.stringify(log)}, gap + '\\n'); last = Date.now(); }, 2).unref();
-}`;
+/** A second extension in the same host, which logs each time that the thread was busy for over 10 ms. */
+function writeStallLogger(log: string): string {
+  const folder = scratchFolder('stall-logger');
+  const manifest = {
+    name: 'stalls',
+    publisher: 'bench',
+    version: '1.0.0',
+    engines: { vscode: '^1.101.0' },
+    main: 'main.js',
+    activationEvents: ['onStartupFinished'],
+  };
+  const script = `let last = Date.now();
+    setInterval(() => {
+      const gap = Date.now() - last - 5;
+      if (gap > 10) require('fs').appendFileSync(${JSON.stringify(log)}, gap + '\\n');
+      last = Date.now();
+    }, 5);`;
+  writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
+  writeFileSync(join(folder, 'main.js'), script);
+  return folder;
+}
 
 async function activationMs(code: Workbench): Promise<number> {
   await code.command('Developer: Show Running Extensions');
   const text = await code.page
     .locator('.runtime-extensions-editor .monaco-list-row', { hasText: 'Queue Inspector' })
     .innerText();
-  await code.command('View: Close All Editors');
+  await code.page.keyboard.press('Escape');
   return Number(/Activation: (\d+)ms/.exec(text)?.[1]);
 }
 
-async function firstRowsMs(
-  code: Workbench,
-  queue: string,
-  action: string,
-  firstRow: () => Promise<unknown>,
-): Promise<number> {
+/** Times a click on a queue's button from inside the window, until the sidebar lists a first message. */
+async function peekMs(code: Workbench, queue: string): Promise<number> {
   await code.row(queue).hover();
-  const button = await code.row(queue).getByRole('button', { name: action }).boundingBox();
-  const start = performance.now();
-  await code.page.mouse.click((button?.x ?? 0) + 8, (button?.y ?? 0) + 8);
-  await firstRow();
-  return performance.now() - start;
+  const timing = code.page.evaluate<number>(`new Promise((resolve) => {
+    let start;
+    addEventListener('click', () => (start = performance.now()), { capture: true, once: true });
+    const sidebar = document.querySelector('.sidebar');
+    new MutationObserver(() => start && sidebar.textContent.includes('#1 ') && resolve(performance.now() - start))
+      .observe(sidebar, { childList: true, subtree: true });
+  })`);
+  await code.inlineAction(queue, 'Peek Messages');
+  return timing;
 }
+
+/** Until the old rows have gone and new ones are there. */
+const readAgainMs = `new Promise((resolve) => {
+  const start = performance.now();
+  let emptied = false;
+  new MutationObserver(() => {
+    emptied ||= !document.querySelector('#row-0');
+    if (emptied && document.querySelector('#row-0 > div')) resolve(performance.now() - start);
+  }).observe(document.body, { childList: true, subtree: true });
+  document.querySelector('[aria-label="Read Again"]').click();
+})`;
 
 export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const queue = await arena.queue('classic', count);
@@ -68,10 +92,13 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const server = await startVsCodeServer({
     settings: demoSettings(arena.ports),
     vsix: await packageExtension(scratch),
-    hostPreload: stallLogger(stalls),
+    testDriver: true,
   });
   const browser = await launchBrowser();
-  const code = await Workbench.open(browser, server.urlOf(scratchFolder('workspace')));
+  const code = await Workbench.open(
+    browser,
+    server.urlOf(scratchFolder('workspace'), { extensionDevelopmentPath: writeStallLogger(stalls) }),
+  );
   await code.showSidebar();
   const repeat = async (measure: () => Promise<number>): Promise<number> => {
     const times: number[] = [];
@@ -82,9 +109,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
     row(work, `${ms} ms`, `under ${bound} ms`, ms < bound);
 
   const inTree = await repeat(async () => {
-    const shown = (): Promise<unknown> =>
-      code.page.waitForFunction(`document.querySelector('.sidebar').textContent.includes('#1 ')`);
-    const ms = await firstRowsMs(code, queue, 'Peek Messages', shown);
+    const ms = await peekMs(code, queue);
     await code.expectEditorText('"version"');
     await code.row(queue).click();
     await code.command('View: Close All Editors');
@@ -93,20 +118,28 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   timeRow('first rows of 100,000 in the sidebar', inTree, 300);
   const inTable = await repeat(async () => {
     await code.command('View: Close All Editors');
-    const ms = await firstRowsMs(code, queue, 'Inspect Queue', () =>
-      eventually(() => code.table.locator('#row-0 > div').first().waitFor({ timeout: 20 })),
-    );
+    await code.inlineAction(queue, 'Inspect Queue');
+    const start = performance.now();
+    await code.table.locator('#row-0 > div').first().waitFor();
+    const ms = performance.now() - start;
     await code.table.getByText('10,000 of 100,000 messages loaded, read').waitFor();
     return ms;
   });
   timeRow('first rows of 100,000 in a new table', inTable, 300);
 
+  const inPage = <T>(script: string): Promise<T> =>
+    code.table.locator('body').evaluate((_, text) => (0, eval)(text) as T, script);
+  const inOpenTable = await repeat(async () => {
+    const ms = await inPage<number>(readAgainMs);
+    await code.table.getByText('10,000 of 100,000 messages loaded, read').waitFor();
+    return ms;
+  });
+  timeRow('first rows of 100,000 in an open table', inOpenTable, 300);
+
   const stallsBefore = readFileSync(stalls, 'utf8').length;
   await code.table.getByRole('button', { name: 'Load All' }).click();
   await code.table.getByText('All 100,000 messages loaded, read').waitFor({ timeout: 120_000 });
   await code.table.locator('.group', { hasText: '33,334' }).waitFor();
-  const inPage = <T>(script: string): Promise<T> =>
-    code.table.locator('body').evaluate((_, text) => (0, eval)(text) as T, script);
   const filters = {
     '"customer 976"': '102 matching',
     'headers.tenant:us': '33,333 matching',
@@ -138,6 +171,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const longest = Math.max(10, ...readFileSync(stalls, 'utf8').slice(stallsBefore).split('\n').map(Number));
   timeRow('longest pause of the extension host, from loading 100,000 on', longest, 50);
 
+  await code.command('View: Close All Editors');
   const activation = await repeat(async () => {
     await code.page.reload();
     await code.row(queue).waitFor();

@@ -30,12 +30,7 @@ export async function growth(arena: Arena): Promise<void> {
 }
 
 function memoryRow(work: string, measured: Measurement): void {
-  row(
-    work,
-    `${megabytes(measured)} MB (${(measured.ms / 1000).toFixed(1)} s)`,
-    `under ${maxMegabytes} MB`,
-    megabytes(measured) < maxMegabytes,
-  );
+  row(work, `${megabytes(measured)} MB`, `under ${maxMegabytes} MB`, megabytes(measured) < maxMegabytes);
 }
 
 export async function largeBodies(arena: Arena): Promise<void> {

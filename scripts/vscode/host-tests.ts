@@ -29,11 +29,7 @@ async function onServer(workspace: string, settings: Record<string, unknown>): P
   const server = await startVsCodeServer({ settings, testDriver: true });
   const browser = await launchBrowser();
   const page = await browser.newPage();
-  const remote = (path: string): string => `vscode-remote://127.0.0.1:${server.port}${path}`;
-  const payload = [
-    ['extensionDevelopmentPath', remote(root)],
-    ['extensionTestsPath', remote(suite)],
-  ];
+  const url = server.urlOf(workspace, { extensionDevelopmentPath: root, extensionTestsPath: suite });
   const code = await new Promise<number>((resolve, reject) => {
     setTimeout(() => reject(new Error('The extension-host tests did not end within five minutes.')), 300_000);
     Promise.all([
@@ -43,9 +39,7 @@ async function onServer(workspace: string, settings: Record<string, unknown>): P
       }),
       page.exposeFunction('codeAutomationExit', resolve),
     ])
-      .then(() =>
-        page.goto(`${server.urlOf(workspace)}&payload=${encodeURIComponent(JSON.stringify(payload))}`),
-      )
+      .then(() => page.goto(url))
       .catch(reject);
   }).finally(() => browser.close());
   if (code !== 0) throw new Error('The extension-host tests failed.');

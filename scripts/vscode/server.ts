@@ -13,14 +13,13 @@ export interface ServerOptions {
   workspaceTrust?: boolean;
   /** Lets a URL load an extension from a folder and run its tests. */
   testDriver?: boolean;
-  /** A script that runs first in the server and in each process that it starts. */
-  hostPreload?: string;
 }
 
 export interface VsCodeServer {
   port: number;
   userData: string;
-  urlOf(folder: string): string;
+  /** `paths` are such as `extensionDevelopmentPath`, and need the test driver. */
+  urlOf(folder: string, paths?: Record<string, string>): string;
   stop(): Promise<void>;
 }
 
@@ -64,18 +63,21 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
     ...(options.workspaceTrust ? [] : ['--disable-workspace-trust']),
     ...(options.testDriver ? ['--vscode-option', 'enable-smoke-test-driver'] : []),
   ];
-  const preload = join(home, 'preload.cjs');
-  writeFileSync(preload, options.hostPreload ?? '');
-  const service = startService(process.execPath, [...common, ...flags], {
-    env: options.hostPreload ? { ...env, NODE_OPTIONS: `--require ${JSON.stringify(preload)}` } : env,
-  });
+  const service = startService(process.execPath, [...common, ...flags], { env });
   await eventually(() => fetch(`http://127.0.0.1:${port}/healthz`), 60_000).catch((cause: unknown) => {
     throw new Error(`VS Code did not start.\n${service.output()}`, { cause });
   });
   return {
     port,
     userData,
-    urlOf: (folder) => `http://127.0.0.1:${port}/?folder=${encodeURIComponent(folder)}`,
+    urlOf(folder, paths = {}) {
+      const payload = Object.entries(paths).map(([name, path]) => [
+        name,
+        `vscode-remote://127.0.0.1:${port}${path}`,
+      ]);
+      const extra = payload.length > 0 ? `&payload=${encodeURIComponent(JSON.stringify(payload))}` : '';
+      return `http://127.0.0.1:${port}/?folder=${encodeURIComponent(folder)}${extra}`;
+    },
     stop: () => service.kill(),
   };
 }

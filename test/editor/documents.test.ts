@@ -53,6 +53,7 @@ describe('message documents', () => {
   it('open their body alone, in its own language', async () => {
     for (const [body, language, text] of [
       [gzipSync('<a/>'), 'xml', /^<a\/>$/],
+      [Buffer.from('\uFEFF["é"]', 'utf16le'), 'json', /"é"/],
       [Buffer.of(0, 255), 'plaintext', /^00000000 {2}00 ff/],
     ] as const) {
       await peek(body);

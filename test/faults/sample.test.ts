@@ -19,7 +19,10 @@ describe('faults', () => {
 
   for (const name of names.filter((each) => each !== clusterFault)) {
     it(`lose nothing: ${name}`, async () => {
-      assert.equal(faultIn(await runTrial([node], await trialOf(name))), undefined);
+      const result = await runTrial([node], { ...(await trialOf(name)), point: 0.2 });
+      assert.equal(faultIn(result), undefined);
+      // A fault that the action did not even notice would prove nothing.
+      if (name !== 'compete for the queue') assert.ok(result.counts?.failed ?? true);
     });
   }
 

@@ -1,6 +1,6 @@
 import type { Channel, Received } from '../amqp/channel';
 
-const pauseAt = { messages: 2000, bytes: 8 * 2 ** 20 };
+const pauseAt = { messages: 1000, bytes: 8 * 2 ** 20 };
 const batchOf = { messages: 250, bytes: 2 ** 20 };
 
 /** Messages that have arrived and wait to be handled. When it fills, the socket is paused, so memory stays flat. */

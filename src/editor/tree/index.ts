@@ -20,7 +20,8 @@ async function peek(services: Services, tree: QueueTree, argument: unknown): Pro
   listing.shownInTree = setting('peekCount');
   const [first] = listing.entries;
   if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
-  await Promise.all([services.tabs.open(listing, first), show(services, tree, ref, false)]);
+  // The list goes first: opening an editor keeps the window busy for longer.
+  await show(services, tree, ref, false).finally(() => services.tabs.open(listing, first));
 }
 
 async function peekMore(services: Services, argument: unknown): Promise<void> {

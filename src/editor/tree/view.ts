@@ -16,6 +16,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly view: vscode.TreeView<TreeNode>;
   private readonly pinnedDeadLetters = new Map<string, number>();
   private readonly logged = new WeakSet<object>();
+  private pendingRedraw: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(private readonly services: Services) {
@@ -33,8 +34,8 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
         (event) => event.affectsConfiguration(prefix) && this.schedulePolling(),
       ),
       connections.onDidChange(() => this.countBadge()),
-      catalog.onDidChange(() => this.redraw()),
-      listings.onDidChange((listing) => listing.ref && !listing.loading && this.redraw()),
+      catalog.onDidChange(() => this.redrawSoon()),
+      listings.onDidChange((listing) => listing.ref && !listing.loading && this.redrawSoon()),
       vscode.window.registerFileDecorationProvider({
         provideFileDecoration: (uri) =>
           uri.scheme === productionScheme ? { color: productionColor } : undefined,
@@ -76,6 +77,14 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     const node = nodes.find((each) => each.kind === 'queue' && queueKey(each) === queueKey(ref));
     if (node) await this.view.reveal(node, { expand: true, focus, select: focus });
     return node !== undefined;
+  }
+
+  /** Changes that come together are drawn together: VS Code delays a second redraw by 200 ms. */
+  private redrawSoon(): void {
+    this.pendingRedraw ??= Promise.resolve().then(() => {
+      this.pendingRedraw = undefined;
+      this.redraw();
+    });
   }
 
   private redraw(): void {

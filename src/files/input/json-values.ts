@@ -9,6 +9,8 @@ const maxValueLength = 400 * 2 ** 20;
 /** Finds where each object ends, so that a dump of any size is parsed one message at a time. */
 class Splitter {
   private text = '';
+  private waiting: string[] = [];
+  private waitingLength = 0;
   private at = 0;
   private line = 1;
   private depth = 0;
@@ -16,7 +18,12 @@ class Splitter {
 
   /** Yields the objects that `chunk` completes. */
   *push(chunk: string, last: boolean): Generator<JsonDocument> {
-    this.text += chunk;
+    this.waiting.push(chunk);
+    this.waitingLength += chunk.length;
+    // Joining copies all the text, so for a large message it is done ever more rarely.
+    if (!last && this.waitingLength < this.text.length / 2) return;
+    this.text = [this.text, ...this.waiting].join('');
+    [this.waiting, this.waitingLength] = [[], 0];
     if (this.text.length > maxValueLength)
       throw new Problem('This message is too large to read.', { line: this.line });
     while (this.at < this.text.length) {

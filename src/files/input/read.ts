@@ -41,8 +41,7 @@ async function* readJsonFile(path: string): AsyncGenerator<SavedMessage> {
     found = true;
     yield saved;
   }
-  // A dump of many may hold none, but a file for one message that is empty has lost it.
-  if (!found && !/\.jsonl$/i.test(path))
+  if (!found)
     throw new Problem('This file holds no message. Remove it, or write one.');
 }
 

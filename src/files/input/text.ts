@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer';
 import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { charsetOfMark } from '../../message/body/charset';
@@ -14,23 +15,38 @@ export function countLines(text: string, start = 0, end = text.length): number {
   return lines;
 }
 
+/** A streaming `TextDecoder` would do, but its strings take two bytes a character, and it is several times slower. */
 function strictUtf8Decoder(): { write(bytes: Buffer): string; end(): string } {
-  const decoder = new TextDecoder('utf-8', { fatal: true });
+  let carried: Buffer = Buffer.alloc(0);
   let line = 1;
-  const decode = (bytes?: Buffer): string => {
-    try {
-      const text = decoder.decode(bytes, { stream: bytes !== undefined });
-      line += countLines(text);
-      return text;
-    } catch {
-      const lossy = bytes?.toString() ?? '';
+  let atStart = true;
+  const decode = (bytes: Buffer): string => {
+    const text = bytes.toString();
+    if (!isUtf8(bytes)) {
       throw new Problem(
         'This file is not UTF-8; it may be in a legacy code page such as Windows-1252. Save it as UTF-8.',
-        { line: line + countLines(lossy, 0, lossy.indexOf('\uFFFD', 3)) },
+        {
+          line: line + countLines(text, 0, text.indexOf('\uFFFD')),
+        },
       );
     }
+    const hasMark = atStart && text.startsWith('\uFEFF');
+    atStart &&= text === '';
+    line += countLines(text);
+    return hasMark ? text.slice(1) : text;
   };
-  return { write: decode, end: decode };
+  return {
+    write(chunk) {
+      const bytes = carried.length > 0 ? Buffer.concat([carried, chunk]) : chunk;
+      // The last character may go on in the next chunk.
+      let end = bytes.length;
+      while (end > 0 && end > bytes.length - 4 && bytes.readUInt8(end - 1) >= 0x80)
+        if (bytes.readUInt8(--end) >= 0xc0) break;
+      carried = Buffer.from(bytes.subarray(end));
+      return decode(bytes.subarray(0, end));
+    },
+    end: () => decode(carried),
+  };
 }
 
 /**

@@ -78,5 +78,6 @@ export function validate<T>(
   };
   const result = check(schema, plain(node));
   if ('output' in result) return result.output;
-  throw document.problem(findNodeAtLocation(node, result.path) ?? node, result.problem);
+  const at = findNodeAtLocation(node, result.path) ?? findNodeAtLocation(node, result.path.slice(0, -1));
+  throw document.problem(at ?? node, result.problem);
 }

@@ -43,7 +43,19 @@ function eachToken(text: string, visit: (token: string) => void): void {
   }
 }
 
+/** False only for JSON without space, comments or trailing commas. */
+function mayHaveExtras(text: string): boolean {
+  for (let at = 0; at < text.length; at++) {
+    const code = text.charCodeAt(at);
+    if (code === quote) at = endOfString(text, at);
+    else if (code <= 32 || code === 47 || (code === 44 && (text.charCodeAt(at + 1) | 32) === 125))
+      return true;
+  }
+  return false;
+}
+
 export function compactJson(text: string): string {
+  if (!mayHaveExtras(text)) return text;
   let result = '';
   eachToken(text, (token) => (result += token));
   return result;

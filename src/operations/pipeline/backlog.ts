@@ -2,7 +2,7 @@ import type { Verdict } from '../../broker/publishing/verdict';
 import type { Message } from '../../message/message';
 import { toError } from '../../message/problem';
 
-const most = { messages: 1000, bytes: 16 * 2 ** 20 };
+const most = { messages: 1000, bytes: 8 * 2 ** 20 };
 
 interface Batch<T> {
   items: T[];
