@@ -1,7 +1,7 @@
 import type { ConfirmChannel, ConsumeMessage } from 'amqplib';
 import { consuming, publishJson, waitForCount } from './tools';
 
-export const failedOrders = 3000;
+const failedOrders = 3000;
 
 interface Fault {
   queue: string;

@@ -2,8 +2,8 @@ import { isFailureHeader } from './failure/diagnose';
 import { asNumber, brokerCounters, header } from './headers';
 import { stringField, type Message, type Table } from './message';
 
-export const replayCounter = 'x-replay-count';
-export const noteHeader = 'x-parked-note';
+const replayCounter = 'x-replay-count';
+const noteHeader = 'x-parked-note';
 
 /** Every deliberate difference between a message that came in and the one that goes out. */
 export const changeDescriptions = {

@@ -1,7 +1,7 @@
 import type { QueueFacts } from '../broker/reading/facts';
 import { count, formatNumber } from '../message/wording';
 
-export const defaultHoldLimit = 100_000;
+const defaultHoldLimit = 100_000;
 
 export interface Cost {
   kind: 'deliveries' | 'consumers' | 'bounded' | 'expiry' | 'memory';

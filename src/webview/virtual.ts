@@ -3,7 +3,7 @@ import type { RefObject } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
 
 export const rowHeight = 22;
-export const headerHeight = 26;
+const headerHeight = 26;
 
 export function useVirtualRows(
   scroller: RefObject<HTMLDivElement | null>,

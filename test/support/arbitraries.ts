@@ -18,7 +18,7 @@ const scalar = (type: Field['type'], value: fc.Arbitrary<unknown>) =>
 const range = (min: number, max: number) => fc.integer({ min, max });
 const finite = { noNaN: true, noDefaultInfinity: true };
 
-export const { table } = fc.letrec<{ field: Field; table: Table }>((tie) => ({
+const { table } = fc.letrec<{ field: Field; table: Table }>((tie) => ({
   table: fc.array(fc.tuple(text, tie('field')), { maxLength: 4 }),
   field: fc.oneof(
     { maxDepth: 4 },

@@ -23,7 +23,7 @@ function contentOf(message: Message): string {
   return fingerprint({ ...message, properties: { ...message.properties, headers } });
 }
 
-export const missingQueue = (queue: string): string =>
+const missingQueue = (queue: string): string =>
   `There is no queue "${oneLine(queue)}". Create it, or choose another target.`;
 
 function verdictOnReturn({ message, queue }: Publication): Verdict {

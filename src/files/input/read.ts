@@ -41,8 +41,7 @@ async function* readJsonFile(path: string): AsyncGenerator<SavedMessage> {
     found = true;
     yield saved;
   }
-  if (!found)
-    throw new Problem('This file holds no message. Remove it, or write one.');
+  if (!found) throw new Problem('This file holds no message. Remove it, or write one.');
 }
 
 /** Reads as a stream. A failure names the file, the line and the cause. */

@@ -5,7 +5,7 @@ import { decodeBody, isStructured, type DecodedBody } from './decode';
 
 const maxHexBytes = 2 ** 20;
 
-export function hexView(bytes: Buffer): string {
+function hexView(bytes: Buffer): string {
   const lines: string[] = [];
   for (let at = 0; at < Math.min(bytes.length, maxHexBytes); at += 16) {
     const row = bytes.subarray(at, at + 16);

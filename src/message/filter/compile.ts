@@ -22,7 +22,7 @@ const summaryFields = [
 const isNumber = (text: string): boolean => /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/.test(text);
 
 /** Negative, zero or positive. Integers compare exactly, however large. */
-export function compareNumbers(a: string, b: string): number {
+function compareNumbers(a: string, b: string): number {
   const difference = Number(a) - Number(b);
   if (difference !== 0 || a.length < 16 || !/^-?\d+ -?\d+$/.test(`${a} ${b}`)) return difference;
   return Number(BigInt(a) - BigInt(b));

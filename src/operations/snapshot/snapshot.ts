@@ -6,7 +6,7 @@ import { Pacer } from '../../message/pacer';
 import type { Choice } from '../selectors';
 import { Spool, type Slot } from './spool';
 
-export const defaultMemoryBudget = 256 * 2 ** 20;
+const defaultMemoryBudget = 256 * 2 ** 20;
 
 interface Shared {
   spool: Spool;
