@@ -32,7 +32,7 @@ main(async () => {
     settings: { ...demoSettings(ports), ...looks },
     vsix: await packageExtension(scratch),
   });
-  const code = await Workbench.open(browser, server.urlOf(workspace), { width: 1500, height: 860 });
+  const code = await Workbench.open(browser, server.urlOf(workspace), { width: 1560, height: 860 });
   const shoot = async (name: string): Promise<void> => {
     await code.page.mouse.move(200, 600);
     await code.page.locator('.notification-toast').waitFor({ state: 'detached' });

@@ -37,6 +37,7 @@ export function writeUserSettings(userData: string, settings: Record<string, unk
     'chat.disableAIFeatures': true,
     'extensions.autoCheckUpdates': false,
     'json.schemaDownload.enable': false,
+    'remote.autoForwardPorts': false,
     'telemetry.telemetryLevel': 'off',
   };
   writeFileSync(join(userData, 'User/settings.json'), JSON.stringify({ ...quiet, ...settings }, null, 2));

@@ -108,7 +108,7 @@ async function publishSaved(services: Services, saved: Saved, { place, target }:
         `Connection: ${describePlace(services, place)}`,
         `Target: ${describeTarget(target)}`,
       ],
-      ...forecastParagraphs(expected, 'There will go:'),
+      ...forecastParagraphs(expected),
       saved.notes ?? [],
     ],
     'Publish',

@@ -33,7 +33,11 @@ export interface Preview {
   paragraphs: string[][];
 }
 
-export function forecastParagraphs(expected: Forecast, heading: string, sourceQueue?: string): string[][] {
+export function forecastParagraphs(
+  expected: Forecast,
+  heading = `Where ${expected.total === 1 ? 'it' : 'they'} will land:`,
+  sourceQueue?: string,
+): string[][] {
   const { landing, warnings, changes } = describeForecast(expected, sourceQueue);
   return [
     landing.length > 0 ? [heading, ...landing.map((line) => `• ${line}`)] : [],
@@ -90,11 +94,12 @@ export async function preview(services: Services, source: Source, aim: Aim): Pro
   if (!messages) {
     for (const queue of expected.queues.keys()) expected.queues.set(queue, source.count);
     expected.unroutable *= source.count;
+    expected.total = source.count;
   }
   const heading =
     messages && expected.total < source.count
-      ? `Of the first ${formatNumber(expected.total)}, there will go:`
-      : 'There will go:';
+      ? `Where the first ${formatNumber(expected.total)} will land:`
+      : undefined;
   const edits = source.chosen?.edited
     ? [
         `The edited message is published${source.removing ? '; the original is acked once the broker confirms it' : ''}.`,
