@@ -2,7 +2,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings, seedDemo } from './demo';
 import { startBroker } from './rabbitmq';
-import { packageExtension } from './support/bundles';
+import { build, packageExtension } from './support/bundles';
 import { root, scratchFolder } from './support/places';
 import { main } from './support/processes';
 import { launchBrowser } from './vscode/browser';
@@ -12,6 +12,7 @@ import { Workbench } from './vscode/workbench';
 // Makes the pictures in docs/images from the demo, and the icon from its drawing.
 
 main(async () => {
+  await build();
   const browser = await launchBrowser();
   const icon = await browser.newPage({ viewport: { width: 256, height: 256 } });
   await icon.goto(`file://${join(root, 'media/icon.svg')}`);

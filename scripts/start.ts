@@ -3,7 +3,7 @@ import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings, seedDemo } from './demo';
 import { startBroker } from './rabbitmq';
-import { packageExtension } from './support/bundles';
+import { build, packageExtension } from './support/bundles';
 import { root, scratchFolder } from './support/places';
 import { findProgram, main, startService } from './support/processes';
 import { hasDisplay, startVsCodeServer, writeUserSettings } from './vscode/server';
@@ -31,6 +31,7 @@ function openDesktop(code: string, workspace: string, settings: Record<string, u
 }
 
 main(async () => {
+  await build();
   const scratch = scratchFolder('demo');
   const workspace = join(scratch, 'demo');
   mkdirSync(workspace);

@@ -1,9 +1,13 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { chosenReleases, prepareRelease } from './rabbitmq';
+import type { Release } from './rabbitmq/types';
 import { build } from './support/bundles';
 import { root } from './support/places';
 import { main } from './support/processes';
+import { launchBrowser } from './vscode/browser';
+import { installServer } from './vscode/installation';
+import { hasDisplay } from './vscode/server';
 
 // `npm test` runs every stage. `npm test -- broker --grep quorum` runs one, and passes the rest to mocha.
 
@@ -14,17 +18,25 @@ const mochaArgs = args.filter((arg) => !stageNames.includes(arg));
 const failed: string[] = [];
 const skipped: string[] = [];
 
+/** Two stages run at a time, so each one's output is printed when it has ended. */
 async function stage(title: string, command: string[], env: NodeJS.ProcessEnv = {}): Promise<void> {
-  console.log(`\n=== ${title}`);
+  console.log(`Running ${title}…`);
+  const start = Date.now();
   const child = spawn(process.execPath, command, {
     cwd: root,
-    stdio: 'inherit',
+    stdio: ['ignore', 'pipe', 'pipe'],
     env: { ...process.env, ...env },
   });
+  let output = '';
+  for (const stream of [child.stdout, child.stderr])
+    stream.setEncoding('utf8').on('data', (text: string) => (output += text));
   const stop = (): boolean => child.kill();
   process.on('exit', stop);
-  const [code] = (await once(child, 'exit')) as [number | null];
+  const [code] = (await once(child, 'close')) as [number | null];
   process.off('exit', stop);
+  console.log(
+    `\n=== ${title}: ${code === 0 ? 'passed' : 'FAILED'} in ${Math.round((Date.now() - start) / 1000)} s\n${output.trimEnd()}\n`,
+  );
   if (code !== 0) failed.push(title);
 }
 
@@ -37,30 +49,39 @@ function mocha(folder: string, hooks?: string): string[] {
   return ['node_modules/mocha/bin/mocha.js', ...setup, ...strict, `test/${folder}/*.test.ts`, ...mochaArgs];
 }
 
-async function brokerStages(): Promise<void> {
-  for (const [index, release] of chosenReleases().entries()) {
+const wanted = (name: string): boolean => named.length === 0 || named.includes(name);
+
+/** Installs one thing at a time, before any stage runs. Returns the brokers that can be had. */
+async function install(): Promise<Release[]> {
+  const available: Release[] = [];
+  for (const release of ['broker', 'faults', 'editor', 'journeys'].some(wanted) ? chosenReleases() : []) {
     try {
       await prepareRelease(release);
+      available.push(release);
     } catch (error) {
-      // The other stages need the first, too.
-      if (index === 0) throw error;
+      // The editor's stages need the first, too.
+      if (available.length === 0) throw error;
       console.log(`\n=== SKIPPED: RabbitMQ ${release} could not be installed.\n${String(error)}`);
       skipped.push(`RabbitMQ ${release}`);
-      continue;
     }
+  }
+  if (wanted('journeys') || (wanted('editor') && !hasDisplay())) {
+    await installServer();
+    await (await launchBrowser()).close();
+  }
+  return available;
+}
+
+async function brokerStages(releases: Release[]): Promise<void> {
+  for (const release of releases) {
+    const env = { RABBITMQ_RELEASES: release };
     if (wanted('broker'))
-      await stage(`broker tests on RabbitMQ ${release}`, mocha('broker', 'broker-hooks'), {
-        RABBITMQ_RELEASES: release,
-      });
-    if (wanted('faults'))
-      await stage(`faults on RabbitMQ ${release}`, mocha('faults'), { RABBITMQ_RELEASES: release });
+      await stage(`broker tests on RabbitMQ ${release}`, mocha('broker', 'broker-hooks'), env);
+    if (wanted('faults')) await stage(`faults on RabbitMQ ${release}`, mocha('faults'), env);
   }
 }
 
-const wanted = (name: string): boolean => named.length === 0 || named.includes(name);
-
-main(async () => {
-  await build();
+async function otherStages(): Promise<void> {
   if (wanted('lint')) {
     await stage('format', ['node_modules/prettier/bin/prettier.cjs', '--check', '.']);
     await stage('types', ['node_modules/typescript/bin/tsc']);
@@ -68,12 +89,15 @@ main(async () => {
     await stage('unused code', ['node_modules/knip/bin/knip.js']);
   }
   if (wanted('unit')) await stage('unit tests', mocha('unit'));
-  if (wanted('broker') || wanted('faults')) await brokerStages();
   if (wanted('editor'))
     await stage('extension-host tests', ['--import', 'tsx', 'scripts/vscode/host-tests.ts']);
   if (wanted('journeys')) await stage('journeys', mocha('journeys', 'journey-hooks'));
+}
 
-  if (skipped.length > 0) console.log(`\nSkipped: ${skipped.join(', ')}.`);
-  if (failed.length > 0) throw new Error(`\nFailed: ${failed.join(', ')}.`);
-  console.log('\nEvery stage passed.');
+main(async () => {
+  await build();
+  await Promise.all([brokerStages(await install()), otherStages()]);
+  if (skipped.length > 0) console.log(`Skipped: ${skipped.join(', ')}.`);
+  if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
+  console.log('Every stage passed.');
 });

@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings } from '../demo';
-import { packageExtension } from '../support/bundles';
+import { build, packageExtension } from '../support/bundles';
 import { scratchFolder } from '../support/places';
 import { launchBrowser } from '../vscode/browser';
 import { startVsCodeServer } from '../vscode/server';
@@ -86,6 +86,7 @@ const readAgainMs = `new Promise((resolve) => {
 })`;
 
 export async function inEditor(arena: Arena, rounds: number): Promise<void> {
+  await build();
   const queue = await arena.queue('classic', count);
   const scratch = scratchFolder('bench-editor');
   const stalls = join(scratch, 'stalls');

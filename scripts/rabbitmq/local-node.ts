@@ -20,17 +20,17 @@ export async function startLocalNodes(
   const epmdPort = String(await freePort());
   // Left alone, Erlang would start a port mapper that outlives us.
   const epmd = startService(...installation('epmd', ['-address', '127.0.0.1', '-port', epmdPort], []));
-  const nodes: RunningBroker[] = [];
-  for (let index = 0; index < count; index++) {
-    const node = await startNode(installation, home, epmdPort, index, options, index ? undefined : epmd);
-    if (index > 0) {
-      await node.rabbitmqctl('stop_app');
-      await node.rabbitmqctl('join_cluster', nodeName(0));
-      await node.rabbitmqctl('start_app');
-    }
-    nodes.push(node);
+  const start = (index: number): Promise<RunningBroker> =>
+    startNode(installation, home, epmdPort, index, options, index ? undefined : epmd);
+  // The first node makes the cookie that the others share.
+  const first = await start(0);
+  const others = await Promise.all(Array.from({ length: count - 1 }, (_, index) => start(index + 1)));
+  for (const node of others) {
+    await node.rabbitmqctl('stop_app');
+    await node.rabbitmqctl('join_cluster', nodeName(0));
+    await node.rabbitmqctl('start_app');
   }
-  return nodes;
+  return [first, ...others];
 }
 
 async function startNode(

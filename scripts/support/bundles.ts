@@ -7,9 +7,8 @@ export async function build(): Promise<void> {
   await run(process.execPath, ['esbuild.js'], { cwd: root, stdio: 'inherit' });
 }
 
-/** Builds the extension and returns the path of its `.vsix`. */
+/** Packs what `build` has made, and returns the path of the `.vsix`. */
 export async function packageExtension(folder = root): Promise<string> {
-  await build();
   const { name, version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as {
     name: string;
     version: string;

@@ -74,14 +74,18 @@ export function exitOnInterrupt(): void {
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => process.exit(130));
 }
 
+function exitWhenPrinted(code: number): void {
+  process.stdout.write('', () => process.exit(code));
+}
+
 /** The entry point of a script: a failure is printed as a sentence, not as a stack. */
 export function main(script: () => Promise<void>): void {
   exitOnInterrupt();
   script().then(
-    () => process.exit(),
+    () => exitWhenPrinted(0),
     (error: unknown) => {
       console.error(error instanceof Error ? error.message : error);
-      process.exit(1);
+      exitWhenPrinted(1);
     },
   );
 }

@@ -14,7 +14,7 @@ export class Workbench {
     viewport = { width: 1400, height: 860 },
   ): Promise<Workbench> {
     const page = await browser.newPage({ viewport });
-    page.setDefaultTimeout(Number(process.env.UI_TIMEOUT_MS ?? 30_000));
+    page.setDefaultTimeout(Number(process.env.UI_TIMEOUT_MS ?? 45_000));
     await page.goto(url);
     await page.locator('.activitybar').getByRole('tab', { name: 'RabbitMQ' }).waitFor({ timeout: 90_000 });
     return new Workbench(page);

@@ -107,7 +107,7 @@ export function report(
   const level = error ? 'error' : isComplete(outcome) ? 'info' : 'warning';
   notifier.show(level, text, [
     ...(done > 0 ? buttons : []),
-    ...(atRisk ? [showHistory] : []),
+    ...(atRisk || (outcome.historyId && buttons.length === 0) ? [showHistory] : []),
     ...(error ? notifier.buttonsFor(error, connection) : []),
   ]);
 }

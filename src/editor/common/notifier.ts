@@ -24,12 +24,17 @@ export const remedies: Record<Remedy, [title: string, command: CommandName]> = {
   retry: ['Reconnect', 'refresh'],
 };
 
+const oneLineLength = 60;
+
 /** Everything that the user is told outside dialogs: notifications, progress and the log. */
 export class Notifier {
   constructor(readonly log: vscode.LogOutputChannel) {}
 
   /** Returns at once: a notification may stay open for hours. */
-  show(level: 'info' | 'warning' | 'error', text: string, buttons: Button[] = []): void {
+  show(level: 'info' | 'warning' | 'error', text: string, given: Button[] = []): void {
+    // VS Code cuts a notification to one line unless it has a button.
+    const buttons =
+      given.length === 0 && text.length > oneLineLength ? [commandButton('Open Logs', 'openLogs')] : given;
     const {
       showInformationMessage: info,
       showWarningMessage: warning,

@@ -73,17 +73,20 @@ function safetyFields(draft: Draft): Option<Edit>[] {
   return [
     {
       label: 'Production',
-      description: `${onOff(production)}: asks for the queue's name before bulk removal`,
+      description: onOff(production),
+      detail: "When on, the queue's name must be typed before a bulk removal.",
       value: () => changed(draft, { production: !production }),
     },
     {
       label: 'Read-Only',
-      description: `${onOff(readOnly)}: refuses to ack, publish and purge`,
+      description: onOff(readOnly),
+      detail: 'When on, nothing can be acked, published or purged.',
       value: () => changed(draft, { readOnly: !readOnly }),
     },
     {
       label: 'History',
-      description: `${onOff(history)}: keeps a copy of what is removed`,
+      description: onOff(history),
+      detail: 'When on, a copy of what is removed stays on this machine.',
       value: () => changed(draft, { history: !history }),
     },
   ].map((field) => ({ ...field, group: 'Safety' }));
@@ -139,8 +142,8 @@ function tlsFields(draft: Draft): Option<Edit>[] {
       value: editCertificate,
     },
     {
-      label: 'Log In by Certificate',
-      description: `${onOff(external)}: SASL EXTERNAL`,
+      label: 'Log In by Certificate (SASL EXTERNAL)',
+      description: onOff(external),
       value: () => changed(draft, { endpoint: { ...endpoint, external: !external } }),
     },
     { label: 'Server Name', description: tls.serverName ?? "the host's", value: editServerName },
