@@ -53,6 +53,8 @@ export class Ledger {
           throw new Error(`${queue} still has a consumer.`);
         return attempt;
       }, 60_000);
+      // A quorum queue counts messages as gone well before they reach the consumer.
+      const { messageCount: expected } = await channel.checkQueue(queue);
       let taken = 0;
       await channel.prefetch(60_000);
       await channel.consume(queue, (message) => {
@@ -63,7 +65,7 @@ export class Ledger {
       let before = -1;
       await eventually(async () => {
         const { messageCount, consumerCount } = await channel.checkQueue(queue);
-        const quiet = messageCount === 0 && consumerCount === 1 && taken === before;
+        const quiet = messageCount === 0 && consumerCount === 1 && taken >= expected && taken === before;
         before = taken;
         if (!quiet) throw new Error(`${queue} is not empty yet.`);
       }, 60_000);
