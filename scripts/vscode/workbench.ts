@@ -118,16 +118,17 @@ export class Workbench {
     await this.row(label).getByRole('button', { name: action }).click();
   }
 
+  /** A menu ignores clicks just after it opens, and closes if anything takes the focus. */
   async contextMenu(target: Locator, item: string): Promise<void> {
-    await target.click({ button: 'right' });
-    await this.menuItem(item);
-  }
-
-  /** A menu ignores the mouse just after it opens, but never the keyboard. */
-  async menuItem(item: string): Promise<void> {
     const entry = this.page.getByRole('menuitem', { name: item });
-    await entry.hover();
-    await entry.locator('xpath=ancestor::li[contains(@class, "focused")]').waitFor();
+    const quick = { timeout: 3000 };
+    await target.waitFor();
+    await eventually(async () => {
+      if (!(await entry.isVisible())) await target.click({ button: 'right', ...quick });
+      await entry.hover({ position: { x: 20, y: 5 }, ...quick });
+      await entry.hover(quick);
+      await entry.locator('xpath=ancestor::li[contains(@class, "focused")]').waitFor(quick);
+    }, 45_000);
     await this.page.keyboard.press('Enter');
   }
 

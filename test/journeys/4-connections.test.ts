@@ -91,7 +91,7 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
   const uri = (user: string) => `amqp://${user}@127.0.0.1:${rabbit.ports.amqp}/`;
   useVsCode(() => ({
     workspaceTrust: true,
-    settings: { 'security.workspace.trust.startupPrompt': 'never' },
+    settings: { 'security.workspace.trust.startupPrompt': 'never', 'workbench.editor.useModal': 'off' },
   }));
 
   before(async () => {
@@ -133,7 +133,6 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
       .getByRole('button', { name: 'Trust', exact: true })
       .click();
     await code.page.getByText('You trust this folder').waitFor();
-    await code.page.keyboard.press('Escape');
     await code.row('Locked (workspace)').click();
     await code.row(/No password is stored/).waitFor();
     assert.equal(thief.text, '');
