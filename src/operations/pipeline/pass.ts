@@ -25,7 +25,7 @@ type Taken = Received & Parcel;
 export class Pass {
   /** How many originals were acked, other than those replaced by a rescue. */
   removed = 0;
-  /** How many messages came to the queue meanwhile, where that matters. */
+  /** How many messages others published to the queue meanwhile, where that matters. */
   arrivals = 0;
   private rescued = 0;
   private readonly backlog = new Backlog<Taken>((taken, verdicts) => this.settle(taken, verdicts));
@@ -56,7 +56,8 @@ export class Pass {
     });
     await safekeeping.lastChance(reader.salvage());
     const released = await attempt(async () => {
-      this.arrivals = (await reader.release(safekeeping.needsRecount)).arrivals;
+      const { arrivals } = await reader.release(safekeeping.needsRecount);
+      this.arrivals = Math.max(0, arrivals - this.rescued);
     });
 
     const unproven = Math.min(this.removed, this.removed + this.rescued - reader.provenAcks);
