@@ -1,5 +1,6 @@
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import { demoSettings, seedDemo } from './demo';
 import { startBroker } from './rabbitmq';
 import { build, packageExtension } from './support/bundles';
@@ -15,7 +16,7 @@ main(async () => {
   await build();
   const browser = await launchBrowser();
   const icon = await browser.newPage({ viewport: { width: 256, height: 256 } });
-  await icon.goto(`file://${join(root, 'media/icon.svg')}`);
+  await icon.goto(pathToFileURL(join(root, 'media/icon.svg')).href);
   await icon.screenshot({ path: join(root, 'media/icon.png'), omitBackground: true });
 
   const { ports } = await startBroker({}, '4.0');

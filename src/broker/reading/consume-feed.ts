@@ -20,7 +20,7 @@ interface Consumer {
  * back once enough messages are coming, and a consumer is cancelled only when it has no credit left.
  *
  * Messages that stay in the queue use up a consumer's prefetch, and then a new one takes over. Each is as large
- * as all that was kept before it, because a quorum queue keeps the order of only about 30 consumers' messages.
+ * as all that was kept before it, because a quorum queue keeps the order of 10 consumers' messages, but not of 50.
  */
 export class ConsumeFeed implements Feed {
   received = 0;
