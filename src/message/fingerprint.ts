@@ -17,3 +17,15 @@ export function fingerprint({ exchange, routingKey, properties, body }: Message)
     .properties({ ...properties, headers });
   return createHash('sha256').update(envelope.result()).update(body).digest('base64');
 }
+
+const sketchedBytes = 64;
+
+/** A quick number from a body's length and its two ends. Where it differs, no fingerprint need be taken. */
+export function sketch(body: Buffer): number {
+  const { length } = body;
+  let mixed = length;
+  for (let at = 0; at < Math.min(length, sketchedBytes); at++)
+    mixed = Math.imul(mixed, 65_599) + ((body[at] ?? 0) << 8) + (body[length - 1 - at] ?? 0);
+  // Numbers of 30 bits take no memory of their own.
+  return mixed & 0x3fffffff;
+}

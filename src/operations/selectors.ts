@@ -1,4 +1,4 @@
-import { fingerprint } from '../message/fingerprint';
+import { fingerprint, sketch } from '../message/fingerprint';
 import type { Message } from '../message/message';
 
 /** Decides, in queue order, which messages an action takes. */
@@ -28,7 +28,7 @@ export function atMost(most: number, matches: (message: Message) => boolean): Se
 /** A message that the user chose in an earlier read. */
 export interface Choice {
   fingerprint: string;
-  size: number;
+  sketch: number;
   position: number;
   /** How many identical messages were ahead of it. */
   twinsAhead: number;
@@ -43,7 +43,7 @@ interface Twins {
 
 /** Finds chosen messages by fingerprint, as a multiset. One that has gone is never replaced by a neighbour. */
 export function chosen(choices: Choice[]): Selector {
-  const sizes = new Set(choices.map(({ size }) => size));
+  const sketches = new Set(choices.map((choice) => choice.sketch));
   const byFingerprint = new Map<string, Twins>();
   for (const choice of choices) {
     const twins = byFingerprint.get(choice.fingerprint) ?? { wanted: new Set(), seen: 0, passedOver: false };
@@ -57,7 +57,7 @@ export function chosen(choices: Choice[]): Selector {
     wanted: choices.length,
     depth: choices.reduce((deepest, { position }) => Math.max(deepest, position), 1),
     takes(message) {
-      const twins = sizes.has(message.body.length) ? byFingerprint.get(fingerprint(message)) : undefined;
+      const twins = sketches.has(sketch(message.body)) ? byFingerprint.get(fingerprint(message)) : undefined;
       if (!twins) return false;
       const isWanted = twins.wanted.delete(twins.seen++);
       if (isWanted) left--;

@@ -4,7 +4,7 @@ import { parseUri } from '../../src/broker/address/uri';
 import { Broker } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
 import { HistoryStore } from '../../src/files/history/store';
-import { fingerprint } from '../../src/message/fingerprint';
+import { fingerprint, sketch } from '../../src/message/fingerprint';
 import type { Message } from '../../src/message/message';
 import { ToBroker } from '../../src/operations/destinations/broker';
 import { visiting } from '../../src/operations/destinations/destination';
@@ -52,7 +52,7 @@ export function choose(messages: Message[], positions: number[]) {
     positions.map((position) => ({
       position,
       fingerprint: prints[position - 1]!,
-      size: messages[position - 1]!.body.length,
+      sketch: sketch(messages[position - 1]!.body),
       twinsAhead:
         prints.indexOf(prints[position - 1]!) === position - 1
           ? 0

@@ -1,6 +1,6 @@
 import type { SavedMessage } from '../../files/input/saved-message';
 import { contentOf, summarise, type Content, type Facets, type Summary } from '../../message/filter/facets';
-import { fingerprint } from '../../message/fingerprint';
+import { fingerprint, sketch } from '../../message/fingerprint';
 import type { Message } from '../../message/message';
 import { Pacer } from '../../message/pacer';
 import type { Choice } from '../selectors';
@@ -30,6 +30,7 @@ export class Entry implements Facets {
     /** Its position when it was read, from 1. */
     readonly position: number,
     readonly size: number,
+    readonly sketch: number,
     readonly details: EntryDetails,
     private slot: Slot,
     private readonly shared: Shared,
@@ -85,27 +86,30 @@ export class Snapshot {
     const slots = this.shared.spool.put(messages.map(({ message }) => message));
     messages.forEach(({ message, details }, index) => {
       const slot = slots[index];
-      if (slot) this.entries.push(new Entry(++this.added, message.body.length, details, slot, this.shared));
+      if (slot)
+        this.entries.push(
+          new Entry(++this.added, message.body.length, sketch(message.body), details, slot, this.shared),
+        );
     });
   }
 
   /** The entries in the form that finds them in the queue again. */
   async choices(chosen: Entry[]): Promise<Choice[]> {
     const wanted = new Set(chosen);
-    const sizes = new Set(chosen.map(({ size }) => size));
+    const sketches = new Set(chosen.map((entry) => entry.sketch));
     const twins = new Map<string, number>();
     const choices: Choice[] = [];
     const pacer = new Pacer();
     const choose = (entry: Entry, twinsAhead: number): number =>
       choices.push({
         fingerprint: entry.fingerprint,
-        size: entry.size,
+        sketch: entry.sketch,
         position: entry.position,
         twinsAhead,
       });
     for (const entry of this.entries) {
       if (wanted.size === 0) break;
-      if (!sizes.has(entry.size)) continue;
+      if (!sketches.has(entry.sketch)) continue;
       const twinsAhead = twins.get(entry.fingerprint) ?? 0;
       twins.set(entry.fingerprint, twinsAhead + 1);
       if (wanted.delete(entry)) choose(entry, twinsAhead);
