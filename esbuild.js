@@ -9,7 +9,7 @@ const common = { bundle: true, minify: true, sourcemap: 'linked', metafile: true
 // jsonc-parser's "main" loads its parts in a way that a bundler cannot follow.
 const forNode = { ...common, platform: 'node', target: 'node20', mainFields: ['module', 'main'] };
 
-/** Its tables of charsets are over half of the extension, and compiling them would double the time to activate. */
+/** Its tables of charsets are over half of the extension, and compiling them would double the time to load it. */
 const charsetsOnDemand = {
   name: 'charsets-on-demand',
   setup(build) {
@@ -18,6 +18,14 @@ const charsetsOnDemand = {
     build.onLoad({ filter: /./, namespace: 'on-demand' }, () => ({
       contents: "export default new Proxy({}, { get: (_, name) => require('./charsets.js')[name] });",
     }));
+  },
+};
+
+/** Leaves the features out of the bundle that is loaded on activation. */
+const featuresOnDemand = {
+  name: 'features-on-demand',
+  setup(build) {
+    build.onResolve({ filter: /^\.\/editor\/features$/ }, () => ({ path: './features.js', external: true }));
   },
 };
 
@@ -62,6 +70,15 @@ async function build() {
       ...forNode,
       entryPoints: ['src/extension.ts'],
       outfile: 'dist/extension.js',
+      external: ['vscode'],
+      plugins: [featuresOnDemand],
+      // A real import() would start Node's ES module loader, which takes longer than the features do.
+      supported: { 'dynamic-import': false },
+    }),
+    esbuild.build({
+      ...forNode,
+      entryPoints: ['src/editor/features.ts'],
+      outfile: 'dist/features.js',
       external: ['vscode'],
       plugins: [charsetsOnDemand],
     }),

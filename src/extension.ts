@@ -1,46 +1,36 @@
-import { join } from 'node:path';
 import * as vscode from 'vscode';
-import { registerActions } from './editor/actions';
-import { Memory } from './editor/common/memory';
-import { Notifier } from './editor/common/notifier';
-import type { Services } from './editor/common/services';
-import { registerConnections } from './editor/connections';
-import { Connections } from './editor/connections/connections';
-import { registerDocuments } from './editor/documents';
-import { MessageTabs } from './editor/documents/tabs';
-import { registerHistory } from './editor/history';
-import { Catalog } from './editor/queues/catalog';
-import { Listings } from './editor/queues/listings';
-import { registerTable } from './editor/table';
-import { Tables } from './editor/table/tables';
-import { registerTree } from './editor/tree';
-import { HistoryStore } from './files/history/store';
+import { deferredTree, standInCommands } from './editor/common/deferred';
+import { id, scheme } from './editor/common/ids';
+import { MemoryFiles } from './editor/documents/memory-files';
+import type { Features } from './editor/features';
 
+/** Any JSON file activates the extension, so the features are a bundle of their own, loaded at their first use. */
 export function activate(context: vscode.ExtensionContext): void {
-  const log = vscode.window.createOutputChannel('Queue Inspector', { log: true });
-  const historyChanged = new vscode.EventEmitter<void>();
-  context.subscriptions.push(log, historyChanged);
+  let loading: Promise<Features> | undefined;
+  const features = (): Promise<Features> =>
+    (loading ??= import('./editor/features').then(({ startFeatures }) => {
+      standIns.dispose();
+      return startFeatures(context, queuesView, files);
+    }));
 
-  const notifier = new Notifier(log);
-  const memory = new Memory(context.globalState);
-  const connections = new Connections(context);
-  const listings = new Listings();
-  const tabs = new MessageTabs(connections);
-  const services: Services = {
-    ...{ context, notifier, memory, connections, listings, tabs },
-    catalog: new Catalog(connections, memory),
-    tables: new Tables({ context, notifier, memory, connections, listings, tabs }),
-    history: new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () => historyChanged.fire()),
-    onHistoryChange: historyChanged.event,
-  };
-  for (const register of [
-    registerConnections,
-    registerTree,
-    registerDocuments,
-    registerActions,
-    registerTable,
-    registerHistory,
-  ]) {
-    register(services);
-  }
+  const files = new MemoryFiles();
+  const standIns = standInCommands(context.extension, features);
+  const queuesView = vscode.window.createTreeView(id('queues'), {
+    treeDataProvider: deferredTree(async () => (await features()).queues),
+    canSelectMany: true,
+    showCollapseAll: true,
+  });
+  context.subscriptions.push(
+    standIns,
+    queuesView,
+    vscode.window.registerTreeDataProvider(
+      id('history'),
+      deferredTree(async () => (await features()).history),
+    ),
+    vscode.workspace.registerFileSystemProvider(scheme, files, { isCaseSensitive: true }),
+    vscode.languages.registerCodeLensProvider(
+      { pattern: '**/*.amqp.json' },
+      { provideCodeLenses: async (document) => (await features()).lenses(document) },
+    ),
+  );
 }

@@ -7,7 +7,8 @@ describe('the manifest', () => {
   const declared: string[] = commands.map(({ command }: { command: string }) => command);
 
   it('declares exactly the commands that are registered', async () => {
-    await extension.activate();
+    // Until a first command has loaded the features, the manifest's own list stands in for them.
+    await vscode.commands.executeCommand('queueInspector.refresh');
     const ofViews = views.queueInspector.map(({ id }: { id: string }) => `${id}.`);
     const registered = (await vscode.commands.getCommands()).filter(
       (id) => id.startsWith('queueInspector.') && !ofViews.some((prefix: string) => id.startsWith(prefix)),

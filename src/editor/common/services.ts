@@ -8,7 +8,7 @@ import type { Tables } from '../table/tables';
 import type { Memory } from './memory';
 import type { Notifier } from './notifier';
 
-/** The parts that features share. `extension.ts` builds them. */
+/** The parts that features share. `features.ts` builds them. */
 export interface Services {
   context: vscode.ExtensionContext;
   notifier: Notifier;

@@ -8,13 +8,11 @@ import { diagnose } from '../../message/failure/diagnose';
 import { Problem } from '../../message/problem';
 import { registerCommands, textIn } from '../common/commands';
 import { chooseFiles } from '../common/dialogs';
-import { scheme } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue } from '../queues/pick';
 import { givenMessages, messagesInView, pickMessages } from '../queues/selection';
-import { lensesFor } from './lenses';
 import { activeMessageDocument, isMessageDocument, parseDocument } from './parse';
 
 const stem = (uri: vscode.Uri): string => safeFileName(basename(uri.path).replace(/\.amqp\.json$/i, ''));
@@ -52,7 +50,9 @@ async function documentsFor(
 }
 
 async function showBeside({ tabs }: Services, name: string, text: string): Promise<void> {
-  await vscode.window.showTextDocument(tabs.add(name, text), { viewColumn: vscode.ViewColumn.Beside });
+  await vscode.window.showTextDocument(tabs.addReadOnly(name, text), {
+    viewColumn: vscode.ViewColumn.Beside,
+  });
 }
 
 async function openBody(services: Services, argument: unknown): Promise<void> {
@@ -80,7 +80,7 @@ export async function showChanges({ tabs }: Services, argument: unknown): Promis
   const uri = argument instanceof vscode.Uri ? argument : activeMessageDocument();
   const tab = uri && tabs.at(uri);
   if (!tab) throw new Problem('Open a peeked message and edit it first.');
-  const original = tabs.add(`${stem(tab.uri)}.original.json`, tab.originalText);
+  const original = tabs.addReadOnly(`${stem(tab.uri)}.original.json`, tab.originalText);
   await vscode.commands.executeCommand(
     'vscode.diff',
     original,
@@ -139,14 +139,7 @@ async function newMessage(_services: Services, argument: unknown): Promise<void>
 
 export function registerDocuments(services: Services): void {
   const { context, tabs } = services;
-  context.subscriptions.push(
-    vscode.workspace.registerFileSystemProvider(scheme, tabs, { isCaseSensitive: true }),
-    vscode.workspace.onDidCloseTextDocument(({ uri }) => tabs.release(uri)),
-    vscode.languages.registerCodeLensProvider(
-      { pattern: '**/*.amqp.json' },
-      { provideCodeLenses: (document) => lensesFor(services, document) },
-    ),
-  );
+  context.subscriptions.push(vscode.workspace.onDidCloseTextDocument(({ uri }) => tabs.release(uri)));
   registerCommands(services, {
     async openMessage(_, argument) {
       const [uri] = await documentsFor(services, 'Open Message', 1, argument);

@@ -1,4 +1,3 @@
-import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
 import { formatMessageFile } from '../../files/format/write';
 import { safeFileName } from '../../files/output/disk';
@@ -8,6 +7,7 @@ import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
 import type { Listing } from '../queues/listings';
+import type { MemoryFiles } from './memory-files';
 
 export interface MessageTab {
   uri: vscode.Uri;
@@ -17,13 +17,6 @@ export interface MessageTab {
   originalText: string;
 }
 
-interface MemoryFile {
-  bytes: Uint8Array;
-  mtime: number;
-  /** Only a message's own tab can be edited. */
-  tab?: MessageTab;
-}
-
 function urisOf({ input }: vscode.Tab): vscode.Uri[] {
   if (input instanceof vscode.TabInputText) return [input.uri];
   return input instanceof vscode.TabInputTextDiff ? [input.original, input.modified] : [];
@@ -31,22 +24,22 @@ function urisOf({ input }: vscode.Tab): vscode.Uri[] {
 
 const editorTabs = (): vscode.Tab[] => vscode.window.tabGroups.all.flatMap((group) => group.tabs);
 
-/** The documents of messages, bodies and stack traces. They live in memory: saving one publishes nothing. */
-export class MessageTabs implements vscode.FileSystemProvider {
-  private readonly files = new Map<string, MemoryFile>();
-  readonly onDidChangeFile = new vscode.EventEmitter<vscode.FileChangeEvent[]>().event;
+/** The documents of messages, bodies and stack traces, and which message each one shows. */
+export class MessageTabs {
+  private readonly messages = new Map<string, MessageTab>();
 
-  constructor(private readonly connections: Connections) {}
+  constructor(
+    private readonly files: MemoryFiles,
+    private readonly connections: Connections,
+  ) {}
 
   at(uri: vscode.Uri): MessageTab | undefined {
-    return uri.scheme === scheme ? this.files.get(uri.query)?.tab : undefined;
+    return uri.scheme === scheme ? this.messages.get(uri.query) : undefined;
   }
 
-  /** A read-only document. `name` gives it its title and its language. */
-  add(name: string, text: string): vscode.Uri {
-    const uri = vscode.Uri.from({ scheme, path: `/${name}`, query: randomUUID() });
-    this.files.set(uri.query, { bytes: Buffer.from(text), mtime: Date.now() });
-    return uri;
+  /** Only a message's own tab can be edited. */
+  addReadOnly(name: string, text: string): vscode.Uri {
+    return this.files.add(name, text, false);
   }
 
   uriOf(listing: Listing, entry: Entry): vscode.Uri {
@@ -58,11 +51,12 @@ export class MessageTabs implements vscode.FileSystemProvider {
       source && { ...source, position: listing.ref ? entry.position : source.position },
       setting('maxDecodedBodyMiB'),
     );
-    const uri = this.add(
+    const uri = this.files.add(
       `${safeFileName(listing.title.replace(/\.amqp\.jsonl?$/, ''))}-${entry.position}.amqp.json`,
       originalText,
+      true,
     );
-    Object.assign(this.find(uri), { tab: { uri, listing, entry, originalText } });
+    this.messages.set(uri.query, { uri, listing, entry, originalText });
     setContext(
       'removableTabs',
       this.tabs()
@@ -95,57 +89,13 @@ export class MessageTabs implements vscode.FileSystemProvider {
 
   /** Forgets a document that no editor shows any more. */
   release(uri: vscode.Uri): void {
-    if (
-      uri.scheme === scheme &&
-      !editorTabs()
-        .flatMap(urisOf)
-        .some(({ query }) => query === uri.query)
-    )
-      this.files.delete(uri.query);
+    const shown = editorTabs().flatMap(urisOf);
+    if (uri.scheme !== scheme || shown.some(({ query }) => query === uri.query)) return;
+    this.files.forget(uri);
+    this.messages.delete(uri.query);
   }
-
-  stat(uri: vscode.Uri): vscode.FileStat {
-    const { bytes, mtime, tab } = this.find(uri);
-    return {
-      type: vscode.FileType.File,
-      ctime: mtime,
-      mtime,
-      size: bytes.length,
-      permissions: tab ? undefined : vscode.FilePermission.Readonly,
-    };
-  }
-
-  readFile(uri: vscode.Uri): Uint8Array {
-    return this.find(uri).bytes;
-  }
-
-  writeFile(uri: vscode.Uri, bytes: Uint8Array): void {
-    Object.assign(this.find(uri), { bytes, mtime: Date.now() });
-  }
-
-  watch(): vscode.Disposable {
-    return new vscode.Disposable(() => undefined);
-  }
-
-  readDirectory = (): [] => [];
-  createDirectory = refuse;
-  delete = refuse;
-  rename = refuse;
 
   private tabs(): MessageTab[] {
-    return [...this.files.values()].flatMap(({ tab }) => tab ?? []);
+    return [...this.messages.values()];
   }
-
-  private find(uri: vscode.Uri): MemoryFile {
-    const file = this.files.get(uri.query);
-    if (!file)
-      throw vscode.FileSystemError.FileNotFound(
-        'This message was read in an earlier window. Peek its queue again.',
-      );
-    return file;
-  }
-}
-
-function refuse(): never {
-  throw vscode.FileSystemError.NoPermissions('Message tabs are not files. Use Save As to make one.');
 }

@@ -89,7 +89,7 @@ async function deleteHistoryEntry(services: Services, argument: unknown): Promis
   await services.history.delete(entry.id);
 }
 
-export function registerHistory(services: Services): void {
+export function registerHistory(services: Services): vscode.TreeDataProvider<HistoryEntry> {
   const { context, history, notifier } = services;
   const changed = new vscode.EventEmitter<undefined>();
   let pruning: NodeJS.Timeout | undefined;
@@ -104,11 +104,6 @@ export function registerHistory(services: Services): void {
   pruneSoon();
   context.subscriptions.push(
     { dispose: () => clearTimeout(pruning) },
-    vscode.window.registerTreeDataProvider<HistoryEntry>(id('history'), {
-      onDidChangeTreeData: changed.event,
-      getChildren: (parent) => (parent ? [] : history.list()),
-      getTreeItem: treeItem,
-    }),
     services.onHistoryChange(() => {
       changed.fire(undefined);
       pruneSoon();
@@ -122,4 +117,9 @@ export function registerHistory(services: Services): void {
     restore: async (_, argument) =>
       restoreEntry(services, (await pickEntry(services, 'Restore Messages', argument)).id, true),
   });
+  return {
+    onDidChangeTreeData: changed.event,
+    getChildren: (parent) => (parent ? [] : history.list()),
+    getTreeItem: treeItem,
+  };
 }

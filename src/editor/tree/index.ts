@@ -9,6 +9,7 @@ import { Steps } from '../common/steps';
 import { pickQueue, pickVhost } from '../queues/pick';
 import { readQueue } from '../queues/read';
 import type { QueueRef } from '../queues/refs';
+import type { TreeNode } from './nodes';
 import { QueueTree } from './view';
 
 const askQueue = (services: Services, title: string, argument: unknown): Promise<QueueRef> =>
@@ -72,9 +73,12 @@ function remembering(title: string, change: 'add' | 'remove', ...lists: ('pinned
   };
 }
 
-export function registerTree(services: Services): void {
+export function registerTree(
+  services: Services,
+  view: vscode.TreeView<TreeNode>,
+): vscode.TreeDataProvider<TreeNode> {
   const { catalog } = services;
-  const tree = new QueueTree(services);
+  const tree = new QueueTree(services, view);
   const filter = (changes: Partial<typeof catalog.filter>): Promise<void> => {
     catalog.filter = { ...catalog.filter, ...changes };
     return catalog.refresh();
@@ -110,4 +114,5 @@ export function registerTree(services: Services): void {
     showMoreQueues: async (_, argument) =>
       catalog.showMore(await Steps.run('Show More Queues', (steps) => pickVhost(services, steps, argument))),
   });
+  return tree;
 }

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { count } from '../../message/wording';
 import { setContext, textIn } from '../common/commands';
-import { id, prefix } from '../common/ids';
+import { prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../queues/refs';
@@ -13,21 +13,17 @@ import type { TreeNode } from './nodes';
 export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
-  private readonly view: vscode.TreeView<TreeNode>;
   private readonly pinnedDeadLetters = new Map<string, number>();
   private readonly logged = new WeakSet<object>();
   private pendingRedraw: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  constructor(private readonly services: Services) {
+  constructor(
+    private readonly services: Services,
+    private readonly view: vscode.TreeView<TreeNode>,
+  ) {
     const { context, catalog, listings, connections } = services;
-    this.view = vscode.window.createTreeView(id('queues'), {
-      treeDataProvider: this,
-      canSelectMany: true,
-      showCollapseAll: true,
-    });
     context.subscriptions.push(
-      this.view,
       { dispose: () => clearInterval(this.timer) },
       this.view.onDidChangeVisibility(() => this.schedulePolling()),
       vscode.workspace.onDidChangeConfiguration(

@@ -1,0 +1,60 @@
+import { join } from 'node:path';
+import * as vscode from 'vscode';
+import type { HistoryEntry } from '../files/history/entry';
+import { HistoryStore } from '../files/history/store';
+import { registerActions } from './actions';
+import { Memory } from './common/memory';
+import { Notifier } from './common/notifier';
+import type { Services } from './common/services';
+import { registerConnections } from './connections';
+import { Connections } from './connections/connections';
+import { registerDocuments } from './documents';
+import { lensesFor } from './documents/lenses';
+import type { MemoryFiles } from './documents/memory-files';
+import { MessageTabs } from './documents/tabs';
+import { registerHistory } from './history';
+import { Catalog } from './queues/catalog';
+import { Listings } from './queues/listings';
+import { registerTable } from './table';
+import { Tables } from './table/tables';
+import { registerTree } from './tree';
+import type { TreeNode } from './tree/nodes';
+
+/** What fills the places that `extension.ts` has registered. */
+export interface Features {
+  queues: vscode.TreeDataProvider<TreeNode>;
+  history: vscode.TreeDataProvider<HistoryEntry>;
+  lenses(document: vscode.TextDocument): vscode.CodeLens[];
+}
+
+export function startFeatures(
+  context: vscode.ExtensionContext,
+  queuesView: vscode.TreeView<TreeNode>,
+  files: MemoryFiles,
+): Features {
+  const log = vscode.window.createOutputChannel('Queue Inspector', { log: true });
+  const historyChanged = new vscode.EventEmitter<void>();
+  context.subscriptions.push(log, historyChanged);
+
+  const notifier = new Notifier(log);
+  const memory = new Memory(context.globalState);
+  const connections = new Connections(context);
+  const listings = new Listings();
+  const tabs = new MessageTabs(files, connections);
+  const services: Services = {
+    ...{ context, notifier, memory, connections, listings, tabs },
+    catalog: new Catalog(connections, memory),
+    tables: new Tables({ context, notifier, memory, connections, listings, tabs }),
+    history: new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () => historyChanged.fire()),
+    onHistoryChange: historyChanged.event,
+  };
+  registerConnections(services);
+  registerDocuments(services);
+  registerActions(services);
+  registerTable(services);
+  return {
+    queues: registerTree(services, queuesView),
+    history: registerHistory(services),
+    lenses: (document) => lensesFor(services, document),
+  };
+}
