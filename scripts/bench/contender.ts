@@ -1,3 +1,4 @@
+import { keepMemoryLow } from '../../src/cli/memory';
 import { baselines } from './baselines';
 import { ours } from './ours';
 import type { Measurement, Task } from './task';
@@ -5,6 +6,7 @@ import type { Measurement, Task } from './task';
 async function measure(task: Task): Promise<Measurement> {
   const work = await (ours[task.name] ?? baselines[task.name])?.(task);
   if (!work) throw new Error(`There is no contender "${task.name}".`);
+  if (task.asCommandLine) keepMemoryLow();
   const start = performance.now();
   await work();
   return { ms: performance.now() - start, peakMiB: process.resourceUsage().maxRSS / 1024 };

@@ -2,15 +2,16 @@ import { row, type Arena } from './arena';
 import type { Measurement } from './task';
 
 const maxMegabytes = 250;
+const asCommandLine = true;
 const megabytes = ({ peakMiB }: Measurement): number => Math.round(peakMiB * 1.048_576);
 
 /** Dumps a classic queue, moves it, and publishes the dump. One run each. */
 async function cycle(arena: Arena, count: number, size?: number): Promise<Record<string, Measurement>> {
   const [queue, target] = [await arena.queue('classic', count, { size }), await arena.queue('classic')];
-  const dump = await arena.run('dump to jsonl', { queue, count });
-  const move = await arena.run('move', { queue, target, count }, true);
+  const dump = await arena.run('dump to jsonl', { queue, count, asCommandLine });
+  const move = await arena.run('move', { queue, target, count, asCommandLine }, true);
   await arena.delete(target);
-  const publish = await arena.run('publish', { queue, target: queue, count }, true);
+  const publish = await arena.run('publish', { queue, target: queue, count, asCommandLine }, true);
   await arena.delete(queue);
   return { dump, move, publish };
 }
@@ -40,6 +41,6 @@ export async function largeBodies(arena: Arena): Promise<void> {
 
 export async function million(arena: Arena): Promise<void> {
   const [queue, target] = [await arena.queue('classic', 1_000_000), await arena.queue('classic')];
-  memoryRow('move 1,000,000', await arena.run('move', { queue, target, count: 1_000_000 }));
+  memoryRow('move 1,000,000', await arena.run('move', { queue, target, count: 1_000_000, asCommandLine }));
   await arena.delete(queue, target);
 }

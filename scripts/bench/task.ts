@@ -7,6 +7,8 @@ export interface Task {
   target: string;
   count: number;
   folder: string;
+  /** With the command line's garbage collection. The editor cannot choose its own. */
+  asCommandLine?: boolean;
 }
 
 export interface Measurement {

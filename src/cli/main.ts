@@ -1,5 +1,6 @@
 import { describeError } from '../message/problem';
 import { parseFlags, usage, UsageProblem } from './flags';
+import { keepMemoryLow } from './memory';
 import { readOptions } from './options';
 import { postFiles } from './post';
 import { readQueue } from './read-queue';
@@ -18,6 +19,7 @@ function stopSignal(): AbortSignal {
 async function main(args: string[]): Promise<number> {
   const terminal = new Terminal();
   const signal = stopSignal();
+  keepMemoryLow();
   try {
     const flags = parseFlags(args);
     if (flags.help) {
