@@ -26,7 +26,7 @@ main(async () => {
     moving: onBothTypes(moving),
     distance: onBothTypes(overDistance),
     editor: () => inEditor(arena, rounds),
-    growth: () => growth(arena),
+    growth: () => growth(arena, rounds),
     bodies: () => largeBodies(arena),
     million: () => million(arena),
   };

@@ -1,4 +1,4 @@
-import { row, type Arena } from './arena';
+import { median, row, type Arena } from './arena';
 import type { Measurement } from './task';
 
 const maxMegabytes = 250;
@@ -16,10 +16,11 @@ async function cycle(arena: Arena, count: number, size?: number): Promise<Record
   return { dump, move, publish };
 }
 
-export async function growth(arena: Arena): Promise<void> {
-  const [small, large] = [await cycle(arena, 20_000), await cycle(arena, 200_000)];
-  for (const [name, measured] of Object.entries(large)) {
-    const ratio = measured.ms / (small[name]?.ms ?? NaN);
+export async function growth(arena: Arena, rounds: number): Promise<void> {
+  const small: Record<string, Measurement>[] = [];
+  for (let round = 0; round < rounds; round++) small.push(await cycle(arena, 20_000));
+  for (const [name, measured] of Object.entries(await cycle(arena, 200_000))) {
+    const ratio = measured.ms / median(small.map((each) => each[name]?.ms ?? NaN));
     const text = `${ratio.toFixed(1)}× the time of 20,000 (${(measured.ms / 1000).toFixed(1)} s), ${megabytes(measured)} MB`;
     row(
       `${name} 200,000`,
