@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
 import { code, node, rabbit, useVsCode } from '../support/journey-hooks';
+import { numbered } from '../support/rabbit';
 
 const group = (text: string) => code.table.locator('.group', { hasText: text });
 const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
@@ -171,6 +172,39 @@ describe('the dead-letter workbench', () => {
       ['otp.send', { 'x-replay-count': 1 }],
     );
     assert.equal(await rabbit.count('junk_queue'), 3);
+  });
+
+  it('replays through the original exchange, with the failure headers, when the options say so', async () => {
+    const [failed, healthy] = [await rabbit.queue(), await rabbit.queue()];
+    const exchange = await rabbit.exchange('fanout', [
+      [failed, ''],
+      [healthy, ''],
+    ]);
+    const headers = { 'x-death': [{ queue: failed, exchange, reason: 'rejected', count: 1, 'routing-keys': ['key'] }] };
+    await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
+    await code.command('RabbitMQ: Refresh');
+    await code.inlineAction('a.options.dlq', 'Replay All');
+    await code.confirm('Options…');
+    await code.pick('Who should get the messages?', 'The Original Exchange');
+    await code.pick('What about failure headers', 'Keep Them');
+    await code.answer('The most messages a second', '5');
+    assert.match(await code.confirm('Replay'), /At most 5 a second.*Failure headers are kept/s);
+    await code.expectToast('Replayed 1 message');
+    const [replayed] = await rabbit.drain(healthy);
+    assert.deepEqual(replayed!.properties.headers, { ...headers, 'x-replay-count': 1 });
+    assert.deepEqual([await rabbit.bodies(failed), await rabbit.count('a.options.dlq')], [['again'], 0]);
+  });
+
+  it('lets the broker move a large queue, and leaves no shovel behind', async () => {
+    await rabbit.waitForStatistics(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
+    await rabbit.waitForStatistics(await rabbit.queue([], {}, { name: 'a.roomy' }));
+    await code.command('RabbitMQ: Refresh');
+    await code.contextMenu(code.row('a.large.dlq'), 'Move All');
+    await code.pick('Choose a queue or an exchange', 'a.roomy');
+    assert.match(await code.confirm('Let the Broker Move Them'), /History does not cover it/);
+    await code.expectToast('Moved 10,000 messages');
+    assert.deepEqual(await rabbit.bodies('a.roomy'), numbered(10_000));
+    assert.deepEqual([await rabbit.count('a.large.dlq'), await rabbit.api('parameters/shovel/%2f')], [0, []]);
   });
 
   it('shows markup and links in a message as text', async () => {
