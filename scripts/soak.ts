@@ -1,5 +1,5 @@
 import { parseArgs } from 'node:util';
-import { chosenReleases, startBroker } from './rabbitmq';
+import { chosenReleases, prepareRelease, startBroker } from './rabbitmq';
 import { startLocalNodes } from './rabbitmq/local-node';
 import type { Release } from './rabbitmq/types';
 import { clusterFault, faults, type FaultName } from './soak/faults';
@@ -38,6 +38,8 @@ main(async () => {
   });
   process.env.RABBITMQ_RELEASES ??= '3.10,4.0,newest';
   const releases = chosenReleases();
+  // One at a time: installers share a lock.
+  for (const release of releases) await prepareRelease(release);
   const cycle = (Object.keys(faults) as FaultName[]).flatMap((name) =>
     Array.from({ length: weights[name] ?? 8 }, () => name),
   );
