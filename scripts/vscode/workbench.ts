@@ -113,6 +113,15 @@ export class Workbench {
     await this.row(label).filter({ hasText: text }).waitFor();
   }
 
+  /** A click is lost when the tree is redrawn under it. */
+  async expand(label: string): Promise<void> {
+    const expanded = this.row(label).and(this.page.locator('[aria-expanded="true"]'));
+    await eventually(async () => {
+      if (!(await expanded.isVisible())) await this.row(label).click();
+      await expanded.waitFor({ timeout: 3000 });
+    }, 45_000);
+  }
+
   async inlineAction(label: string | RegExp, action: string): Promise<void> {
     await this.row(label).hover();
     await this.row(label).getByRole('button', { name: action }).click();

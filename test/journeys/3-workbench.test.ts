@@ -180,9 +180,12 @@ describe('the dead-letter workbench', () => {
       [failed, ''],
       [healthy, ''],
     ]);
-    const headers = { 'x-death': [{ queue: failed, exchange, reason: 'rejected', count: 1, 'routing-keys': ['key'] }] };
+    const headers = {
+      'x-death': [{ queue: failed, exchange, reason: 'rejected', count: 1, 'routing-keys': ['key'] }],
+    };
     await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
     await code.command('RabbitMQ: Refresh');
+    await code.expectRow('a.options.dlq', '1 ready');
     await code.inlineAction('a.options.dlq', 'Replay All');
     await code.confirm('Options…');
     await code.pick('Who should get the messages?', 'The Original Exchange');
@@ -199,6 +202,7 @@ describe('the dead-letter workbench', () => {
     await rabbit.waitForStatistics(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
     await rabbit.waitForStatistics(await rabbit.queue([], {}, { name: 'a.roomy' }));
     await code.command('RabbitMQ: Refresh');
+    await code.expectRow('a.large.dlq', '10,000 ready');
     await code.contextMenu(code.row('a.large.dlq'), 'Move All');
     await code.pick('Choose a queue or an exchange', 'a.roomy');
     assert.match(await code.confirm('Let the Broker Move Them'), /History does not cover it/);

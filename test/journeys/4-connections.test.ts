@@ -133,7 +133,7 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
       .getByRole('button', { name: 'Trust', exact: true })
       .click();
     await code.page.getByText('You trust this folder').waitFor();
-    await code.row('Locked (workspace)').click();
+    await code.expand('Locked (workspace)');
     await code.row(/No password is stored/).waitFor();
     assert.equal(thief.text, '');
   });
