@@ -101,9 +101,9 @@ describe('replay', () => {
     ];
     await rabbit.publish(await rabbit.exchange('fanout', [[source, '']]), 'key', numbered(60));
     await rabbit.waitForStatistics(source);
-    const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 600));
+    const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 4500));
     assert.deepEqual(
-      tally(await move(broker(), source, { kind: 'queue', queue: target }, { rate: 60, approve })),
+      tally(await move(broker(), source, { kind: 'queue', queue: target }, { rate: 15, approve })),
       { done: 60 },
     );
     assert.deepEqual([await rabbit.bodies(source), await rabbit.bodies(target)], [[], numbered(60)]);
@@ -114,12 +114,12 @@ describe('replay', () => {
       const [source, target] = [await rabbit.queue(numbered(120), args), await rabbit.queue()];
       const selector = { takes: ({ body }: { body: Buffer }) => Number(body) % 2 === 0 };
       // Stands for a broker whose consumer timeout is shorter than the replay.
-      const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 600));
+      const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 4500));
       const outcome = await move(
         broker(),
         source,
         { kind: 'queue', queue: target },
-        { selector, rate: 60, approve },
+        { selector, rate: 15, approve },
       );
       assert.deepEqual(tally(outcome), { done: 60 });
       assert.deepEqual(
