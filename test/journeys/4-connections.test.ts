@@ -84,6 +84,20 @@ describe('a broker with several virtual hosts', () => {
     await code.pick('Choose a queue', 'mail');
     await code.row('mail').and(code.page.locator('.selected')).waitFor();
   });
+
+  it('offers nothing to choose that the arriving list would replace with another queue', async () => {
+    await code.command('RabbitMQ: Go to Queue…');
+    await code.search('Choose a virtual host', 'staging');
+    api.proxy.latencyMs = 2000;
+    const before = requests();
+    await eventually(() => assert.ok(requests() > before));
+    await code.option('staging').click();
+    await code.search('Choose a queue', 'mail.dlq');
+    assert.match(await code.option('mail.dlq').innerText(), /7 messages/);
+    api.proxy.latencyMs = 0;
+    await code.option('mail.dlq').click();
+    await code.row('mail.dlq').and(code.page.locator('.selected')).waitFor();
+  });
 });
 
 describe('a locked-down broker, and a workspace that is not ours', () => {

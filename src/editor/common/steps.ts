@@ -119,20 +119,27 @@ export class Steps {
       matchOnDescription: canSelectMany,
       matchOnDetail: canSelectMany,
     });
-    let fixed: Item<T>[] = [];
-    const refill = (): void => {
-      list.items = [...fixed, ...(list.value ? toItems(question.typed?.(list.value) ?? [], true) : [])];
+    // VS Code reports a choice by its position, and may do so after the items have changed. So a position
+    // must never change its meaning: typed options come last, and only once the others are there.
+    const fill = (fixed: Item<T>[]): void => {
+      const typed = (): Item<T>[] => (list.value ? toItems(question.typed?.(list.value) ?? [], true) : []);
+      list.items = [...fixed, ...typed()];
+      list.busy = false;
+      list.onDidChangeValue(() => {
+        const extra = typed();
+        if (extra.length > 0 || list.items.length > fixed.length) list.items = [...fixed, ...extra];
+      });
     };
-    if (question.typed) list.onDidChangeValue(refill);
     return this.show(list, (answer, fail) => {
       list.busy = true;
-      Promise.resolve(Array.isArray(options) ? options : options()).then((loaded) => {
-        fixed = toItems(loaded);
-        list.busy = false;
-        refill();
-      }, fail);
+      Promise.resolve(Array.isArray(options) ? options : options()).then(
+        (loaded) => fill(toItems(loaded)),
+        fail,
+      );
       list.onDidAccept(() => {
-        const picked = canSelectMany || list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        const offered = new Set(list.items);
+        const chosen = canSelectMany || list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        const picked = chosen.filter((item) => offered.has(item));
         if (picked.length > 0) answer(picked.map(({ value }) => value) as [T, ...T[]]);
       });
     });
