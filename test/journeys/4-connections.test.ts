@@ -98,6 +98,21 @@ describe('a broker with several virtual hosts', () => {
     await code.option('mail.dlq').click();
     await code.row('mail.dlq').and(code.page.locator('.selected')).waitFor();
   });
+
+  it('goes from one queue beyond the first page to another', async () => {
+    const staging = await Rabbit.connect(rabbit.ports, 'staging');
+    for (const n of numbered(520))
+      await staging.channel.assertQueue(`many.${n.padStart(3, '0')}`, { exclusive: true });
+    await code.command('RabbitMQ: Refresh');
+    // The broker decides which end of the empty queues is left out.
+    for (const name of ['many.001', 'many.002', 'many.518', 'many.519']) {
+      await code.command('RabbitMQ: Go to Queue…');
+      await code.pick('Choose a virtual host', 'staging');
+      await code.pick('Choose a queue', name);
+      await code.row(name).and(code.page.locator('.selected')).waitFor();
+    }
+    await staging.close();
+  });
 });
 
 describe('a locked-down broker, and a workspace that is not ours', () => {

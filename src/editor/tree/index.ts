@@ -46,9 +46,12 @@ async function show(
   if (await tree.reveal(ref, focus)) return;
   const { unlisted, more } = await catalog.queues(ref);
   if (unlisted) await memory.add('named', (await connections.broker(ref)).address, ref.queue);
-  catalog.filter = { name: more > 0 ? ref.queue : '', nonEmptyOnly: false };
-  await catalog.refresh();
-  await tree.reveal(ref, focus);
+  // A filtered list does not tell whether the whole one fits on a page.
+  for (const name of more > 0 ? [ref.queue] : ['', ref.queue]) {
+    catalog.filter = { name, nonEmptyOnly: false };
+    await catalog.refresh();
+    if (await tree.reveal(ref, focus)) return;
+  }
 }
 
 async function addQueue(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
