@@ -93,6 +93,16 @@ export class Workbench {
     return this.page.locator('.notification-toast', { hasText: text }).first();
   }
 
+  /** A click is lost when the notification moves under it, as it does when another one goes. */
+  async toastAction(text: string | RegExp, name: string): Promise<void> {
+    const button = this.toast(text).getByRole('button', { name });
+    await button.waitFor();
+    await eventually(async () => {
+      if (await button.isVisible()) await button.click({ timeout: 3000 });
+      await button.waitFor({ state: 'hidden', timeout: 3000 });
+    }, 45_000);
+  }
+
   /** Waits for a notification, and clears it away. */
   async expectToast(text: string | RegExp): Promise<void> {
     await this.toast(text).waitFor();

@@ -91,7 +91,7 @@ describe('files, history and guards', () => {
     await code.expectEditorText('"body": "1"');
     await code.titleAction('Ack (Delete)');
     await code.confirm('Ack');
-    await code.toast('Acked 1 message').getByRole('button', { name: 'Undo' }).click();
+    await code.toastAction('Acked 1 message', 'Undo');
     await code.expectToast('Restored 1 message to the end of "b.undo"');
     assert.deepEqual(await rabbit.look('b.undo'), ['2', '3', '4', '5', '6', '1']);
   });

@@ -104,7 +104,7 @@ describe('the dead-letter workbench', () => {
       await code.confirm('Try One First'),
       /Replay 500 messages.*500 to orders.shipping.*Failure headers and retry counters are dropped/s,
     );
-    await code.toast('Replayed 1 message').getByRole('button', { name: 'Replay the Rest' }).click();
+    await code.toastAction('Replayed 1 message', 'Replay the Rest');
     assert.match(await code.confirm('Replay'), /Replay 499 messages/);
     await code.expectToast('Replayed 499 messages');
 
@@ -185,8 +185,8 @@ describe('the dead-letter workbench', () => {
     };
     await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
     await code.command('RabbitMQ: Refresh');
-    await code.expectRow('a.options.dlq', '1 ready');
-    await code.inlineAction('a.options.dlq', 'Replay All');
+    await code.command('RabbitMQ: Replay All…');
+    await code.pick('Choose a queue', 'a.options.dlq');
     await code.confirm('Options…');
     await code.pick('Who should get the messages?', 'The Original Exchange');
     await code.pick('What about failure headers', 'Keep Them');
@@ -202,8 +202,8 @@ describe('the dead-letter workbench', () => {
     await rabbit.waitForStatistics(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
     await rabbit.waitForStatistics(await rabbit.queue([], {}, { name: 'a.roomy' }));
     await code.command('RabbitMQ: Refresh');
-    await code.expectRow('a.large.dlq', '10,000 ready');
-    await code.contextMenu(code.row('a.large.dlq'), 'Move All');
+    await code.command('RabbitMQ: Move All…');
+    await code.pick('Choose a queue, or', 'a.large.dlq');
     await code.pick('Choose a queue or an exchange', 'a.roomy');
     assert.match(await code.confirm('Let the Broker Move Them'), /History does not cover it/);
     await code.expectToast('Moved 10,000 messages');
@@ -217,7 +217,10 @@ describe('the dead-letter workbench', () => {
     await rabbit.queue([], {}, { name: link });
     await rabbit.publish('', link, [markup], { headers: { 'x-exception-message': markup } });
     await code.command('RabbitMQ: Refresh');
-    await code.inlineAction(/^\[x\]/, 'Inspect Queue');
+    await code.row(/^\[x\]/).waitFor();
+    await code.command('RabbitMQ: Inspect Queue');
+    await code.search('Choose a queue', 'closeWindow');
+    await code.page.getByRole('option', { name: /closeWindow.*1 message/ }).click();
     await code.table.getByRole('gridcell', { name: markup }).first().waitFor();
     assert.equal(await code.table.locator('img').count(), 0);
 
