@@ -17,6 +17,8 @@ const settings = () => readFileSync(join(server.userData, 'User/settings.json'),
 async function toggle(field: string) {
   await code.command('RabbitMQ: Edit Connection…');
   await code.pick('Choose what to change', field);
+  // The form comes back with the same question, and unfiltered.
+  await code.option('Management URL').waitFor();
   const before = settings();
   await code.pick('Choose what to change', 'Test and Save');
   await eventually(() => assert.notEqual(settings(), before));
