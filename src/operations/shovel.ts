@@ -25,7 +25,7 @@ async function suitsShovel(source: QueueAddress, target: string, link: Link): Pr
     !from.autoDelete &&
     !from.singleActiveConsumer &&
     from.consumers === 0;
-  return consumable && target !== source.queue && to.type !== 'stream' && !to.bounded;
+  return consumable && target !== source.queue && to.type !== 'stream' && to.policiesKnown && !to.bounded;
 }
 
 /** Whether the broker has the plugin, the user the permission, and the two queues kinds that allow it. */

@@ -48,6 +48,18 @@ describe("a quorum queue's delivery limit", () => {
     assert.deepEqual(await rabbit.bodies(name), numbered(5));
   });
 
+  it('loses nothing when it is -1 or a fraction, which RabbitMQ 3 takes literally', async () => {
+    const queues: string[] = [];
+    for (const limit of rabbit.atLeast('4.0') ? [-1] : [-1, 1.5])
+      queues.push(await rabbit.queue(numbered(5), { ...quorum, 'x-delivery-limit': limit }));
+    for (const queue of queues) {
+      await rabbit.waitForStatistics(queue);
+      for (let round = 0; round < 3; round++)
+        assert.deepEqual((await peek(brokerAt(rabbit.ports), queue)).bodies, numbered(5));
+      assert.deepEqual(await rabbit.bodies(queue), numbered(5));
+    }
+  });
+
   it('costs nothing from 4.3, even on the last delivery', async function () {
     if (!rabbit.atLeast('4.3')) this.skip();
     const queue = await nearlySpent(numbered(5));

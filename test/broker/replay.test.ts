@@ -237,8 +237,15 @@ describe('dead-letter queues', () => {
 describe("the broker's shovel", () => {
   const leftOver = () => rabbit.api('parameters/shovel/%2f');
 
+  /** A shovel is refused until the target's policies are known. */
+  async function newTarget(args = {}) {
+    const queue = await rabbit.queue([], args);
+    await rabbit.waitForStatistics(queue);
+    return queue;
+  }
+
   it('moves a whole queue in order, and cleans up', async () => {
-    const [queue, target] = [await rabbit.queue(numbered(3000), quorum), await rabbit.queue()];
+    const [queue, target] = [await rabbit.queue(numbered(3000), quorum), await newTarget()];
     assert.deepEqual(tally(await shovelQueue({ broker: broker(), queue }, target, {})), { done: 3000 });
     assert.deepEqual(
       [await rabbit.bodies(queue), await rabbit.bodies(target), await leftOver()],
@@ -247,7 +254,7 @@ describe("the broker's shovel", () => {
   });
 
   it('is removed on a cancel, and nothing is lost', async () => {
-    const [queue, target] = [await rabbit.queue(numbered(30_000)), await rabbit.queue()];
+    const [queue, target] = [await rabbit.queue(numbered(30_000)), await newTarget()];
     const abort = new AbortController();
     const outcome = await shovelQueue({ broker: broker(), queue }, target, {
       signal: abort.signal,
@@ -261,7 +268,7 @@ describe("the broker's shovel", () => {
   });
 
   it('is offered only with the permission, and between queues where it can lose nothing', async () => {
-    const [queue, target] = [await rabbit.queue(['1']), await rabbit.queue()];
+    const [queue, target] = [await rabbit.queue(['1']), await newTarget()];
     const plainUser = brokerAt(rabbit.ports, {
       username: await rabbit.user('pw', { tags: 'management' }),
       password: 'pw',
@@ -275,7 +282,7 @@ describe("the broker's shovel", () => {
       ),
       await canShovel(
         { broker: broker(), queue },
-        await rabbit.queue([], { 'x-max-length': 5, 'x-overflow': 'reject-publish' }),
+        await newTarget({ 'x-max-length': 5, 'x-overflow': 'reject-publish' }),
       ),
       await canShovel({ broker: broker(), queue }, 'missing'),
     ];

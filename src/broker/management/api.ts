@@ -26,16 +26,12 @@ const impatientMs = 5000;
 
 const encode = encodeURIComponent;
 const columns = (schema: { entries: object }): string => `columns=${Object.keys(schema.entries).join()}`;
+/** Without the totals, a broker that collects no metrics gives no counts. */
+const queueFields = `enable_queue_totals=true&${columns(queueSchema)}`;
 
 /** RabbitMQ's HTTP API. Messages are never read through it: its `/get` loses header types. */
 export class ManagementApi {
   constructor(private readonly endpoint: ManagementEndpoint) {}
-
-  async tags(): Promise<string[]> {
-    const schema = v.object({ name: v.string(), tags: v.union([v.string(), v.array(v.string())]) });
-    const { tags } = await this.get({ path: 'whoami' }, schema);
-    return typeof tags === 'string' ? tags.split(',') : tags;
-  }
 
   async clusterName(): Promise<string> {
     const call = { path: 'overview?disable_stats=true&columns=cluster_name', timeoutMs: impatientMs };
@@ -47,9 +43,12 @@ export class ManagementApi {
     return vhosts.map(({ name }) => name);
   }
 
-  queue(vhost: string, name: string): Promise<QueueInfo> {
-    const path = `queues/${encode(vhost)}/${encode(name)}?${columns(queueSchema)}`;
-    return this.get({ path, timeoutMs: impatientMs }, queueSchema);
+  async queue(vhost: string, name: string): Promise<QueueInfo> {
+    const path = `queues/${encode(vhost)}/${encode(name)}?${queueFields}`;
+    const info = await this.get({ path, timeoutMs: impatientMs }, queueSchema);
+    if (info.effective_policy_definition) return info;
+    const policy = info.policy ?? (await this.policyName(vhost, name).catch(() => undefined));
+    return (await this.withPolicies(vhost, [{ ...info, policy }]))[0] ?? info;
   }
 
   /** One page of the queues whose names contain `name`, by name or the fullest first. */
@@ -58,21 +57,19 @@ export class ManagementApi {
     options: { page?: number; name?: string; fullestFirst?: boolean },
   ): Promise<QueuePage> {
     const query = [
-      `page=${options.page ?? 1}&page_size=${pageSize}&${columns(queueSchema)}`,
+      `page=${options.page ?? 1}&page_size=${pageSize}&${queueFields}`,
       ...(options.name ? [`name=${encode(options.name)}&use_regex=false`] : []),
-      ...(options.fullestFirst
-        ? ['sort=messages&sort_reverse=true&disable_stats=true&enable_queue_totals=true']
-        : []),
+      ...(options.fullestFirst ? ['sort=messages&sort_reverse=true&disable_stats=true'] : []),
     ];
     const schema = v.object({ items: v.array(queueSchema), filtered_count: v.number() });
     const reply = await this.get({ path: `queues/${encode(vhost)}?${query.join('&')}` }, schema);
-    return { queues: reply.items, total: reply.filtered_count };
+    return { queues: await this.withPolicies(vhost, reply.items), total: reply.filtered_count };
   }
 
   /** Every queue without its statistics, which is what makes this cheap enough for one request. */
-  queueDefinitions(vhost: string): Promise<QueueInfo[]> {
-    const path = `queues/${encode(vhost)}?disable_stats=true&columns=name,type,arguments`;
-    return this.get({ path }, v.array(queueSchema));
+  async queueDefinitions(vhost: string): Promise<QueueInfo[]> {
+    const path = `queues/${encode(vhost)}?disable_stats=true&columns=name,type,arguments,policy`;
+    return this.withPolicies(vhost, await this.get({ path }, v.array(queueSchema)));
   }
 
   exchanges(vhost: string): Promise<ExchangeInfo[]> {
@@ -88,7 +85,7 @@ export class ManagementApi {
   }
 
   policies(vhost: string): Promise<PolicyInfo[]> {
-    return this.get({ path: `policies/${encode(vhost)}` }, v.array(policySchema));
+    return this.get({ path: `policies/${encode(vhost)}`, timeoutMs: impatientMs }, v.array(policySchema));
   }
 
   shovels(vhost: string): Promise<ShovelInfo[]> {
@@ -113,6 +110,22 @@ export class ManagementApi {
       method: 'DELETE',
       path: `parameters/shovel/${encode(vhost)}/${encode(name)}`,
     });
+  }
+
+  /** Without statistics, RabbitMQ 3 names a queue's policy only in a list. */
+  private async policyName(vhost: string, name: string): Promise<string | undefined> {
+    const query = `page=1&page_size=${pageSize}&name=${encode(name)}&disable_stats=true&columns=name,policy`;
+    const call = { path: `queues/${encode(vhost)}?${query}`, timeoutMs: impatientMs };
+    const { items } = await this.get(call, v.object({ items: v.array(queueSchema) }));
+    return items.find((queue) => queue.name === name)?.policy;
+  }
+
+  /** A queue without its statistics has only the name of its policy. */
+  private async withPolicies(vhost: string, queues: QueueInfo[]): Promise<QueueInfo[]> {
+    if (queues.every((queue) => !queue.policy || queue.effective_policy_definition)) return queues;
+    const policies = await this.policies(vhost).catch(() => []);
+    const definitions = new Map(policies.map(({ name, definition }) => [name, definition]));
+    return queues.map((queue) => ({ ...queue, policyDefinition: definitions.get(queue.policy ?? '') }));
   }
 
   private async get<T>(call: Call, schema: v.GenericSchema<unknown, T>): Promise<T> {

@@ -26,7 +26,10 @@ export const queueSchema = v.object({
   messages_unacknowledged: statistic,
   consumers: statistic,
 });
-export type QueueInfo = v.InferOutput<typeof queueSchema>;
+export type QueueInfo = v.InferOutput<typeof queueSchema> & {
+  /** What `policy` defines, where the broker gave only its name. Unlike the effective one, it lacks operator policies. */
+  policyDefinition?: PolicyInfo['definition'];
+};
 
 export const exchangeSchema = v.object({
   name: v.string(),
@@ -56,9 +59,8 @@ export const shovelSchema = v.object({
 });
 export type ShovelInfo = v.InferOutput<typeof shovelSchema>;
 
-/** A queue's setting from its arguments and from its policies, wherever it is given. */
+/** A queue's setting from its arguments and then from its policies, wherever it is given. */
 export function settingValues(queue: QueueInfo, name: string): unknown[] {
-  return [queue.arguments[`x-${name}`], queue.effective_policy_definition?.[name]].filter(
-    (value) => value !== undefined,
-  );
+  const policies = queue.effective_policy_definition ?? queue.policyDefinition;
+  return [queue.arguments[`x-${name}`], policies?.[name]].filter((value) => value !== undefined);
 }

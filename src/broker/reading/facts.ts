@@ -20,6 +20,8 @@ export interface QueueFacts extends QueueCounts {
   type: QueueType;
   /** False when the management API told us nothing, so that the settings below are unknown. */
   described: boolean;
+  /** False when a policy may apply that the settings below leave out. */
+  policiesKnown: boolean;
   autoDelete: boolean;
   singleActiveConsumer: boolean;
   bounded: boolean;
@@ -67,20 +69,28 @@ async function probeType(queue: string, link: Link): Promise<QueueType> {
 
 const numbers = (values: unknown[]): number[] => values.filter((value) => typeof value === 'number');
 
+/** They show only with a queue's first statistics, some seconds after it is created, and so on some brokers never. */
+const showsPolicies = (info: QueueInfo | undefined): boolean =>
+  info?.effective_policy_definition !== undefined;
+
 function deliveryLimit(info: QueueInfo | undefined, link: Link): DeliveryLimit {
   const from4 = link.versionAtLeast(4, 0);
   const spentByReading = !link.versionAtLeast(4, 3);
   const given = info ? numbers(settingValues(info, 'delivery-limit')) : [];
-  const limits = numbers([...given, info?.delivery_limit]).filter((limit) => limit >= 0);
-  // A policy shows only with the queue's first statistics, some seconds after it is created.
-  const known =
-    info?.effective_policy_definition !== undefined && (!from4 || info.delivery_limit !== undefined);
-  const unlimited = !from4 || given.length > 0 || info?.delivery_limit === 'unlimited';
+  // RabbitMQ 3 takes any number, and drops a message whose returns exceed it. Only from 4.0 is -1 no limit.
+  const limits = numbers([...given, info?.delivery_limit]).map((limit) =>
+    limit >= 0 ? Math.floor(limit) : from4 ? Infinity : 0,
+  );
   return {
-    returns: Math.min(...limits, limits.length > 0 || unlimited ? Infinity : 20),
-    known,
+    returns: Math.min(...limits, from4 && limits.length === 0 ? 20 : Infinity),
+    known: showsPolicies(info) && (!from4 || (info?.delivery_limit !== undefined && limits.length > 0)),
     spentByReading,
   };
+}
+
+/** A classic queue obeys its argument first. A quorum queue obeys its policy first, and lacks `reject-publish-dlx`. */
+function refusesWhenFull(type: QueueType, overflow: unknown[]): boolean {
+  return type === 'quorum' ? overflow.at(-1) === 'reject-publish' : String(overflow[0]).startsWith('reject');
 }
 
 /** Takes no message, and changes nothing. */
@@ -99,13 +109,14 @@ export async function learnFacts(address: QueueAddress, link: Link): Promise<Que
     ...counts,
     type,
     described: info?.auto_delete !== undefined,
+    policiesKnown: showsPolicies(info),
     autoDelete: info?.auto_delete === true,
     singleActiveConsumer: setting('single-active-consumer').includes(true),
     bounded,
-    dropsHeadWhenFull: bounded && !setting('overflow').some((value) => String(value).startsWith('reject')),
+    dropsHeadWhenFull: bounded && !refusesWhenFull(type, setting('overflow')),
     expiresMessages: setting('message-ttl').length > 0,
     deadLetters: setting('dead-letter-exchange').length > 0,
-    consumerTimeoutMs: numbers(setting('consumer-timeout'))[0],
+    consumerTimeoutMs: numbers(setting('consumer-timeout')).sort((a, b) => a - b)[0],
     deliveryLimit: type === 'quorum' ? deliveryLimit(info, link) : undefined,
   };
 }

@@ -39,7 +39,8 @@ async function queueNodes({ catalog, connections, memory }: Services, ref: Vhost
       pinned: pins.includes(row.name),
       named: unlisted !== undefined,
     }))
-    .filter(({ row, pinned }) => pinned || !nonEmptyOnly || (row.ready ?? 0) + (row.unacked ?? 0) > 0)
+    // A queue without a count, as a stream in a long list is, may well be full.
+    .filter(({ row, pinned }) => pinned || !nonEmptyOnly || row.ready !== 0 || (row.unacked ?? 0) > 0)
     .sort((a, b) => Number(b.pinned) - Number(a.pinned) || byUrgency(a.row, b.row));
   if (unlisted) {
     const detail = `${unlisted.message} Without the management API, queues are added by name, targets are typed, and where messages will land is unknown.`;
