@@ -1,32 +1,48 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
-import { isProcessAlive } from './process-owner';
+import { removeFile } from './output/disk';
+import { isOwnerAtWork, showOwnership } from './process-owner';
 
-const folder = join(tmpdir(), `queue-inspector-locks-${process.getuid?.() ?? 'user'}`);
+export const lockFolder = join(tmpdir(), `queue-inspector-locks-${process.getuid?.() ?? 'user'}`);
+
+/** 0 for a file that is being deleted, which Windows answers with an error of its own. */
+function modifiedAt(file: string): number {
+  try {
+    return statSync(join(lockFolder, file)).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
 
 /** Claims a name, then looks for rivals. Of two that claim at once, at least one sees the other. */
 function tryLock(name: string): (() => void) | undefined {
   const own = `${name}.${process.pid}.${randomUUID()}`;
-  const remove = (file: string): void => rmSync(join(folder, file), { force: true });
+  const remove = (file: string): void => removeFile(join(lockFolder, file));
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
-    writeFileSync(join(folder, own), '');
+    mkdirSync(lockFolder, { recursive: true, mode: 0o700 });
+    writeFileSync(join(lockFolder, own), '');
   } catch {
     // A full or read-only temporary folder must not keep anyone from their queue.
     return () => undefined;
   }
   let free = true;
-  for (const file of readdirSync(folder)) {
+  for (const file of readdirSync(lockFolder)) {
     const [claimed, pid] = file.split('.');
-    if (!isProcessAlive(Number(pid))) remove(file);
+    if (!isOwnerAtWork(Number(pid), modifiedAt(file))) remove(file);
     else if (claimed === name && file !== own) free = false;
   }
-  if (free) return () => remove(own);
-  remove(own);
-  return undefined;
+  if (!free) {
+    remove(own);
+    return undefined;
+  }
+  const disown = showOwnership(join(lockFolder, own));
+  return () => {
+    disown();
+    remove(own);
+  };
 }
 
 /** Waits until no window or command line of this user holds `key`, and returns the way to let go of it. */

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { appendFileSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { formatMessageLine } from '../../src/files/format/write';
 import { HistoryStore } from '../../src/files/history/store';
@@ -63,6 +63,12 @@ describe('dumps', () => {
     }
     assert.deepEqual(readdirSync(folder), ['all-2.amqp.jsonl', 'all.amqp.jsonl', 'msg-0007', 'msg-0008']);
     assert.match(notices.join(' '), /start at msg-0008.*is all-2.amqp.jsonl/);
+  });
+
+  it('go on from names in another case, which are the same files on Windows and macOS', async () => {
+    const folder = folderWith({ 'Orders-0000': 'earlier' });
+    await new FileDump(folder, 'orders', layouts.raw).write(items('new'));
+    assert.deepEqual(readdirSync(folder).sort(), ['Orders-0000', 'orders-0001']);
   });
 
   it('do not replace a file that appears meanwhile', async () => {
@@ -166,6 +172,14 @@ describe('the history store', () => {
     appendFileSync(path, Buffer.from('{"version":1,"body":"é').subarray(0, -1));
     const { status, saved } = (await store.get(id))!;
     assert.deepEqual([status, saved, (await collect(store.messages(id))).length], ['interrupted', 1, 1]);
+  });
+
+  it('does not take another process with the same id for the one that died', async () => {
+    const store = newStore();
+    const { id, path } = await record(store, { status: 'running', pid: process.ppid });
+    assert.equal((await store.get(id))!.status, 'running');
+    utimesSync(path, 0, 0);
+    assert.equal((await store.get(id))!.status, 'interrupted');
   });
 
   it('is private, and shared by two windows', async () => {

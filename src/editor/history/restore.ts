@@ -41,7 +41,12 @@ export async function restoreEntry(services: Services, id: string, ask: boolean)
   const outcome = await withProgress(`Restoring to "${queue}"`, (context) =>
     deliverSaved({ messages: history.messages(id), total: saved, destination }, context),
   );
-  if (outcome.done > 0) await history.markRestored(entry);
+  if (outcome.done > 0) {
+    await history.markRestored(entry).catch((error: unknown) => {
+      services.notifier.record(error);
+      outcome.notices.add('The history could not note this, so it will not warn of a second restore.');
+    });
+  }
   await catalog.recount(entry, [queue]);
   const listing = services.listings.find(entry);
   if (listing) listing.total += outcome.done;

@@ -1,10 +1,11 @@
 import { randomBytes } from 'node:crypto';
-import { mkdir, rename, rm, writeFile } from 'node:fs/promises';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import type { Message } from '../../message/message';
 import { inFile } from '../input/text';
-import { flushFile, flushFolder } from '../output/disk';
+import { flushFile, flushFolder, replaceFile } from '../output/disk';
 import { LineFile } from '../output/line-file';
+import { showOwnership } from '../process-owner';
 import { entryFile, messagesFile, type EntryData, type EntrySubject } from './entry';
 
 /** Replaces the file in one step, so that another window never reads half of it. */
@@ -12,17 +13,21 @@ export async function writeEntry(folder: string, data: EntryData): Promise<void>
   const temporary = join(folder, `${entryFile}.${process.pid}.tmp`);
   await writeFile(temporary, JSON.stringify(data, null, 2), { mode: 0o600 });
   await flushFile(temporary);
-  await rename(temporary, join(folder, entryFile));
+  await replaceFile(temporary, join(folder, entryFile));
 }
 
 /** The entry of an action that is under way. */
 export class Recording {
+  private readonly disown: () => void;
+
   private constructor(
     readonly id: string,
     private readonly data: EntryData,
     private readonly file: LineFile,
     private readonly onChange: () => void,
-  ) {}
+  ) {
+    this.disown = showOwnership(file.path);
+  }
 
   static async begin(store: string, subject: EntrySubject, onChange: () => void): Promise<Recording> {
     const startedAt = new Date().toISOString();
@@ -69,6 +74,7 @@ export class Recording {
   }
 
   async finish(result: Pick<EntryData, 'status' | 'summary' | 'pinned'>): Promise<void> {
+    this.disown();
     await this.file.close();
     // On a full disk the entry stays "running", and later reads as interrupted. Its messages are safe.
     await writeEntry(dirname(this.path), { ...this.data, ...result }).catch(() => undefined);
@@ -76,6 +82,7 @@ export class Recording {
   }
 
   async discard(): Promise<void> {
+    this.disown();
     await this.file.close();
     await rm(dirname(this.path), { recursive: true, force: true });
     this.onChange();

@@ -5,7 +5,7 @@ import { systemCode } from '../../message/problem';
 import { readMessageText } from '../input/read';
 import type { SavedMessage } from '../input/saved-message';
 import { countLines, inFile, readTextChunks } from '../input/text';
-import { isProcessAlive } from '../process-owner';
+import { isOwnerAtWork } from '../process-owner';
 import { entryFile, entrySchema, messagesFile, type EntrySubject, type HistoryEntry } from './entry';
 import { Recording, writeEntry } from './recording';
 
@@ -44,12 +44,17 @@ export class HistoryStore {
     return entries;
   }
 
+  async isEmpty(): Promise<boolean> {
+    return (await readdir(this.folder).catch(() => [])).length === 0;
+  }
+
   /** Undefined for what is not an entry, or is being created or deleted by another window. */
   async get(id: string): Promise<HistoryEntry | undefined> {
     try {
       const data = v.parse(entrySchema, JSON.parse(await readFile(join(this.folder, id, entryFile), 'utf8')));
-      const entry = { ...data, id, bytes: (await stat(this.messagesPath(id))).size };
-      if (entry.status !== 'running' || isProcessAlive(entry.pid)) return entry;
+      const { size, mtimeMs } = await stat(this.messagesPath(id));
+      const entry = { ...data, id, bytes: size };
+      if (entry.status !== 'running' || isOwnerAtWork(entry.pid, mtimeMs)) return entry;
       let saved = 0;
       for await (const lines of wholeLines(this.messagesPath(id))) saved += countLines(lines);
       return { ...entry, status: 'interrupted', saved };

@@ -1,5 +1,6 @@
 import { existsSync, linkSync, renameSync, unlinkSync } from 'node:fs';
-import { open } from 'node:fs/promises';
+import { mkdir, open, rename } from 'node:fs/promises';
+import { setTimeout as delay } from 'node:timers/promises';
 import { systemCode } from '../../message/problem';
 
 /** Gives a finished file its name. Unlike a rename, it fails rather than replace another file. */
@@ -13,6 +14,32 @@ export function giveFinalName(temporary: string, path: string): void {
     return;
   }
   unlinkSync(temporary);
+}
+
+/** Windows refuses for as long as anything, such as a virus scanner, has the old file open. */
+export async function replaceFile(temporary: string, path: string): Promise<void> {
+  for (let attempts = 1; ; attempts++) {
+    try {
+      return await rename(temporary, path);
+    } catch (error) {
+      if (attempts === 40 || !['EPERM', 'EACCES', 'EBUSY'].includes(systemCode(error) ?? '')) throw error;
+    }
+    await delay(50);
+  }
+}
+
+/** Tidies up, if it can. Not by `rmSync`, which fails on a non-ASCII path on Windows from Node 23 to 24.13. */
+export function removeFile(path: string): void {
+  try {
+    unlinkSync(path);
+  } catch {
+    // It is gone already, or must stay.
+  }
+}
+
+/** Windows refuses to make the root of a drive, even where an existing folder is allowed. */
+export async function makeFolder(path: string): Promise<void> {
+  if (!existsSync(path)) await mkdir(path, { recursive: true });
 }
 
 export async function flushFile(path: string): Promise<void> {

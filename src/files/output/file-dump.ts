@@ -1,11 +1,11 @@
-import { rmSync, writeFileSync } from 'node:fs';
-import { mkdir, readdir } from 'node:fs/promises';
+import { writeFileSync } from 'node:fs';
+import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Pacer } from '../../message/pacer';
 import { sidecarSuffix } from '../foreign/dump-queue';
 import { formatMessageFile } from '../format/write';
 import { inFile } from '../input/text';
-import { flushFile, flushFolder, giveFinalName } from './disk';
+import { flushFile, flushFolder, giveFinalName, makeFolder, removeFile } from './disk';
 import type { DumpEvents, DumpItem, DumpWriter } from './dump';
 import { formatForkFile, formatSidecar } from './dump-queue';
 
@@ -24,6 +24,9 @@ export const layouts = {
 } satisfies Record<string, FileLayout>;
 
 const flushesAtOnce = 32;
+
+/** On Windows and macOS, names that differ only in this are one file. */
+const folded = (name: string): string => name.normalize().toLowerCase();
 
 /** Writes numbered files, one or two a message. Numbers go on from those already in the folder. */
 export class FileDump implements DumpWriter {
@@ -61,7 +64,7 @@ export class FileDump implements DumpWriter {
       }
       if (durable) await flushFolder(this.folder);
     } catch (error) {
-      for (const { temporary } of staged) rmSync(temporary, { force: true });
+      for (const { temporary } of staged) removeFile(temporary);
       throw inFile(this.folder, error);
     }
     for (const { path } of staged) this.events.onFile?.(path);
@@ -76,11 +79,11 @@ export class FileDump implements DumpWriter {
   }
 
   private async firstFreeNumber(): Promise<number> {
-    await mkdir(this.folder, { recursive: true });
+    await makeFolder(this.folder);
     let first = 0;
-    for (const name of await readdir(this.folder)) {
-      const number =
-        name.startsWith(`${this.prefix}-`) && /^\d{1,12}/.exec(name.slice(this.prefix.length + 1));
+    const start = folded(`${this.prefix}-`);
+    for (const name of (await readdir(this.folder)).map(folded)) {
+      const number = name.startsWith(start) && /^\d{1,12}/.exec(name.slice(start.length));
       if (number) first = Math.max(first, Number(number[0]) + 1);
     }
     if (first > 0)

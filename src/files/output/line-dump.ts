@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
-import { mkdir, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { join } from 'node:path';
 import { inFile } from '../input/text';
-import { flushFolder, giveFinalName } from './disk';
+import { flushFolder, giveFinalName, makeFolder } from './disk';
 import type { DumpEvents, DumpItem, DumpWriter } from './dump';
 import { LineFile } from './line-file';
 
@@ -37,7 +37,7 @@ export class LineDump implements DumpWriter {
   }
 
   private async create(): Promise<LineFile> {
-    await mkdir(this.folder, { recursive: true });
+    await makeFolder(this.folder);
     for (let copy = 1; ; copy++) {
       const name = `${this.name}${copy > 1 ? `-${copy}` : ''}.amqp.jsonl`;
       const path = join(this.folder, name);

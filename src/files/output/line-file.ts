@@ -1,4 +1,4 @@
-import { open, type FileHandle } from 'node:fs/promises';
+import { open, truncate, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { formatMessageLine } from '../format/write';
 import { inFile } from '../input/text';
@@ -27,7 +27,8 @@ export class LineFile {
       if (items.some((item) => item.removed)) await this.flush();
       this.size += bytes.length;
     } catch (error) {
-      await this.file.truncate(this.size).catch(() => undefined);
+      // By its path: Windows does not truncate through a handle that appends.
+      await truncate(this.path, this.size).catch(() => undefined);
       throw inFile(this.path, error);
     }
   }

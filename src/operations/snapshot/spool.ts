@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, openSync, readSync, unlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inFile } from '../../files/input/text';
+import { removeFile } from '../../files/output/disk';
 import type { Message } from '../../message/message';
 import { WireReader } from '../../message/wire/reader';
 import { WireWriter } from '../../message/wire/writer';
@@ -17,7 +18,7 @@ export interface Slot {
 // What the user chose may outlive its snapshot, so the file stays open until nothing can read it.
 const openFiles = new FinalizationRegistry<{ descriptor: number; path: string }>(({ descriptor, path }) => {
   closeSync(descriptor);
-  rmSync(path, { force: true });
+  removeFile(path);
 });
 
 /** Messages in their compact wire form: in memory up to a budget, then in a private temporary file. */
@@ -61,7 +62,7 @@ export class Spool {
         this.descriptor = openSync(path, 'wx+', 0o600);
         openFiles.register(this, { descriptor: this.descriptor, path });
         // Without a name, not even a crash leaves message content behind.
-        rmSync(path);
+        unlinkSync(path);
       }
       writeFileSync(this.descriptor, bytes);
     } catch (error) {
