@@ -6,7 +6,8 @@ const fs = require('node:fs');
 const path = require('node:path');
 
 const root = path.join(__dirname, '..');
-const node = path.join(root, 'node_modules/node/bin', process.platform === 'win32' ? 'node.exe' : 'node');
+const windows = process.platform === 'win32';
+const node = path.join(root, 'node_modules/node/bin', windows ? 'node.exe' : 'node');
 const stamp = path.join(root, 'node_modules/.installed-lockfile');
 const lockfile = createHash('sha256')
   .update(fs.readFileSync(path.join(root, 'package-lock.json')))
@@ -14,7 +15,9 @@ const lockfile = createHash('sha256')
 
 if (!fs.existsSync(node) || !fs.existsSync(stamp) || fs.readFileSync(stamp, 'utf8') !== lockfile) {
   console.log('Installing npm packages…');
-  const { status } = spawnSync('npm ci --include=dev --loglevel=error', {
+  // `npm ci` deletes every package first, and Windows refuses that for the Node that this is running on.
+  const install = fs.existsSync(node) ? 'install --no-save' : 'ci';
+  const { status } = spawnSync(`npm ${install} --include=dev --loglevel=error`, {
     cwd: root,
     stdio: 'inherit',
     shell: true,
@@ -29,5 +32,6 @@ const child = spawn(node, ['--import', 'tsx', path.join(__dirname, `${name}.ts`)
   stdio: 'inherit',
   env: { ...process.env, PATH: path.dirname(node) + path.delimiter + process.env.PATH },
 });
-for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => child.kill(signal));
+// On Windows the console tells the child of Ctrl-C, and a signal from here would end it before it had tidied up.
+for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => windows || child.kill(signal));
 child.on('exit', (code) => process.exit(code ?? 1));

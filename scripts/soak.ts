@@ -1,5 +1,6 @@
 import { parseArgs } from 'node:util';
-import { chosenReleases, prepareRelease, startBroker } from './rabbitmq';
+import { chosenReleases, startBroker } from './rabbitmq';
+import { install } from './rabbitmq/installation';
 import { startLocalNodes } from './rabbitmq/local-node';
 import type { Release } from './rabbitmq/types';
 import { clusterFault, faults, type FaultName } from './soak/faults';
@@ -38,8 +39,8 @@ main(async () => {
   });
   process.env.RABBITMQ_RELEASES ??= '3.10,4.0,newest';
   const releases = chosenReleases();
-  // One at a time: installers share a lock.
-  for (const release of releases) await prepareRelease(release);
+  // The cluster needs these even where Docker runs. One at a time: installers share a lock.
+  for (const release of releases) await install(release);
   const cycle = (Object.keys(faults) as FaultName[]).flatMap((name) =>
     Array.from({ length: weights[name] ?? 8 }, () => name),
   );

@@ -19,7 +19,8 @@ function openDesktop(code: string, workspace: string, settings: Record<string, u
     join(home, 'extensions'),
     '--disable-workspace-trust',
   ];
-  // --verbose keeps the editor attached to this process, so that it ends with it. On Windows, `code` is a batch file.
+  // --verbose keeps the editor attached to this process, so that on Linux it ends with it.
+  // On Windows, `code` is a batch file.
   const all = [...args, `--extensionDevelopmentPath=${root}`, '--verbose', workspace];
   if (process.platform === 'win32')
     startService(
@@ -44,13 +45,13 @@ main(async () => {
   const code = hasDisplay() && findProgram('code', 'code-insiders', 'codium');
   if (code) {
     openDesktop(code, workspace, settings);
-    console.log('\nVS Code is opening.');
+    console.log('\nVS Code is opening. Close its window when you have finished.');
   } else {
     const password = randomBytes(9).toString('base64url');
     const server = await startVsCodeServer({ settings, vsix, password });
     console.log(`\nVS Code:   ${server.urlOf(workspace)}\nPassword:  ${password}`);
   }
   console.log(`RabbitMQ:  amqp://127.0.0.1:${ports.amqp} and http://127.0.0.1:${ports.management}, as guest`);
-  console.log('\nClick the RabbitMQ icon in the activity bar. Ctrl-C stops it all.');
+  console.log('\nClick the RabbitMQ icon in the activity bar. Ctrl-C stops the demo.');
   await new Promise(() => setInterval(() => undefined, 60_000));
 });

@@ -27,6 +27,8 @@ export async function install(release: Release): Promise<Installation> {
 }
 
 async function installSystemPackage(): Promise<Installation> {
+  if (process.platform === 'win32')
+    throw new Error('Start Docker. On Windows, the broker runs in a container.');
   const onPath = findProgram('rabbitmq-server');
   if (!onPath) {
     await ensureSystemPackages(

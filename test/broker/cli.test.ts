@@ -179,7 +179,9 @@ describe('the command line', () => {
   });
 
   for (const how of ['Ctrl-C', 'a closed pipe']) {
-    it(`ends cleanly on ${how}, with each message in a file or in the queue`, async () => {
+    it(`ends cleanly on ${how}, with each message in a file or in the queue`, async function () {
+      // There, a signal from another process ends the command outright.
+      if (how === 'Ctrl-C' && process.platform === 'win32') this.skip();
       const queue = await rabbit.queue(numbered(10_000));
       const { child, ended } = startCli(['-uri', rabbit.uri, '-queue', queue, '-ack', '-max-messages=0']);
       await once(child.stdout, 'data');
