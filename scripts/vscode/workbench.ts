@@ -4,6 +4,17 @@ import { eventually } from '../support/waiting';
 const exactly = (text: string): RegExp =>
   new RegExp(`^\\s*${text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')}\\s*$`);
 
+const quick = { timeout: 3000 };
+
+/** A click is lost when its target is redrawn or moves under it, so it is repeated until it has had its effect. */
+async function clickUntil(target: Locator, effect: Locator, state: 'visible' | 'hidden'): Promise<void> {
+  await target.waitFor();
+  await eventually(async () => {
+    if ((await effect.isVisible()) !== (state === 'visible')) await target.click(quick);
+    await effect.waitFor({ state, ...quick });
+  }, 45_000);
+}
+
 /** VS Code as a user meets it: by clicks and keys, and by what is on the screen. */
 export class Workbench {
   private constructor(readonly page: Page) {}
@@ -93,14 +104,9 @@ export class Workbench {
     return this.page.locator('.notification-toast', { hasText: text }).first();
   }
 
-  /** A click is lost when the notification moves under it, as it does when another one goes. */
   async toastAction(text: string | RegExp, name: string): Promise<void> {
     const button = this.toast(text).getByRole('button', { name });
-    await button.waitFor();
-    await eventually(async () => {
-      if (await button.isVisible()) await button.click({ timeout: 3000 });
-      await button.waitFor({ state: 'hidden', timeout: 3000 });
-    }, 45_000);
+    await clickUntil(button, button, 'hidden');
   }
 
   /** Waits for a notification, and clears it away. */
@@ -123,13 +129,9 @@ export class Workbench {
     await this.row(label).filter({ hasText: text }).waitFor();
   }
 
-  /** A click is lost when the tree is redrawn under it. */
   async expand(label: string): Promise<void> {
     const expanded = this.row(label).and(this.page.locator('[aria-expanded="true"]'));
-    await eventually(async () => {
-      if (!(await expanded.isVisible())) await this.row(label).click();
-      await expanded.waitFor({ timeout: 3000 });
-    }, 45_000);
+    await clickUntil(this.row(label), expanded, 'visible');
   }
 
   async inlineAction(label: string | RegExp, action: string): Promise<void> {
@@ -140,7 +142,6 @@ export class Workbench {
   /** A menu ignores clicks just after it opens, and closes if anything takes the focus. */
   async contextMenu(target: Locator, item: string): Promise<void> {
     const entry = this.page.getByRole('menuitem', { name: item });
-    const quick = { timeout: 3000 };
     await target.waitFor();
     await eventually(async () => {
       if (!(await entry.isVisible())) await target.click({ button: 'right', ...quick });

@@ -3,14 +3,8 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
-import { code, node, rabbit, server, useVsCode, workspace } from '../support/journey-hooks';
+import { code, node, onQueue, rabbit, server, useVsCode, workspace } from '../support/journey-hooks';
 import { numbered, quorum } from '../support/rabbit';
-
-async function onQueue(command: string, queue: string) {
-  await code.command('RabbitMQ: Refresh');
-  await code.command(`RabbitMQ: ${command}`);
-  await code.pick('Choose a queue', queue);
-}
 
 const settings = () => readFileSync(join(server.userData, 'User/settings.json'), 'utf8');
 

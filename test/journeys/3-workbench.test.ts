@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
-import { code, node, rabbit, useVsCode } from '../support/journey-hooks';
+import { code, node, onQueue, rabbit, useVsCode } from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 const group = (text: string) => code.table.locator('.group', { hasText: text });
@@ -184,9 +184,7 @@ describe('the dead-letter workbench', () => {
       'x-death': [{ queue: failed, exchange, reason: 'rejected', count: 1, 'routing-keys': ['key'] }],
     };
     await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
-    await code.command('RabbitMQ: Refresh');
-    await code.command('RabbitMQ: Replay All…');
-    await code.pick('Choose a queue', 'a.options.dlq');
+    await onQueue('Replay All…', 'a.options.dlq');
     await code.confirm('Options…');
     await code.pick('Who should get the messages?', 'The Original Exchange');
     await code.pick('What about failure headers', 'Keep Them');
@@ -201,9 +199,7 @@ describe('the dead-letter workbench', () => {
   it('lets the broker move a large queue, and leaves no shovel behind', async () => {
     await rabbit.waitForStatistics(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
     await rabbit.waitForStatistics(await rabbit.queue([], {}, { name: 'a.roomy' }));
-    await code.command('RabbitMQ: Refresh');
-    await code.command('RabbitMQ: Move All…');
-    await code.pick('Choose a queue, or', 'a.large.dlq');
+    await onQueue('Move All…', 'a.large.dlq');
     await code.pick('Choose a queue or an exchange', 'a.roomy');
     assert.match(await code.confirm('Let the Broker Move Them'), /History does not cover it/);
     await code.expectToast('Moved 10,000 messages');

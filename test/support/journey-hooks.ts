@@ -46,6 +46,13 @@ export function useVsCode(
   });
 }
 
+/** Runs a command from the palette on a queue that may be new. */
+export async function onQueue(command: string, queue: string) {
+  await code.command('RabbitMQ: Refresh');
+  await code.command(`RabbitMQ: ${command}`);
+  await code.pick('Choose a queue, or', queue);
+}
+
 export const mochaHooks = {
   async beforeAll(this: Mocha.Context) {
     this.timeout(900_000);
