@@ -42,7 +42,7 @@ export function startFeatures(
   const listings = new Listings();
   const tabs = new MessageTabs(files, connections);
   const services: Services = {
-    ...{ context, notifier, memory, connections, listings, tabs },
+    ...{ context, queuesView, notifier, memory, connections, listings, tabs },
     catalog: new Catalog(connections, memory),
     tables: new Tables({ context, notifier, memory, connections, listings, tabs }),
     history: new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () => historyChanged.fire()),
@@ -53,7 +53,7 @@ export function startFeatures(
   registerActions(services);
   registerTable(services);
   return {
-    queues: registerTree(services, queuesView),
+    queues: registerTree(services),
     history: registerHistory(services),
     lenses: (document) => lensesFor(services, document),
   };

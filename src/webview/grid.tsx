@@ -74,7 +74,11 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
     else if (key === ' ') goTo(cursor, 'toggle');
     else if (key === 'Enter') send({ type: 'open', row: ref(cursor) });
     else if (key === 'Escape' || (key === 'a' && control)) send({ type: 'selectAll', selected: key === 'a' });
-    else if (key === 'Delete' && state.selectedCount > 0 && state.actions.includes('ack'))
+    else if (
+      (key === 'Delete' || (key === 'Backspace' && event.metaKey)) &&
+      state.selectedCount > 0 &&
+      state.actions.includes('ack')
+    )
       send({ type: 'action', action: 'ack' });
     else if (key === 'ContextMenu' || (key === 'F10' && shiftKey))
       openMenuOn(document.getElementById(`row-${cursor}`));

@@ -1,5 +1,6 @@
 import { render, type JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import { useKeptFocus } from './focus';
 import { Grid } from './grid';
 import { send, useHost } from './host';
 import type { Query } from './protocol';
@@ -10,6 +11,7 @@ function Table(): JSX.Element | null {
   const { state, page, failure } = useHost();
   const [query, setQuery] = useState<Query>({ filter: '', groupBy: 'cause' });
   useEffect(() => send({ type: 'query', query }), []);
+  useKeptFocus(state !== undefined);
   if (!state) return null;
 
   // Sent at once, so that an action that follows can never meet an older query.

@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { count, formatNumber, formatTime } from '../message/wording';
+import { focusRows } from './focus';
 import { send } from './host';
 import type { Query, TableAction, TableState } from './protocol';
 
@@ -75,8 +76,7 @@ export function FilterBox({ state: { filterProblem }, query, change }: Props): J
     if (key === 'Escape') change({ filter: '' });
     if (key === 'Enter' && filterProblem)
       input.current?.setSelectionRange(filterProblem.offset, filterProblem.offset + 1);
-    else if (key === 'ArrowDown' || key === 'Enter')
-      document.querySelector<HTMLElement>('[role=grid]')?.focus();
+    else if (key === 'ArrowDown' || key === 'Enter') focusRows();
   };
   return (
     <div class="filter">

@@ -59,6 +59,8 @@ async function updateListing(
 /** Runs a confirmed action on a queue. */
 export async function execute(services: Services, source: Source, action: Action): Promise<Outcome> {
   const { ref, removing, streamStart } = source;
+  // Now, not at the end: by then the user may be typing elsewhere.
+  source.chosen?.refocus?.();
   const listing = services.listings.find(ref);
   const listed = listing?.entries.length ?? 0;
   const aftermath: Aftermath = { removed: [], rescued: [] };

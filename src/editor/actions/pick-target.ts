@@ -38,16 +38,20 @@ async function askRoutingKey(steps: Steps): Promise<string | undefined> {
     : steps.input({ prompt: 'The routing key for all the messages.', check: checkShortText });
 }
 
-/** @param first Offered before the queues and exchanges, such as "the recorded exchange". */
+/**
+ * @param place With the queue that the messages come from, which is then offered last.
+ * @param first Offered before the queues and exchanges, such as "the recorded exchange".
+ */
 export async function pickTarget(
   services: Services,
   steps: Steps,
-  place: VhostRef,
+  place: VhostRef & { queue?: string },
   first: Option<Target>[] = [],
 ): Promise<Aim> {
   const { catalog, connections, memory } = services;
   const owner = `target ${vhostKey(place)}`;
-  const [last] = memory.list('recent', owner);
+  const source = place.queue === undefined ? undefined : keyOf(queueChoice(place.queue));
+  const last = memory.list('recent', owner).find((key) => key !== source);
   let listed = false;
   const choice = await steps.pick<Choice>({
     placeholder: `Choose a queue or an exchange on ${place.connection}, or type its name`,
@@ -59,7 +63,13 @@ export async function pickTarget(
       ]);
       listed = exchanges !== undefined;
       const all: Option<Choice>[] = [
-        ...queues.map((option) => ({ ...option, value: queueChoice(option.value), group: 'queues' })),
+        ...queues
+          .sort(
+            (a, b) =>
+              Number(a.value === place.queue) - Number(b.value === place.queue) ||
+              a.value.localeCompare(b.value),
+          )
+          .map((option) => ({ ...option, value: queueChoice(option.value), group: 'queues' })),
         ...(exchanges ?? []).map(({ name, type }) => ({
           value: exchangeChoice(name, type),
           label: name,

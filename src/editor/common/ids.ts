@@ -47,7 +47,13 @@ export type CommandName =
 export type ViewName = 'queues' | 'history' | 'table';
 
 export type ContextName =
-  'hasConnections' | 'noConnections' | 'queuesFiltered' | 'nonEmptyOnly' | 'removableTabs';
+  | 'hasConnections'
+  | 'noConnections'
+  | 'noPins'
+  | 'noHistory'
+  | 'queuesFiltered'
+  | 'nonEmptyOnly'
+  | 'removableTabs';
 
 export const prefix = 'queueInspector';
 

@@ -14,6 +14,11 @@ export class Memory {
     return this.unwritten.get(`${name}:${owner}`) ?? this.state.get<string[]>(`${name}:${owner}`, []);
   }
 
+  /** Whether any owner has such a list. */
+  hasAny(name: ListName): boolean {
+    return this.state.keys().some((key) => key.startsWith(`${name}:`) && this.state.get(key) !== undefined);
+  }
+
   /** Writes take turns: VS Code echoes each one back as the whole state, which undoes any made meanwhile. */
   async set(name: ListName, owner: string, values: string[]): Promise<void> {
     const [key, list] = [`${name}:${owner}`, [...new Set(values)]];

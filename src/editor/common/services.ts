@@ -5,12 +5,14 @@ import type { MessageTabs } from '../documents/tabs';
 import type { Catalog } from '../queues/catalog';
 import type { Listings } from '../queues/listings';
 import type { Tables } from '../table/tables';
+import type { TreeNode } from '../tree/nodes';
 import type { Memory } from './memory';
 import type { Notifier } from './notifier';
 
 /** The parts that features share. `features.ts` builds them. */
 export interface Services {
   context: vscode.ExtensionContext;
+  queuesView: vscode.TreeView<TreeNode>;
   notifier: Notifier;
   memory: Memory;
   connections: Connections;

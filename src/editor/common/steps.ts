@@ -16,6 +16,8 @@ export interface Option<T> {
 export interface PickQuestion<T> {
   placeholder: string;
   options: Option<T>[] | (() => Promise<Option<T>[]>);
+  /** Whether typing also searches the descriptions and details. */
+  searchAll?: boolean;
   /** Options made from what the user has typed. */
   typed?(text: string): Option<T>[];
 }
@@ -111,13 +113,13 @@ export class Steps {
   }
 
   private showPick<T>(question: PickQuestion<T>, canSelectMany: boolean): Promise<[T, ...T[]]> {
-    const { placeholder, options } = question;
+    const { placeholder, options, searchAll = false } = question;
     const list = vscode.window.createQuickPick<Item<T>>();
     Object.assign(list, {
       placeholder: inert(placeholder),
       canSelectMany,
-      matchOnDescription: canSelectMany,
-      matchOnDetail: canSelectMany,
+      matchOnDescription: searchAll,
+      matchOnDetail: searchAll,
     });
     // VS Code reports a choice by its position, and may do so after the items have changed. So a position
     // must never change its meaning: typed options come last, and only once the others are there.
@@ -138,9 +140,10 @@ export class Steps {
       );
       list.onDidAccept(() => {
         const offered = new Set(list.items);
-        const chosen = canSelectMany || list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        const chosen = list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
         const picked = chosen.filter((item) => offered.has(item));
         if (picked.length > 0) answer(picked.map(({ value }) => value) as [T, ...T[]]);
+        else if (canSelectMany) list.title = `${this.title}: none is ticked yet`;
       });
     });
   }

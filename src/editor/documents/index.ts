@@ -35,9 +35,9 @@ async function documentsFor(
   if (active) return [active];
   const { listing, entries } =
     (await givenMessages(services, argument, others)) ??
-    (argument === undefined ? messagesInView(services) : undefined) ??
+    (argument === undefined ? messagesInView(services)[0] : undefined) ??
     (await Steps.run(title, async (steps) =>
-      pickMessages(services, steps, await pickQueue(services, steps)),
+      pickMessages(services, steps, await pickQueue(services, steps), most),
     ));
   // Of several selected messages, the one that was clicked comes first.
   const { position, entry: node } = (argument ?? {}) as { position?: number; entry?: unknown };
@@ -112,6 +112,7 @@ async function compare(services: Services, argument: unknown, others: unknown): 
         services,
         steps,
         await pickQueue(services, steps, services.tabs.at(left)?.listing.ref),
+        1,
       );
       return entries[0] ? services.tabs.uriOf(listing, entries[0]) : left;
     }));

@@ -2,13 +2,13 @@ import * as vscode from 'vscode';
 import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
 import { Problem } from '../../message/problem';
 import { count, formatSize, formatTime } from '../../message/wording';
-import { registerCommands, textIn } from '../common/commands';
+import { registerCommands, setContext, textIn } from '../common/commands';
 import { confirm } from '../common/dialogs';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { inert } from '../common/text';
+import { inert, spoken } from '../common/text';
 import { readSaved } from '../queues/read';
 import { restoreEntry } from './restore';
 
@@ -55,14 +55,21 @@ function treeItem(entry: HistoryEntry): vscode.TreeItem {
   };
 }
 
-async function pickEntry({ history }: Services, title: string, argument: unknown): Promise<HistoryEntry> {
+/** @param fewest How many messages an entry must hold to be offered. */
+async function pickEntry(
+  { history }: Services,
+  title: string,
+  argument: unknown,
+  fewest = 1,
+): Promise<HistoryEntry> {
   const entries = (await history.list()).filter(({ status }) => status !== 'running');
   const given = textIn(argument, 'id');
   const entry = entries.find((each) => each.id === given);
   if (entry) return entry;
-  if (given !== undefined || entries.length === 0)
-    throw new Problem(given ? 'That action is no longer in the history.' : 'The history is empty.');
-  const options = entries.map((each) => ({
+  const offered = entries.filter(({ saved }) => saved >= fewest);
+  if (given !== undefined || offered.length === 0)
+    throw new Problem(given ? 'That action is no longer in the history.' : 'The history holds no messages.');
+  const options = offered.map((each) => ({
     value: each,
     label: label(each),
     description: description(each),
@@ -79,7 +86,7 @@ async function openHistoryEntry(services: Services, argument: unknown): Promise<
 }
 
 async function deleteHistoryEntry(services: Services, argument: unknown): Promise<void> {
-  const entry = await pickEntry(services, 'Delete History Entry', argument);
+  const entry = await pickEntry(services, 'Delete History Entry', argument, 0);
   if (entry.saved > 0)
     await confirm(
       `Delete the history's copy of ${count(entry.saved)}?`,
@@ -101,15 +108,20 @@ export function registerHistory(services: Services): vscode.TreeDataProvider<His
         .catch((error: unknown) => notifier.record(error));
     }, 5000);
   };
+  const refresh = (): void => {
+    changed.fire(undefined);
+    void history.isEmpty().then((empty) => setContext('noHistory', empty));
+  };
+  refresh();
   pruneSoon();
   context.subscriptions.push(
     { dispose: () => clearTimeout(pruning) },
     services.onHistoryChange(() => {
-      changed.fire(undefined);
+      refresh();
       pruneSoon();
     }),
     // Another window may have added to the store meanwhile.
-    vscode.window.onDidChangeWindowState(({ focused }) => focused && changed.fire(undefined)),
+    vscode.window.onDidChangeWindowState(({ focused }) => focused && refresh()),
   );
   registerCommands(services, {
     openHistoryEntry,
@@ -120,6 +132,6 @@ export function registerHistory(services: Services): vscode.TreeDataProvider<His
   return {
     onDidChangeTreeData: changed.event,
     getChildren: (parent) => (parent ? [] : history.list()),
-    getTreeItem: treeItem,
+    getTreeItem: (entry) => spoken(treeItem(entry)),
   };
 }

@@ -44,13 +44,10 @@ export async function queueOptions({ catalog }: Services, ref: VhostRef): Promis
   ];
 }
 
-/** The queue that a command's argument names, or the one that the user picks or types. */
-export async function pickQueue(services: Services, steps: Steps, argument?: unknown): Promise<QueueRef> {
-  const given = givenQueue(services, argument);
-  if (given) return given;
-  const ref = await pickVhost(services, steps, argument);
-  const owner = `queue ${vhostKey(ref)}`;
-  const [last] = services.memory.list('recent', owner);
+const recentQueue = (ref: VhostRef): string => `queue ${vhostKey(ref)}`;
+
+async function askQueue(services: Services, steps: Steps, ref: VhostRef): Promise<QueueRef> {
+  const [last] = services.memory.list('recent', recentQueue(ref));
   let names: string[] = [];
   let listed = false;
   const queue = await steps.pick({
@@ -66,6 +63,14 @@ export async function pickQueue(services: Services, steps: Steps, argument?: unk
         ? []
         : [{ value: text, label: text, icon: 'edit', description: 'use this name' }],
   });
-  void services.memory.set('recent', owner, [queue]);
   return { ...ref, queue };
+}
+
+/** The queue that a command's argument names, or the one that the user picks or types. It is offered first next time. */
+export async function pickQueue(services: Services, steps: Steps, argument?: unknown): Promise<QueueRef> {
+  const ref =
+    givenQueue(services, argument) ??
+    (await askQueue(services, steps, await pickVhost(services, steps, argument)));
+  void services.memory.set('recent', recentQueue(ref), [ref.queue]);
+  return ref;
 }

@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { bodyPreview } from '../../message/body/views';
 import type { Message } from '../../message/message';
 import { Problem } from '../../message/problem';
-import { count, formatTime, oneLine } from '../../message/wording';
+import { count, formatNumber, formatTime, oneLine } from '../../message/wording';
 import type { Entry } from '../../operations/snapshot/snapshot';
 import { textIn } from '../common/commands';
 import type { Services } from '../common/services';
@@ -22,6 +22,8 @@ export interface Chosen {
   tab?: MessageTab;
   /** What that tab now holds, once an action has taken it up. */
   edited?: Message;
+  /** Gives the focus back to the table that they were chosen in, which a dialog does not always do. */
+  refocus?: () => void;
 }
 
 /** What an action works on: chosen messages, or all of a queue. */
@@ -32,6 +34,11 @@ function isMessageNode(argument: unknown): argument is { listing: Listing; entry
 }
 
 const fromTab = (tab: MessageTab): Chosen => ({ listing: tab.listing, entries: [tab.entry], tab });
+
+const fromNodes = (listing: Listing, nodes: { entry: Entry }[]): Chosen => ({
+  listing,
+  entries: nodes.map(({ entry }) => entry).sort((a, b) => a.position - b.position),
+});
 
 /** The messages that a menu's argument stands for: tree items, a tab, or rows of a table. */
 export async function givenMessages(
@@ -51,10 +58,7 @@ export async function givenMessages(
   if (nodes.some(({ listing }) => listing !== argument.listing)) {
     throw new Problem('The selected messages are in different queues. Select messages of one queue.');
   }
-  return {
-    listing: argument.listing,
-    entries: nodes.map(({ entry }) => entry).sort((a, b) => a.position - b.position),
-  };
+  return fromNodes(argument.listing, nodes);
 }
 
 export function messageLabel({ position, summary }: Entry): string {
@@ -69,7 +73,12 @@ function messageOption(entry: Entry): Option<Entry> {
 
 const maxInPicker = 2000;
 
-export async function pickMessages(services: Services, steps: Steps, ref: QueueRef): Promise<Chosen> {
+export async function pickMessages(
+  services: Services,
+  steps: Steps,
+  ref: QueueRef,
+  most = Infinity,
+): Promise<Chosen> {
   const listing = await steps.once(async () => {
     const known = services.listings.find(ref);
     return known?.entries.length ? known : readQueue(services, ref, setting('peekCount'));
@@ -78,20 +87,41 @@ export async function pickMessages(services: Services, steps: Steps, ref: QueueR
   const offered = listing.entries.slice(0, maxInPicker);
   const scope =
     offered.length < listing.total
-      ? `the first ${count(offered.length)} of ${count(listing.total)}`
+      ? `the first ${formatNumber(offered.length)} of ${count(listing.total)}`
       : count(offered.length);
-  const entries = await steps.pickMany({
+  const question = {
     placeholder: `Choose among ${scope}; type to search`,
     options: offered.map(messageOption),
-  });
+    searchAll: true,
+  };
+  const entries = most === 1 ? [await steps.pick(question)] : await steps.pickMany(question);
   return { listing, entries: entries.sort((a, b) => a.position - b.position) };
 }
 
-/** What is in front of the user: the open message, or the rows selected in a table. */
-export function messagesInView({ tabs, tables }: Services): Chosen | undefined {
+/** Several messages of one queue. A single one that is selected is also the open one. */
+function selectedInTree({ queuesView }: Services): Chosen | undefined {
+  const nodes = queuesView.visible ? queuesView.selection.filter((node) => node.kind === 'message') : [];
+  const [first, second] = nodes;
+  const current = nodes.every(
+    ({ listing, entry }) => listing === first?.listing && listing.entries.includes(entry),
+  );
+  return first && second && current ? fromNodes(first.listing, nodes) : undefined;
+}
+
+/** What is in front of the user: the rows selected in a table, the messages selected in the tree, the open message. */
+export function messagesInView(services: Services): Chosen[] {
   const uri = vscode.window.activeTextEditor?.document.uri;
-  const tab = uri && tabs.at(uri);
-  return tables.activeSelection() ?? (tab && fromTab(tab));
+  const tab = uri && services.tabs.at(uri);
+  const all = [services.tables.activeSelection(), selectedInTree(services), tab && fromTab(tab)];
+  return all.filter((each) => each !== undefined);
+}
+
+function inViewOption(chosen: Chosen): Option<Chosen> {
+  const { tab, entries, listing } = chosen;
+  const selected =
+    entries.length === 1 ? 'The Selected Message' : `The ${count(entries.length, 'Selected Message')}`;
+  const label = tab ? `The Open Message, ${messageLabel(tab.entry)}` : selected;
+  return { value: chosen, label, description: listing.title, icon: 'mail' };
 }
 
 /** Asks for whatever a command's argument leaves open. */
@@ -106,19 +136,14 @@ export async function resolveSelection(
   const given = await steps.once(() => givenMessages(services, argument, others));
   if (given) return given;
   const inView = givenQueue(services, argument)
-    ? undefined
+    ? []
     : await steps.once(() => Promise.resolve(messagesInView(services)));
-  if (inView) {
-    const [first] = inView.entries;
-    const label =
-      inView.tab && first
-        ? `The Open Message, ${messageLabel(first)}`
-        : `The ${count(inView.entries.length, 'Selected Message')}`;
-    const options = [
-      { value: true, label, description: inView.listing.title, icon: 'mail' },
-      { value: false, label: 'Other Messages…', icon: 'inbox' },
-    ];
-    if (await steps.pick({ placeholder: 'Which messages?', options })) return inView;
+  if (inView.length > 0) {
+    const picked = await steps.pick<Chosen | undefined>({
+      placeholder: 'Which messages?',
+      options: [...inView.map(inViewOption), { value: undefined, label: 'Other Messages…', icon: 'inbox' }],
+    });
+    if (picked) return picked;
   }
   const ref = await pickQueue(services, steps, argument);
   const all = await steps.pick({

@@ -40,6 +40,7 @@ export class Table {
   private version = 0;
   private running: AbortController | undefined;
   private stale = false;
+  private closed = false;
 
   constructor(
     private readonly services: TableServices,
@@ -49,12 +50,17 @@ export class Table {
     this.panel = createPanel(services.context.extensionUri, listing.title);
     const listening = services.listings.onDidChange((changed) => changed === listing && this.refresh());
     this.panel.onDidDispose(() => {
+      this.closed = true;
       listening.dispose();
       this.running?.abort();
     });
     this.panel.webview.onDidReceiveMessage((message: ToHost) =>
       this.handle(message).catch((error: unknown) => this.fail(error)),
     );
+  }
+
+  refocus(): void {
+    if (!this.closed && this.panel.active) this.panel.reveal();
   }
 
   private async handle(message: ToHost): Promise<void> {
@@ -179,10 +185,6 @@ export class Table {
   }
 
   private post(message: ToPage): void {
-    try {
-      void this.panel.webview.postMessage(message);
-    } catch {
-      // The panel was closed meanwhile.
-    }
+    if (!this.closed) void this.panel.webview.postMessage(message);
   }
 }

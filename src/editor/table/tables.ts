@@ -1,4 +1,5 @@
 import { Problem } from '../../message/problem';
+import type { Entry } from '../../operations/snapshot/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { textIn } from '../common/commands';
 import type { Listing } from '../queues/listings';
@@ -6,6 +7,12 @@ import type { QueueRef } from '../queues/refs';
 import type { Chosen } from '../queues/selection';
 import { runQuery } from './query';
 import { Table, type Loader, type TableServices } from './table';
+
+const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
+  listing: table.listing,
+  entries,
+  refocus: () => table.refocus(),
+});
 
 /** The open tables, and what is chosen in them. */
 export class Tables {
@@ -35,7 +42,7 @@ export class Tables {
 
   activeSelection(): Chosen | undefined {
     const table = [...this.open.values()].find(({ panel }) => panel.active);
-    return table?.selection.size ? { listing: table.listing, entries: table.selection.entries() } : undefined;
+    return table?.selection.size ? chosenIn(table, table.selection.entries()) : undefined;
   }
 
   /** The queue of a table whose button was pressed with nothing selected and nothing filtered out. */
@@ -59,12 +66,9 @@ export class Tables {
     const { webviewSection: section, position, group } = argument as MenuContext;
     if (section === 'row') {
       const clicked = listing.entries.filter((entry) => entry.position === position);
-      return {
-        listing,
-        entries: clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked,
-      };
+      return chosenIn(table, clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked);
     }
-    if (section === 'toolbar' && selection.size > 0) return { listing, entries: selection.entries() };
+    if (section === 'toolbar' && selection.size > 0) return chosenIn(table, selection.entries());
 
     const query = { ...table.query, group: group ?? table.query.group, sort: undefined };
     const { filterProblem } = await runQuery([], query, []);
@@ -72,7 +76,7 @@ export class Tables {
     if (listing.ref && !listing.isComplete) await loadAll(listing.ref);
     const { rows } = await runQuery(listing.entries, query, []);
     if (rows.length === 0) throw new Problem('No messages match.');
-    return { listing, entries: rows };
+    return chosenIn(table, rows);
   }
 
   private tableFor(argument: unknown): Table | undefined {

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { inspectQueue } from '../../operations/queues';
-import { registerCommands, textIn, type Handler } from '../common/commands';
+import { registerCommands, textIn } from '../common/commands';
 import { orCancel } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
@@ -10,6 +10,7 @@ import { pickQueue, pickVhost } from '../queues/pick';
 import { readQueue } from '../queues/read';
 import type { QueueRef } from '../queues/refs';
 import type { TreeNode } from './nodes';
+import { registerPins } from './pins';
 import { QueueTree } from './view';
 
 const askQueue = (services: Services, title: string, argument: unknown): Promise<QueueRef> =>
@@ -66,22 +67,9 @@ async function addQueue(services: Services, tree: QueueTree, argument: unknown):
   await show(services, tree, ref, true);
 }
 
-/** A command that changes one of the remembered lists of queues. */
-function remembering(title: string, change: 'add' | 'remove', ...lists: ('pinned' | 'named')[]): Handler {
-  return async (services, argument) => {
-    const ref = await askQueue(services, title, argument);
-    const { address } = await services.connections.broker(ref);
-    for (const list of lists) await services.memory[change](list, address, ref.queue);
-    await services.catalog.refresh();
-  };
-}
-
-export function registerTree(
-  services: Services,
-  view: vscode.TreeView<TreeNode>,
-): vscode.TreeDataProvider<TreeNode> {
+export function registerTree(services: Services): vscode.TreeDataProvider<TreeNode> {
   const { catalog } = services;
-  const tree = new QueueTree(services, view);
+  const tree = new QueueTree(services, services.queuesView);
   const filter = (changes: Partial<typeof catalog.filter>): Promise<void> => {
     catalog.filter = { ...catalog.filter, ...changes };
     return catalog.refresh();
@@ -94,6 +82,7 @@ export function registerTree(
         value: catalog.filter.name,
       }),
     );
+  registerPins(services);
   registerCommands(services, {
     refresh: () => catalog.refresh(),
     peek: (_, argument) => peek(services, tree, argument),
@@ -107,9 +96,6 @@ export function registerTree(
         true,
       ),
     addQueue: (_, argument) => addQueue(services, tree, argument),
-    forgetQueue: remembering('Remove from List', 'remove', 'named', 'pinned'),
-    pinQueue: remembering('Pin Queue', 'add', 'pinned'),
-    unpinQueue: remembering('Unpin Queue', 'remove', 'pinned'),
     filterQueues: async () => filter({ name: await askFilter() }),
     clearQueueFilter: () => filter({ name: '' }),
     showNonEmptyQueues: () => filter({ nonEmptyOnly: true }),

@@ -4,6 +4,7 @@ import { setContext, textIn } from '../common/commands';
 import { prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
+import { spoken } from '../common/text';
 import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../queues/refs';
 import { childrenOf, failureNodes } from './children';
 import { productionColor, productionScheme, treeItem } from './items';
@@ -41,7 +42,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   getTreeItem(node: TreeNode): vscode.TreeItem {
-    return treeItem(this.services, node);
+    return spoken(treeItem(this.services, node));
   }
 
   getParent(node: TreeNode): TreeNode | undefined {
