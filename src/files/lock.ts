@@ -19,7 +19,7 @@ function modifiedAt(file: string): number {
 
 /** Claims a name, then looks for rivals. Of two that claim at once, at least one sees the other. */
 function tryLock(name: string): (() => void) | undefined {
-  const own = `${name}.${process.pid}.${randomUUID()}`;
+  const own = `${name}.${process.pid}.${randomUUID()}.touched`;
   const remove = (file: string): void => removeFile(join(lockFolder, file));
   try {
     mkdirSync(lockFolder, { recursive: true, mode: 0o700 });
@@ -30,8 +30,10 @@ function tryLock(name: string): (() => void) | undefined {
   }
   let free = true;
   for (const file of readdirSync(lockFolder)) {
-    const [claimed, pid] = file.split('.');
-    if (!isOwnerAtWork(Number(pid), modifiedAt(file))) remove(file);
+    const [claimed, pid, , touched] = file.split('.');
+    // Version 0.1.0 does not touch its locks, so their age says nothing.
+    const seenAt = claimed === name && touched ? modifiedAt(file) : Date.now();
+    if (!isOwnerAtWork(Number(pid), seenAt)) remove(file);
     else if (claimed === name && file !== own) free = false;
   }
   if (!free) {

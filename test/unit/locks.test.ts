@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { randomUUID } from 'node:crypto';
-import { readdirSync, statSync, utimesSync } from 'node:fs';
-import { join } from 'node:path';
+import { readdirSync, rmSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { eventually } from '../../scripts/support/waiting';
 import { acquireLock, lockFolder } from '../../src/files/lock';
 
@@ -30,8 +30,18 @@ describe("a queue's lock", () => {
     assert.equal(await isFree(key).finally(unlock), true);
   });
 
+  it('is left to version 0.1.0, which shows no signs of life', async () => {
+    const { key, file, unlock } = await agedLock();
+    const old = join(lockFolder, basename(file).split('.', 2).concat('old').join('.'));
+    unlock();
+    writeFileSync(old, '');
+    utimesSync(old, 0, 0);
+    assert.equal(await isFree(key).finally(() => rmSync(old, { force: true })), false);
+  });
+
   it('is kept for as long as its holder lives', async () => {
     const { key, file, unlock } = await agedLock();
+    assert.equal(await isFree('another queue'), true);
     await eventually(() => assert.ok(statSync(file).mtimeMs > 0));
     assert.equal(await isFree(key).finally(unlock), false);
   });
