@@ -13,7 +13,8 @@ const stallMs = 60_000;
 
 /**
  * A shovel is a consumer, so it would delete an auto-delete queue and wait behind a single active one. What a
- * full target refuses, it tries again and again, until a delivery limit drops it.
+ * full target refuses, it tries again and again, until a delivery limit drops it. A cancel returns what it
+ * holds, which a limit of 0 drops.
  */
 async function suitsShovel(source: QueueAddress, target: string, link: Link): Promise<boolean> {
   const from = await learnFacts(source, link);
@@ -24,7 +25,8 @@ async function suitsShovel(source: QueueAddress, target: string, link: Link): Pr
     from.type !== 'stream' &&
     !from.autoDelete &&
     !from.singleActiveConsumer &&
-    from.consumers === 0;
+    from.consumers === 0 &&
+    (!from.deliveryLimit || (from.deliveryLimit.known && from.deliveryLimit.returns > 0));
   return consumable && target !== source.queue && to.type !== 'stream' && to.policiesKnown && !to.bounded;
 }
 

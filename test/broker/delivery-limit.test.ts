@@ -114,6 +114,14 @@ describe("a quorum queue's delivery limit", () => {
       assert.deepEqual([await savedBodies(store), (await store.list())[0]!.pinned], [['last'], true]);
     });
 
+    it('refuses a read-only look at a queue that takes nothing back', async () => {
+      const queue = await nearlySpent(numbered(2), 0);
+      await rabbit.waitForStatistics(queue);
+      const { outcome } = await peek(brokerAt(rabbit.ports, { readOnly: true }), queue);
+      assert.deepEqual(await rabbit.bodies(queue), numbered(2));
+      assert.match(outcome.error!.message, /would lose every message that is read/);
+    });
+
     it('keeps copies and says so when an unknown limit takes messages', async () => {
       const queue = await nearlySpent(numbered(2));
       const store = newStore();

@@ -237,15 +237,15 @@ describe('dead-letter queues', () => {
 describe("the broker's shovel", () => {
   const leftOver = () => rabbit.api('parameters/shovel/%2f');
 
-  /** A shovel is refused until the target's policies are known. */
-  async function newTarget(args = {}) {
-    const queue = await rabbit.queue([], args);
+  /** A shovel is refused until the queues' policies are known. */
+  async function knownQueue(args = {}, bodies: string[] = []) {
+    const queue = await rabbit.queue(bodies, args);
     await rabbit.waitForStatistics(queue);
     return queue;
   }
 
   it('moves a whole queue in order, and cleans up', async () => {
-    const [queue, target] = [await rabbit.queue(numbered(3000), quorum), await newTarget()];
+    const [queue, target] = [await knownQueue(quorum, numbered(3000)), await knownQueue()];
     assert.deepEqual(tally(await shovelQueue({ broker: broker(), queue }, target, {})), { done: 3000 });
     assert.deepEqual(
       [await rabbit.bodies(queue), await rabbit.bodies(target), await leftOver()],
@@ -254,7 +254,7 @@ describe("the broker's shovel", () => {
   });
 
   it('is removed on a cancel, and nothing is lost', async () => {
-    const [queue, target] = [await rabbit.queue(numbered(30_000)), await newTarget()];
+    const [queue, target] = [await rabbit.queue(numbered(30_000)), await knownQueue()];
     const abort = new AbortController();
     const outcome = await shovelQueue({ broker: broker(), queue }, target, {
       signal: abort.signal,
@@ -268,7 +268,7 @@ describe("the broker's shovel", () => {
   });
 
   it('is offered only with the permission, and between queues where it can lose nothing', async () => {
-    const [queue, target] = [await rabbit.queue(['1']), await newTarget()];
+    const [queue, target] = [await rabbit.queue(['1']), await knownQueue()];
     const plainUser = brokerAt(rabbit.ports, {
       username: await rabbit.user('pw', { tags: 'management' }),
       password: 'pw',
@@ -282,10 +282,14 @@ describe("the broker's shovel", () => {
       ),
       await canShovel(
         { broker: broker(), queue },
-        await newTarget({ 'x-max-length': 5, 'x-overflow': 'reject-publish' }),
+        await knownQueue({ 'x-max-length': 5, 'x-overflow': 'reject-publish' }),
       ),
       await canShovel({ broker: broker(), queue }, 'missing'),
+      await canShovel(
+        { broker: broker(), queue: await knownQueue({ ...quorum, 'x-delivery-limit': 0 }) },
+        target,
+      ),
     ];
-    assert.deepEqual(offers, [true, false, false, false, false]);
+    assert.deepEqual(offers, [true, false, false, false, false, false]);
   });
 });

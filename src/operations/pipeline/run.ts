@@ -103,6 +103,22 @@ async function closeRecording(recording: Recording, outcome: Outcome, { source }
   if (!recording.isEmpty) outcome.historyId = recording.id;
 }
 
+function assertPossible(
+  { source: { broker, queue }, remove }: Job,
+  { type, deliveryLimit }: QueueFacts,
+): void {
+  if (type === 'stream' && remove) {
+    throw new Problem(
+      `"${queue}" is a stream, and messages cannot be removed from one. Copy or save them instead.`,
+    );
+  }
+  if (broker.readOnly && deliveryLimit?.spentByReading && deliveryLimit.returns === 0) {
+    throw new Problem(
+      `The delivery limit of "${queue}" allows no return, so it would lose every message that is read. Use a connection that is not read-only, which puts a copy of each back.`,
+    );
+  }
+}
+
 /** Runs a job on a queue. It never rejects: what went wrong is in the outcome, beside true counts. */
 export async function runJob(given: Job, context: JobContext): Promise<Outcome> {
   const { broker, queue } = given.source;
@@ -110,11 +126,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
   const result = await withQueue(given.source, context, async (link, outcome) => {
     if (given.remove) broker.assertWritable();
     const facts = (outcome.facts = await learnFacts(given.source, link));
-    if (facts.type === 'stream' && given.remove) {
-      throw new Problem(
-        `"${queue}" is a stream, and messages cannot be removed from one. Copy or save them instead.`,
-      );
-    }
+    assertPossible(given, facts);
     outcome.cancelled = (await context.approve?.(facts)) === false;
     if (outcome.cancelled) return;
 
