@@ -64,12 +64,10 @@ describe('by keyboard alone', () => {
   });
 
   it('offers no command for which there is nothing to work on', async () => {
-    await openPalette('RabbitMQ: pin');
-    await code.option('RabbitMQ: Pin Queue').waitFor();
+    await openPalette('RabbitMQ: pin', 'RabbitMQ: Pin Queue');
     assert.equal(await code.option('RabbitMQ: Unpin Queue').count(), 0);
     await press('Escape');
-    await openPalette('RabbitMQ: Open');
-    await code.option('RabbitMQ: Open Logs').waitFor();
+    await openPalette('RabbitMQ: Open', 'RabbitMQ: Open Logs');
     assert.equal(await code.option('RabbitMQ: Open History Entry…').count(), 0);
     await press('Escape');
   });
@@ -84,7 +82,7 @@ describe('by keyboard alone', () => {
     await press('Enter');
     await go('Shift+ArrowDown', /^#2 key/);
     await run('RabbitMQ: Ack (Delete)…');
-    await accept('The 2 Selected Messages');
+    await accept('The 2 Messages Selected in the Sidebar');
     await confirm('Ack');
     await reported('Acked 2 messages');
     await run('Notifications: Accept Notification Primary Action');
@@ -105,6 +103,21 @@ describe('by keyboard alone', () => {
     await confirm('Move');
     await reported('Moved 1 message');
     assert.deepEqual(await own.bodies('work'), ['3']);
+  });
+
+  it('does not take a message that has been unticked', async () => {
+    await run('RabbitMQ: Ack (Delete)…');
+    await accept('failed');
+    await accept('Choose Messages…');
+    await code.option('#4 key').waitFor();
+    await go('ArrowDown', /^#4 key/);
+    for (const ticked of ['1 Selected', '0 Selected']) {
+      await press('Space');
+      await code.page.locator('.quick-input-count', { hasText: ticked }).waitFor();
+    }
+    await press('Enter');
+    await code.page.locator('.quick-input-title', { hasText: 'none is ticked' }).waitFor();
+    await press('Escape');
   });
 
   it('opens the body of one message, with nothing to tick', async () => {
@@ -131,7 +144,7 @@ describe('by keyboard alone', () => {
     await press('Home');
     await selected(1);
     await run('RabbitMQ: Replay…');
-    await accept('The Selected Message');
+    await accept('The Message Selected in the Table');
     await confirm('Replay');
     await reported('Replayed 1 message');
     await gridHasFocus();
@@ -190,5 +203,17 @@ describe('by keyboard alone', () => {
     assert.equal((await options()).length, 1);
     await accept('work');
     await code.row('work').locator('.codicon-inbox').waitFor();
+  });
+
+  it('takes all that is typed into a question that opens over the walkthrough', async () => {
+    await run('Welcome: Open Walkthrough...');
+    await choose('Select a walkthrough', 'Get Started with Queue Inspector');
+    await code.page.locator('.getting-started-step:focus').waitFor();
+    await run('RabbitMQ: Add Connection…');
+    await code.page.locator('.quick-input-title', { hasText: 'Add Connection' }).waitFor();
+    const uri = 'amqp://127.0.0.1';
+    await code.page.keyboard.type(uri, { delay: 40 });
+    assert.equal(await code.page.locator('.quick-input-box input').inputValue(), uri);
+    await press('Escape');
   });
 });

@@ -6,56 +6,64 @@ import { code } from './journey-hooks';
 
 export const press = (key: string) => code.page.keyboard.press(key);
 
-/** Waits until a screen reader would read this out: the focused element, or the active row of a focused list. */
-export async function expectFocus(label: RegExp) {
+/** What a screen reader would read out: the focused element, or the active row of a focused list. */
+async function focusedLabel() {
+  const focused = code.page.locator(':focus');
+  const row = await focused.getAttribute('aria-activedescendant', { timeout: 1000 });
+  const element = row ? code.page.locator(`[id="${row}"]`) : focused;
+  const label = await element.getAttribute('aria-label', { timeout: 1000 });
+  return label ?? (await element.innerText({ timeout: 1000 }));
+}
+
+export async function expectFocus(label: RegExp, timeoutMs = 45_000) {
+  await eventually(async () => assert.match(await focusedLabel(), label), timeoutMs);
+}
+
+/** Presses a key, and waits for the focus to arrive. A list may drop a key that closely follows another. */
+export async function go(key: string, label: RegExp) {
+  const from = await eventually(focusedLabel);
   await eventually(async () => {
-    const focused = code.page.locator(':focus');
-    const row = await focused.getAttribute('aria-activedescendant', { timeout: 1000 });
-    const element = row ? code.page.locator(`[id="${row}"]`) : focused;
-    const text = await element.getAttribute('aria-label', { timeout: 1000 });
-    assert.match(text ?? (await element.innerText({ timeout: 1000 })), label);
+    if ((await focusedLabel()) === from) await press(key);
+    await expectFocus(label, 3000);
   }, 45_000);
 }
 
-/** Presses a key, and waits for the focus to arrive. A list drops a key that comes while it is still moving. */
-export async function go(key: string, label: RegExp) {
-  await press(key);
-  await expectFocus(label);
-}
-
-/** Types into the quick pick that asks `question`. */
-async function typeInto(question: string, text: string) {
-  await code.page.getByPlaceholder(question).and(code.page.locator(':focus')).waitFor();
-  await code.page.keyboard.type(text);
-}
+/**
+ * The input of the open question. Keys are sent to it by name, since VS Code now and then takes the focus from a
+ * question that opens within milliseconds of a tree's refresh or of a webview's getting the focus.
+ */
+const question = () => code.page.locator('.quick-input-box input');
 
 /** Accepts the option that is highlighted, once it is the expected one. */
 export async function accept(label: string) {
   await code.option(label).and(code.page.locator('.focused')).waitFor();
-  await press('Enter');
+  await question().press('Enter');
 }
 
-export async function choose(question: string, label: string) {
-  await typeInto(question, label);
+export async function choose(placeholder: string, label: string) {
+  await question().and(code.page.getByPlaceholder(placeholder)).fill(label);
   await accept(label);
 }
 
-export async function openPalette(text: string) {
+/** Types into the palette until it offers `command`. A tree that is refreshed may take the focus, which closes it. */
+export async function openPalette(text: string, command: string) {
   await code.page.locator('.quick-input-widget').waitFor({ state: 'hidden' });
-  await press('F1');
-  await code.page.locator('.quick-input-widget input:focus').waitFor();
-  await code.page.keyboard.type(text);
+  await eventually(async () => {
+    await press('F1');
+    await question().fill(`>${text}`, { timeout: 3000 });
+    await code.option(command).waitFor({ timeout: 3000 });
+  }, 45_000);
 }
 
 export async function run(command: string) {
-  await openPalette(command);
+  await openPalette(command, command);
   await accept(command);
 }
 
 export async function answer(prompt: string, text: string) {
   await code.page.locator('.quick-input-message', { hasText: prompt }).waitFor();
-  await code.page.keyboard.type(text);
-  await press('Enter');
+  await question().fill(text);
+  await question().press('Enter');
 }
 
 /** Accepts a dialog's default button, and returns what the dialog said. */

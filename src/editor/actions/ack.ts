@@ -14,8 +14,9 @@ import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { restoreEntry } from '../history/restore';
 import { pickQueue } from '../queues/pick';
+import { messageLabel } from '../queues/pick-messages';
 import { jobContext, readQueue } from '../queues/read';
-import { messageLabel, resolveSelection, type Selection } from '../queues/selection';
+import { resolveSelection, type Selection } from '../queues/selection';
 import { execute, report } from './execute';
 import { confirmAction, describeCount, describePlace, openSource } from './source';
 

@@ -1,3 +1,4 @@
+import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { describeError, toError } from '../../message/problem';
 import { inert } from './text';
@@ -48,6 +49,12 @@ function toItems<T>(options: Option<T>[], alwaysShow = false): Item<T>[] {
       detail: detail && inert(detail),
     },
   ]);
+}
+
+/** A walkthrough, whose tab has no input, takes the focus 250 ms after the palette closes, even from a question. */
+async function waitOutWalkthrough(): Promise<void> {
+  const tab = vscode.window.tabGroups.activeTabGroup.activeTab;
+  if (tab && !tab.input) await delay(350);
 }
 
 /**
@@ -138,12 +145,15 @@ export class Steps {
         (loaded) => fill(toItems(loaded)),
         fail,
       );
+      // With nothing ticked, Enter takes the highlighted item; but not one that has just been unticked.
+      let hasTicked = false;
+      list.onDidChangeSelection(({ length }) => (hasTicked ||= canSelectMany && length > 0));
       list.onDidAccept(() => {
         const offered = new Set(list.items);
-        const chosen = list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
+        const chosen = hasTicked || list.selectedItems.length > 0 ? list.selectedItems : list.activeItems;
         const picked = chosen.filter((item) => offered.has(item));
         if (picked.length > 0) answer(picked.map(({ value }) => value) as [T, ...T[]]);
-        else if (canSelectMany) list.title = `${this.title}: none is ticked yet`;
+        else if (canSelectMany) list.title = `${this.title}: none is ticked`;
       });
     });
   }
@@ -164,7 +174,10 @@ export class Steps {
   }
 
   private async step<T>(asked: boolean, work: () => Promise<T>): Promise<T> {
-    if (this.at === this.answers.length) this.answers.push({ value: await work(), asked });
+    if (this.at === this.answers.length) {
+      if (asked && !this.answers.some((answer) => answer.asked)) await waitOutWalkthrough();
+      this.answers.push({ value: await work(), asked });
+    }
     return this.answers[this.at++]?.value as T;
   }
 }

@@ -12,7 +12,8 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue } from '../queues/pick';
-import { givenMessages, messagesInView, pickMessages } from '../queues/selection';
+import { pickMessages } from '../queues/pick-messages';
+import { givenMessages, messagesInView } from '../queues/selection';
 import { activeMessageDocument, isMessageDocument, parseDocument } from './parse';
 
 const stem = (uri: vscode.Uri): string => safeFileName(basename(uri.path).replace(/\.amqp\.json$/i, ''));
@@ -35,7 +36,7 @@ async function documentsFor(
   if (active) return [active];
   const { listing, entries } =
     (await givenMessages(services, argument, others)) ??
-    (argument === undefined ? messagesInView(services)[0] : undefined) ??
+    (argument === undefined ? messagesInView(services)[0]?.value : undefined) ??
     (await Steps.run(title, async (steps) =>
       pickMessages(services, steps, await pickQueue(services, steps), most),
     ));

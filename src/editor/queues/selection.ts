@@ -1,16 +1,15 @@
 import * as vscode from 'vscode';
-import { bodyPreview } from '../../message/body/views';
 import type { Message } from '../../message/message';
 import { Problem } from '../../message/problem';
-import { count, formatNumber, formatTime, oneLine } from '../../message/wording';
+import { count } from '../../message/wording';
 import type { Entry } from '../../operations/snapshot/snapshot';
 import { textIn } from '../common/commands';
 import type { Services } from '../common/services';
-import { setting } from '../common/settings';
 import type { Option, Steps } from '../common/steps';
 import type { MessageTab } from '../documents/tabs';
 import type { Listing } from './listings';
 import { givenQueue, pickQueue } from './pick';
+import { messageLabel, pickMessages } from './pick-messages';
 import { readQueue } from './read';
 import type { QueueRef } from './refs';
 
@@ -61,43 +60,6 @@ export async function givenMessages(
   return fromNodes(argument.listing, nodes);
 }
 
-export function messageLabel({ position, summary }: Entry): string {
-  return `#${position} ${oneLine(summary.routingKey, 80)}`.trim();
-}
-
-function messageOption(entry: Entry): Option<Entry> {
-  const { time, exception, reason } = entry.summary;
-  const description = [time && formatTime(time), oneLine(exception || reason)].filter(Boolean).join(' · ');
-  return { value: entry, label: messageLabel(entry), description, detail: bodyPreview(entry.load()) };
-}
-
-const maxInPicker = 2000;
-
-export async function pickMessages(
-  services: Services,
-  steps: Steps,
-  ref: QueueRef,
-  most = Infinity,
-): Promise<Chosen> {
-  const listing = await steps.once(async () => {
-    const known = services.listings.find(ref);
-    return known?.entries.length ? known : readQueue(services, ref, setting('peekCount'));
-  });
-  if (listing.entries.length === 0) throw new Problem(`"${ref.queue}" has no messages ready.`);
-  const offered = listing.entries.slice(0, maxInPicker);
-  const scope =
-    offered.length < listing.total
-      ? `the first ${formatNumber(offered.length)} of ${count(listing.total)}`
-      : count(offered.length);
-  const question = {
-    placeholder: `Choose among ${scope}; type to search`,
-    options: offered.map(messageOption),
-    searchAll: true,
-  };
-  const entries = most === 1 ? [await steps.pick(question)] : await steps.pickMany(question);
-  return { listing, entries: entries.sort((a, b) => a.position - b.position) };
-}
-
 /** Several messages of one queue. A single one that is selected is also the open one. */
 function selectedInTree({ queuesView }: Services): Chosen | undefined {
   const nodes = queuesView.visible ? queuesView.selection.filter((node) => node.kind === 'message') : [];
@@ -108,20 +70,30 @@ function selectedInTree({ queuesView }: Services): Chosen | undefined {
   return first && second && current ? fromNodes(first.listing, nodes) : undefined;
 }
 
-/** What is in front of the user: the rows selected in a table, the messages selected in the tree, the open message. */
-export function messagesInView(services: Services): Chosen[] {
-  const uri = vscode.window.activeTextEditor?.document.uri;
-  const tab = uri && services.tabs.at(uri);
-  const all = [services.tables.activeSelection(), selectedInTree(services), tab && fromTab(tab)];
-  return all.filter((each) => each !== undefined);
+function inView(chosen: Chosen, label: string): Option<Chosen> {
+  return { value: chosen, label, description: chosen.listing.title, icon: 'mail' };
 }
 
-function inViewOption(chosen: Chosen): Option<Chosen> {
-  const { tab, entries, listing } = chosen;
-  const selected =
-    entries.length === 1 ? 'The Selected Message' : `The ${count(entries.length, 'Selected Message')}`;
-  const label = tab ? `The Open Message, ${messageLabel(tab.entry)}` : selected;
-  return { value: chosen, label, description: listing.title, icon: 'mail' };
+function selectedIn(place: string, chosen: Chosen | undefined): Option<Chosen>[] {
+  if (!chosen) return [];
+  const { length } = chosen.entries;
+  return [
+    inView(chosen, `The ${length === 1 ? 'Message' : count(length, 'Message')} Selected in the ${place}`),
+  ];
+}
+
+/** What is in front of the user, the likeliest first: a table's or the tree's selection, and the open message. */
+export function messagesInView(services: Services): Option<Chosen>[] {
+  const document = vscode.window.activeTextEditor?.document;
+  const tab = document && services.tabs.at(document.uri);
+  const selected = selectedInTree(services);
+  const open = tab ? [inView(fromTab(tab), `The Open Message, ${messageLabel(tab.entry)}`)] : [];
+  const inTree = selectedIn('Sidebar', selected);
+  const treeFirst = tab && selected?.entries.includes(tab.entry) && document.getText() === tab.originalText;
+  return [
+    ...selectedIn('Table', services.tables.activeSelection()),
+    ...(treeFirst ? [...inTree, ...open] : [...open, ...inTree]),
+  ];
 }
 
 /** Asks for whatever a command's argument leaves open. */
@@ -135,13 +107,13 @@ export async function resolveSelection(
   if (whole) return { all: whole };
   const given = await steps.once(() => givenMessages(services, argument, others));
   if (given) return given;
-  const inView = givenQueue(services, argument)
+  const offered = givenQueue(services, argument)
     ? []
     : await steps.once(() => Promise.resolve(messagesInView(services)));
-  if (inView.length > 0) {
+  if (offered.length > 0) {
     const picked = await steps.pick<Chosen | undefined>({
       placeholder: 'Which messages?',
-      options: [...inView.map(inViewOption), { value: undefined, label: 'Other Messages…', icon: 'inbox' }],
+      options: [...offered, { value: undefined, label: 'Other Messages…', icon: 'inbox' }],
     });
     if (picked) return picked;
   }

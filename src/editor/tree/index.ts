@@ -23,7 +23,8 @@ async function peek(services: Services, tree: QueueTree, argument: unknown): Pro
   const [first] = listing.entries;
   if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
   // The list goes first: opening an editor keeps the window busy for longer.
-  await show(services, tree, ref, false).finally(() => services.tabs.open(listing, first));
+  const options = { preserveFocus: argument !== undefined };
+  await show(services, tree, ref, false).finally(() => services.tabs.open(listing, first, options));
 }
 
 async function peekMore(services: Services, argument: unknown): Promise<void> {

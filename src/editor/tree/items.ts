@@ -6,8 +6,8 @@ import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import { inert } from '../common/text';
 import { describeEndpoint } from '../connections/questions';
+import { messageLabel } from '../queues/pick-messages';
 import { queueKey, vhostKey } from '../queues/refs';
-import { messageLabel } from '../queues/selection';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
