@@ -30,7 +30,7 @@ export async function go(key: string, label: RegExp) {
 
 /**
  * The input of the open question. Keys are sent to it by name, since VS Code now and then takes the focus from a
- * question that opens within milliseconds of a tree's refresh or of a webview's getting the focus.
+ * question that opens within milliseconds of a tree's refresh.
  */
 const question = () => code.page.locator('.quick-input-box input');
 

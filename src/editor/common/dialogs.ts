@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { printable } from '../../message/wording';
+import { focusSettled } from './focus';
 import { inert } from './text';
 
 /** A modal question whose detail is paragraphs of lines. Returns the button pressed; anything else cancels the command. */
@@ -12,6 +13,7 @@ export async function confirm<T extends string>(
     .map((lines) => [lines].flat().join('\n'))
     .filter(Boolean)
     .join('\n\n');
+  await focusSettled();
   return orCancel(
     await vscode.window.showWarningMessage(
       inert(question),
@@ -22,6 +24,7 @@ export async function confirm<T extends string>(
 }
 
 export async function confirmByTyping(queue: string, title: string): Promise<void> {
+  await focusSettled();
   const typed = await vscode.window.showInputBox({
     title: inert(title),
     prompt: inert(`Type the queue's name, ${queue}, to confirm.`),

@@ -1,6 +1,6 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { describeError, toError } from '../../message/problem';
+import { focusSettled } from './focus';
 import { inert } from './text';
 
 export interface Option<T> {
@@ -49,12 +49,6 @@ function toItems<T>(options: Option<T>[], alwaysShow = false): Item<T>[] {
       detail: detail && inert(detail),
     },
   ]);
-}
-
-/** A walkthrough, whose tab has no input, takes the focus 250 ms after the palette closes, even from a question. */
-async function waitOutWalkthrough(): Promise<void> {
-  const tab = vscode.window.tabGroups.activeTabGroup.activeTab;
-  if (tab && !tab.input) await delay(350);
 }
 
 /**
@@ -175,7 +169,7 @@ export class Steps {
 
   private async step<T>(asked: boolean, work: () => Promise<T>): Promise<T> {
     if (this.at === this.answers.length) {
-      if (asked && !this.answers.some((answer) => answer.asked)) await waitOutWalkthrough();
+      if (asked && !this.answers.some((answer) => answer.asked)) await focusSettled();
       this.answers.push({ value: await work(), asked });
     }
     return this.answers[this.at++]?.value as T;
