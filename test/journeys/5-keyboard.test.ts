@@ -206,9 +206,11 @@ describe('by keyboard alone', () => {
   });
 
   it('takes all that is typed into a question that opens over the walkthrough', async () => {
+    await run('View: Close All Editors');
     await run('Welcome: Open Walkthrough...');
     await choose('Select a walkthrough', 'Get Started with Queue Inspector');
-    await code.page.locator('.getting-started-step:focus').waitFor();
+    // VS Code does not always focus a walkthrough that it opens.
+    await code.page.locator('.getting-started-step.expanded').focus();
     await run('RabbitMQ: Add Connection…');
     await code.page.locator('.quick-input-title', { hasText: 'Add Connection' }).waitFor();
     const uri = 'amqp://127.0.0.1';
