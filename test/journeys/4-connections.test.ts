@@ -55,6 +55,24 @@ describe('a broker with several virtual hosts', () => {
     await eventually(() => assert.ok(requests() > before + 4));
   });
 
+  it("does not go back from a refreshed count to the management API's older one", async () => {
+    const staging = await Rabbit.connect(rabbit.ports, 'staging');
+    const listed = async () => (await rabbit.api('queues/staging/lagging')).messages_ready;
+    await staging.queue([], {}, { name: 'lagging' });
+    await eventually(async () => assert.equal(await listed(), 0));
+    await staging.publish('', 'lagging', ['new']);
+    await code.command('RabbitMQ: Refresh');
+    await code.expectRow('lagging', '1 ready');
+    const shown = new Set();
+    await eventually(async () => {
+      shown.add(/\d+ ready/.exec(await code.row('lagging').innerText())?.[0]);
+      assert.equal(await listed(), 1);
+    });
+    assert.deepEqual([...shown], ['1 ready']);
+    await staging.channel.deleteQueue('lagging');
+    await staging.close();
+  });
+
   it('is not polled while the view is hidden', async () => {
     await code.showSidebar('Explorer');
     // Only time can show that nothing happens: there must be a stretch of three polling periods without a request.

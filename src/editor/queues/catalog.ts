@@ -23,7 +23,8 @@ export class Catalog {
   private readonly queueLists = new Map<string, Answer<QueueList>>();
   private readonly pages = new Map<string, number>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
-  private polling = false;
+  /** When each list was first shown or last refreshed by hand. */
+  private readonly askedAt = new Map<string, number>();
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
 
@@ -33,15 +34,14 @@ export class Catalog {
   ) {
     connections.onDidChange(() => {
       // What is known of a connection may be of its old address.
-      for (const cache of [this.vhostLists, this.queueLists, this.freshCounts]) cache.clear();
-      this.polling = false;
+      for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.askedAt]) cache.clear();
       this.changed.fire();
     });
   }
 
   async refresh(): Promise<void> {
     this.freshCounts.clear();
-    this.polling = false;
+    this.askedAt.clear();
     const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((answer) =>
       answer.renew(),
     );
@@ -50,7 +50,6 @@ export class Catalog {
 
   /** Leaves alone what is still loading, and what refused the login: repeated failures can lock an account. */
   async poll(): Promise<void> {
-    this.polling = true;
     for (const answer of this.queueLists.values()) {
       if (answer.isLoading) continue;
       const failure = await answer.latest.then(
@@ -135,13 +134,17 @@ export class Catalog {
   }
 
   private async load(ref: VhostRef): Promise<QueueList> {
+    const askedAt = this.askedAt.get(vhostKey(ref)) ?? Date.now();
+    this.askedAt.set(vhostKey(ref), askedAt);
+    // A poll that closely follows counts exactly too, or it would bring back the API's older figures.
+    const exact = Date.now() - askedAt < freshForMs;
     const broker = await this.connections.broker(ref);
     return loadQueues(broker, {
       ...this.filter,
       pages: this.pages.get(vhostKey(ref)) ?? 1,
       pinned: this.memory.list('pinned', broker.address),
       named: this.memory.list('named', broker.address),
-      exact: !this.polling,
+      exact,
     });
   }
 }
