@@ -23,7 +23,7 @@ export class Catalog {
   private readonly queueLists = new Map<string, Answer<QueueList>>();
   private readonly pages = new Map<string, number>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
-  /** When each list was first shown or last refreshed by hand. */
+  /** When each list was first loaded or last refreshed. A poll does not count. */
   private readonly askedAt = new Map<string, number>();
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
