@@ -3,7 +3,20 @@ import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
 // Imports point down this list only.
-const layers = ['editor', 'webview', 'cli', 'operations', 'broker', 'files', 'message'];
+const layers = [
+  'editor',
+  'webview',
+  'cli',
+  'actions',
+  'sources',
+  'pipeline',
+  'topology',
+  'connections',
+  'broker',
+  'files',
+  'message',
+  'base',
+];
 
 const layering = layers.map((layer, index) => ({
   files: [`src/${layer}/**`],

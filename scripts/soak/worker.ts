@@ -1,11 +1,11 @@
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
-import { safe } from '../../src/broker/publishing/verdict';
+import { safe } from '../../src/broker/publishing/delivery-result';
 import { HistoryStore } from '../../src/files/history/store';
-import { ToBroker } from '../../src/operations/destinations/broker';
-import { visiting, type Destination } from '../../src/operations/destinations/destination';
-import { runJob } from '../../src/operations/pipeline/run';
+import { ToBroker } from '../../src/pipeline/destinations/broker';
+import { visiting, type Destination } from '../../src/pipeline/destinations/destination';
+import { runJob } from '../../src/pipeline/run';
 
 // One action in a process of its own, so that it can be killed.
 

@@ -1,6 +1,6 @@
-import { Problem } from '../message/problem';
+import { Problem } from '../base/problem';
 import { hostLabel, type Endpoint } from './address/endpoint';
-import { Link } from './amqp/link';
+import { Link } from './amqp/connection';
 import type { ManagementApi } from './management/api';
 
 export interface BrokerOptions {

@@ -1,10 +1,10 @@
-import { count, formatNumber } from '../message/wording';
-import { visiting } from '../operations/destinations/destination';
-import { forecast } from '../operations/landing/forecast';
-import type { Job, JobContext } from '../operations/pipeline/job';
-import { runJob } from '../operations/pipeline/run';
-import { savedMessages, Snapshot } from '../operations/snapshot/snapshot';
-import { describeTarget } from '../operations/target';
+import { count, formatNumber } from '../base/wording';
+import { visiting } from '../pipeline/destinations/destination';
+import { forecast } from '../actions/forecast';
+import type { Job, JobContext } from '../pipeline/job';
+import { runJob } from '../pipeline/run';
+import { savedMessages, Snapshot } from '../sources/snapshot';
+import { describeTarget } from '../pipeline/target';
 import type { Options } from './options';
 import type { Terminal } from './terminal';
 

@@ -1,5 +1,5 @@
-import { Problem } from '../message/problem';
-import { suggestion } from '../message/suggestion';
+import { Problem } from '../base/problem';
+import { suggestion } from '../base/suggestion';
 
 export class UsageProblem extends Problem {}
 

@@ -1,4 +1,4 @@
-import { describeError } from '../message/problem';
+import { describeError } from '../base/problem';
 import { parseFlags, usage, UsageProblem } from './flags';
 import { keepMemoryLow } from './memory';
 import { readOptions } from './options';

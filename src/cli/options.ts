@@ -5,8 +5,8 @@ import { Broker } from '../broker/broker';
 import { ManagementApi } from '../broker/management/api';
 import { layouts, type FileLayout } from '../files/output/file-dump';
 import { compileFilter, type Filter } from '../message/filter/compile';
-import { describeError } from '../message/problem';
-import { replayToQueue, type Target } from '../operations/target';
+import { describeError } from '../base/problem';
+import { replayToQueue, type Target } from '../pipeline/target';
 import { UsageProblem, type Flags } from './flags';
 
 /** The flags, checked and turned into what the operations take. */

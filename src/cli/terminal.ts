@@ -1,6 +1,6 @@
-import { formatNumber, printable } from '../message/wording';
-import { describeForecast, type Forecast } from '../operations/landing/forecast';
-import type { Progress } from '../operations/outcome';
+import { formatNumber, printable } from '../base/wording';
+import { describeForecast, type Forecast } from '../actions/forecast';
+import type { Progress } from '../pipeline/outcome';
 
 /** File names go to standard output, and everything else to standard error. */
 export class Terminal {

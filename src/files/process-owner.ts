@@ -1,5 +1,5 @@
 import { utimes } from 'node:fs/promises';
-import { systemCode } from '../message/problem';
+import { systemCode } from '../base/problem';
 
 // Systems hand out a dead process's id again, Windows within minutes. So an owner also keeps touching its file.
 

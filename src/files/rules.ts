@@ -1,5 +1,5 @@
 import * as v from 'valibot';
-import { JsonDocument, member } from '../message/json/document';
+import { JsonDocument, member } from '../base/json/document';
 import type { AckRule } from '../message/rules';
 import { inFile, readTextFile } from './input/text';
 import { documented, validate } from './input/validate';

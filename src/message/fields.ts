@@ -1,5 +1,5 @@
 import type { Field, SmallIntegerType } from './message';
-import { Problem } from './problem';
+import { Problem } from '../base/problem';
 import { smallIntegers } from './wire/layout';
 
 // Builds header values from what files and envelopes say, refusing whatever the wire could not hold.

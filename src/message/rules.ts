@@ -1,8 +1,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import { decodeBody, isStructured } from './body/decode';
-import { parseExact } from './json/document';
+import { parseExact } from '../base/json/document';
 import type { Message } from './message';
-import { oneLine } from './wording';
+import { oneLine } from '../base/wording';
 
 export interface AckRule {
   routingKey: string;

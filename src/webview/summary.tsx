@@ -1,5 +1,5 @@
 import type { JSX } from 'preact';
-import { count, formatNumber, formatTime, oneLine } from '../message/wording';
+import { count, formatNumber, formatTime, oneLine } from '../base/wording';
 import { menu } from './host';
 import { groupings, type Grouping, type Histogram } from './protocol';
 import type { QueryProps } from './toolbar';

@@ -1,6 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
-import { count, formatNumber, formatTime } from '../message/wording';
+import { count, formatNumber, formatTime } from '../base/wording';
 import { focusRows } from './focus';
 import { send } from './host';
 import type { Query, TableAction, TableState } from './protocol';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Proxy } from '../../scripts/support/proxy';
 import { eventually } from '../../scripts/support/waiting';
-import { safe } from '../../src/broker/publishing/verdict';
+import { safe } from '../../src/broker/publishing/delivery-result';
 import type { HistoryStore } from '../../src/files/history/store';
 import type { Message } from '../../src/message/message';
 import { rabbit } from '../support/broker-hooks';

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { parseMessageFile } from '../../src/files/format/read';
 import { formatMessageFile } from '../../src/files/format/write';
-import { ToBroker } from '../../src/operations/destinations/broker';
-import { deliverSaved } from '../../src/operations/publish';
+import { ToBroker } from '../../src/pipeline/destinations/broker';
+import { deliverSaved } from '../../src/pipeline/deliver-saved';
 import { rabbit } from '../support/broker-hooks';
 import { brokerAt, move, peek, tally } from '../support/engine';
 import { quorum } from '../support/rabbit';

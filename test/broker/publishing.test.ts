@@ -1,7 +1,8 @@
 import assert from 'node:assert/strict';
 import { Proxy } from '../../scripts/support/proxy';
-import { ToBroker } from '../../src/operations/destinations/broker';
-import { createQueue, purgeQueue } from '../../src/operations/queues';
+import { ToBroker } from '../../src/pipeline/destinations/broker';
+import { createQueue } from '../../src/broker/queues';
+import { purgeQueue } from '../../src/pipeline/purge';
 import { maxMessageSize, node, rabbit } from '../support/broker-hooks';
 import { brokerAt, move, newStore, run, tally, told } from '../support/engine';
 import { numbered, quorum, Rabbit, unique } from '../support/rabbit';

@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { Proxy } from '../../scripts/support/proxy';
-import { readingCosts } from '../../src/operations/costs';
-import { inspectQueue } from '../../src/operations/queues';
+import { readingCosts } from '../../src/actions/reading-costs';
+import { inspectQueue } from '../../src/broker/queues';
 import { rabbit } from '../support/broker-hooks';
 import { brokerAt, choose, peek, run, tally } from '../support/engine';
 import { numbered, quorum, Rabbit, unique } from '../support/rabbit';

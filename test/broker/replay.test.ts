@@ -1,12 +1,12 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { eventually } from '../../scripts/support/waiting';
-import { findDeadLetterQueues } from '../../src/operations/dead-letter-queues';
-import { ToBroker } from '../../src/operations/destinations/broker';
-import { describeForecast, forecast } from '../../src/operations/landing/forecast';
-import { deliverSaved } from '../../src/operations/publish';
-import { canShovel, shovelQueue } from '../../src/operations/shovel';
-import { replayToQueue } from '../../src/operations/target';
+import { findDeadLetterQueues } from '../../src/topology/dead-letter-queues';
+import { ToBroker } from '../../src/pipeline/destinations/broker';
+import { describeForecast, forecast } from '../../src/actions/forecast';
+import { deliverSaved } from '../../src/pipeline/deliver-saved';
+import { canShovel, shovelQueue } from '../../src/pipeline/shovel';
+import { replayToQueue } from '../../src/pipeline/target';
 import { seeded } from '../support/arbitraries';
 import { rabbit } from '../support/broker-hooks';
 import { brokerAt, move, tally, told } from '../support/engine';

@@ -6,13 +6,13 @@ import { ManagementApi } from '../../src/broker/management/api';
 import { HistoryStore } from '../../src/files/history/store';
 import { fingerprint, sketch } from '../../src/message/fingerprint';
 import type { Message } from '../../src/message/message';
-import { ToBroker } from '../../src/operations/destinations/broker';
-import { visiting } from '../../src/operations/destinations/destination';
-import type { Job, JobContext } from '../../src/operations/pipeline/job';
-import { runJob } from '../../src/operations/pipeline/run';
-import { chosen, everything } from '../../src/operations/selectors';
-import type { Target } from '../../src/operations/target';
-import type { Outcome } from '../../src/operations/outcome';
+import { ToBroker } from '../../src/pipeline/destinations/broker';
+import { visiting } from '../../src/pipeline/destinations/destination';
+import type { Job, JobContext } from '../../src/pipeline/job';
+import { runJob } from '../../src/pipeline/run';
+import { chosen, everything } from '../../src/pipeline/selectors';
+import type { Target } from '../../src/pipeline/target';
+import type { Outcome } from '../../src/pipeline/outcome';
 
 // Short ways to call the code under test.
 

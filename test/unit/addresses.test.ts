@@ -1,9 +1,9 @@
 import assert from 'node:assert/strict';
 import { parseManagementUrl, proposeManagementUrl } from '../../src/broker/address/management-url';
 import { formatUri, parseUri } from '../../src/broker/address/uri';
-import { buildBroker, secretKey } from '../../src/editor/connections/secrets';
-import { readSetting } from '../../src/editor/connections/setting';
-import { isNamedLikeDeadLetterQueue } from '../../src/operations/dead-letter-queues';
+import { buildBroker, secretKey } from '../../src/connections/secrets';
+import { readSetting } from '../../src/connections/setting';
+import { isNamedLikeDeadLetterQueue } from '../../src/topology/dead-letter-queues';
 
 describe('URIs as people paste them', () => {
   it('have the virtual host that was meant', () => {

@@ -1,8 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { parseFlags } from '../../src/cli/flags';
-import { buildBroker, secretKey } from '../../src/editor/connections/secrets';
-import { readSetting, toSetting } from '../../src/editor/connections/setting';
+import { buildBroker, secretKey } from '../../src/connections/secrets';
+import { readSetting, toSetting } from '../../src/connections/setting';
 import { HistoryStore } from '../../src/files/history/store';
 import { WireWriter } from '../../src/message/wire/writer';
 import { collect } from '../support/engine';

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { causeOf } from '../../src/message/failure/cause';
 import { account, diagnose } from '../../src/message/failure/diagnose';
 import { prepareOutgoing } from '../../src/message/outgoing';
-import { replayToQueue, route } from '../../src/operations/target';
+import { replayToQueue, route } from '../../src/pipeline/target';
 import { messageOf } from '../support/messages';
 
 const death = (queue: string, reason: string, more = {}) => ({

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/support/places';
 import { flagHelp } from '../../src/cli/flags';
-import { readSetting } from '../../src/editor/connections/setting';
+import { readSetting } from '../../src/connections/setting';
 import { parseMessageFile } from '../../src/files/format/read';
 import { readRulesFile } from '../../src/files/rules';
 import { compileFilter } from '../../src/message/filter/compile';

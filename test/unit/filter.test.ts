@@ -1,10 +1,10 @@
 import assert from 'node:assert/strict';
 import { gzipSync } from 'node:zlib';
 import { buildColumns } from '../../src/editor/table/columns';
-import { runQuery } from '../../src/editor/table/query';
+import { runQuery } from '../../src/sources/query';
 import { compileFilter } from '../../src/message/filter/compile';
 import { facetsOf } from '../../src/message/filter/facets';
-import { Snapshot } from '../../src/operations/snapshot/snapshot';
+import { Snapshot } from '../../src/sources/snapshot';
 import { messageOf, withBody } from '../support/messages';
 import { numbered } from '../support/rabbit';
 

@@ -8,7 +8,7 @@ import { formatForkFile } from '../../src/files/output/dump-queue';
 import { decodeBody } from '../../src/message/body/decode';
 import { compileFilter } from '../../src/message/filter/compile';
 import { facetsOf } from '../../src/message/filter/facets';
-import { Problem } from '../../src/message/problem';
+import { Problem } from '../../src/base/problem';
 import { WireReader } from '../../src/message/wire/reader';
 import { WireWriter } from '../../src/message/wire/writer';
 import { bytes, message, seeded } from '../support/arbitraries';

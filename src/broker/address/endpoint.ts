@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
 import { inFile } from '../../files/input/text';
-import { describeError, Problem } from '../../message/problem';
+import { describeError, Problem } from '../../base/problem';
 
 export interface Host {
   name: string;

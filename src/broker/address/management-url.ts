@@ -1,4 +1,4 @@
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import { hostLabel, type Endpoint } from './endpoint';
 import { unwrapPasted } from './uri';
 

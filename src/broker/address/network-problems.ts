@@ -1,5 +1,5 @@
-import { describeError, Problem, systemCode, type Remedy } from '../../message/problem';
-import { oneLine } from '../../message/wording';
+import { describeError, Problem, systemCode, type Remedy } from '../../base/problem';
+import { oneLine } from '../../base/wording';
 
 const diagnoses: [code: RegExp, remedy: Remedy, sentence: (where: string) => string][] = [
   [

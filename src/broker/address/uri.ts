@@ -1,4 +1,4 @@
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import { hostLabel, type Endpoint, type Host } from './endpoint';
 
 // `new URL` would take a password's / or # for the end of the host, so the parts are cut by hand.

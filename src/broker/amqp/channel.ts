@@ -1,10 +1,10 @@
 import type * as amqp from 'amqplib';
 import type { Message } from '../../message/message';
-import { describeError, Problem, toError } from '../../message/problem';
-import { oneLine } from '../../message/wording';
+import { describeError, Problem, toError } from '../../base/problem';
+import { oneLine } from '../../base/wording';
 import { FrameBatcher } from './frames';
 import { channelNumber, pipelinedGets, sendFrames, transaction } from './internals';
-import type { Link } from './link';
+import type { Link } from './connection';
 
 export interface Received {
   /** Counts from 1 on each channel, so it is also the message's position in the read. */

@@ -1,7 +1,7 @@
 import type { Message } from '../../message/message';
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import { WireWriter } from '../../message/wire/writer';
-import { formatSize } from '../../message/wording';
+import { formatSize } from '../../base/wording';
 
 const frameOverhead = 8;
 const basicClass = 60;

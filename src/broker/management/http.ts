@@ -2,8 +2,8 @@ import { once } from 'node:events';
 import { request as httpRequest, type IncomingMessage } from 'node:http';
 import { request as httpsRequest } from 'node:https';
 import { text } from 'node:stream/consumers';
-import { Problem, systemCode } from '../../message/problem';
-import { oneLine } from '../../message/wording';
+import { Problem, systemCode } from '../../base/problem';
+import { oneLine } from '../../base/wording';
 import { tlsOptions, type TlsSettings } from '../address/endpoint';
 import { networkProblem, timedOut } from '../address/network-problems';
 

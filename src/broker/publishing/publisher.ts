@@ -1,10 +1,10 @@
-import { describeError, hasCode, toError } from '../../message/problem';
-import { formatSize } from '../../message/wording';
+import { describeError, hasCode, toError } from '../../base/problem';
+import { formatSize } from '../../base/wording';
 import type { Channel } from '../amqp/channel';
-import type { Link } from '../amqp/link';
+import type { Link } from '../amqp/connection';
 import type { Broker } from '../broker';
 import { markReturned, type Publication, type Unconfirmed } from './returns';
-import { refused, safe, skipped, unknown, type Verdict } from './verdict';
+import { refused, safe, skipped, unknown, type Verdict } from './delivery-result';
 
 interface Pending extends Unconfirmed {
   settle(verdict: Verdict): void;

@@ -1,7 +1,7 @@
 import { stringField, type Message, type Table } from '../../message/message';
-import { hasCode } from '../../message/problem';
+import { hasCode } from '../../base/problem';
 import { hasEscapedBytes } from '../../message/wire/text';
-import type { Link } from '../amqp/link';
+import type { Link } from '../amqp/connection';
 import type { Broker } from '../broker';
 
 /** Each look-up is three round trips and a line in the broker's log. */

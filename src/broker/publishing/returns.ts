@@ -1,8 +1,8 @@
 import { fingerprint } from '../../message/fingerprint';
 import { header } from '../../message/headers';
 import type { Message } from '../../message/message';
-import { exchangeLabel, oneLine } from '../../message/wording';
-import { refused, unknown, type Verdict } from './verdict';
+import { exchangeLabel, oneLine } from '../../base/wording';
+import { refused, unknown, type Verdict } from './delivery-result';
 
 export interface Publication {
   /** As it goes on the wire. */

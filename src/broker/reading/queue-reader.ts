@@ -1,12 +1,12 @@
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
-import type { Link } from '../amqp/link';
+import type { Link } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
-import { ConsumeFeed } from './consume-feed';
-import type { QueueFacts } from './facts';
-import { AckSender, type Feed } from './feed';
-import { GetFeed } from './get-feed';
-import { Inbox } from './inbox';
+import { ConsumeFeed } from './consume-fetcher';
+import type { QueueFacts } from './queue-details';
+import { AckSender, type Feed } from './fetcher';
+import { GetFeed } from './get-fetcher';
+import { Inbox } from './delivery-buffer';
 import type { Reader } from './reader';
 
 export interface ReadOptions {

@@ -1,8 +1,8 @@
 import { asNumber, header } from '../../message/headers';
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
-import type { Link } from '../amqp/link';
-import { Inbox } from './inbox';
+import type { Link } from '../amqp/connection';
+import { Inbox } from './delivery-buffer';
 import type { Reader, StreamStart } from './reader';
 
 const prefetch = 1000;

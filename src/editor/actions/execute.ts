@@ -1,15 +1,15 @@
 import { fingerprint } from '../../message/fingerprint';
 import type { Message } from '../../message/message';
-import { printable } from '../../message/wording';
-import type { Destination } from '../../operations/destinations/destination';
-import { describeOutcome, isComplete, type Outcome, type Phrasing } from '../../operations/outcome';
-import { runJob } from '../../operations/pipeline/run';
-import { chosen, everything, type Selector } from '../../operations/selectors';
+import { printable } from '../../base/wording';
+import type { Destination } from '../../pipeline/destinations/destination';
+import { describeOutcome, isComplete, type Outcome, type Phrasing } from '../../pipeline/outcome';
+import { runJob } from '../../pipeline/run';
+import { chosen, everything, type Selector } from '../../pipeline/selectors';
 import type { Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
-import type { Listing } from '../queues/listings';
-import { jobContext, showHistory } from '../queues/read';
+import type { Listing } from '../state/message-lists';
+import { jobContext, showHistory } from '../state/read';
 import type { Source } from './source';
 
 export interface Action {

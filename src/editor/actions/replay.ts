@@ -1,12 +1,12 @@
 import { diagnose, isFailureHeader } from '../../message/failure/diagnose';
-import { Problem } from '../../message/problem';
-import { formatNumber } from '../../message/wording';
-import { atMost } from '../../operations/selectors';
-import { replayToQueue, type Target } from '../../operations/target';
+import { Problem } from '../../base/problem';
+import { formatNumber } from '../../base/wording';
+import { atMost } from '../../pipeline/selectors';
+import { replayToQueue, type Target } from '../../pipeline/target';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
-import { pickQueue, pickVhost } from '../queues/pick';
-import { resolveSelection, type Selection } from '../queues/selection';
+import { pickQueue, pickVhost } from '../pickers/queue';
+import { resolveSelection, type Selection } from '../pickers/selection';
 import { publishChosen } from './publish';
 import { preview, send, withEdits } from './send';
 import { confirmAction, describeCount, openSource, queueOf, type Source } from './source';

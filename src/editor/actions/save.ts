@@ -4,20 +4,20 @@ import { safeFileName } from '../../files/output/disk';
 import type { DumpWriter } from '../../files/output/dump';
 import { FileDump, layouts } from '../../files/output/file-dump';
 import { LineDump } from '../../files/output/line-dump';
-import { count } from '../../message/wording';
-import { ToFiles } from '../../operations/destinations/files';
-import type { Outcome } from '../../operations/outcome';
-import { deliverSaved } from '../../operations/publish';
-import { savedMessages } from '../../operations/snapshot/snapshot';
+import { count } from '../../base/wording';
+import { ToFiles } from '../../pipeline/destinations/files';
+import type { Outcome } from '../../pipeline/outcome';
+import { deliverSaved } from '../../pipeline/deliver-saved';
+import { savedMessages } from '../../sources/snapshot';
 import { chooseFiles, confirm } from '../common/dialogs';
 import { commandButton } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { editedMessage } from '../documents/parse';
-import { pickQueue } from '../queues/pick';
-import type { QueueRef } from '../queues/refs';
-import { resolveSelection, type Chosen } from '../queues/selection';
+import { pickQueue } from '../pickers/queue';
+import type { QueueRef } from '../state/refs';
+import { resolveSelection, type Chosen } from '../pickers/selection';
 import { execute, report } from './execute';
 import {
   checkCount,

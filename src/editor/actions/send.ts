@@ -1,20 +1,20 @@
-import { formatNumber } from '../../message/wording';
+import { formatNumber } from '../../base/wording';
 import type { SavedMessage } from '../../files/input/saved-message';
 import type { Message } from '../../message/message';
-import { ToBroker } from '../../operations/destinations/broker';
-import { describeForecast, forecast, type Forecast } from '../../operations/landing/forecast';
-import { savedMessages } from '../../operations/snapshot/snapshot';
-import { describeTarget } from '../../operations/target';
+import { ToBroker } from '../../pipeline/destinations/broker';
+import { describeForecast, forecast, type Forecast } from '../../actions/forecast';
+import { savedMessages } from '../../sources/snapshot';
+import { describeTarget } from '../../pipeline/target';
 import type { Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { showChanges } from '../documents';
 import { editedMessage } from '../documents/parse';
-import { readQueue } from '../queues/read';
-import { vhostKey } from '../queues/refs';
+import { readQueue } from '../state/read';
+import { vhostKey } from '../state/refs';
 import { execute, report, type Action } from './execute';
-import type { Aim } from './pick-target';
+import type { Aim } from '../pickers/target';
 import { describePlace, type Source } from './source';
 
 // What move, copy, park and replay share: the forecast before, and the publishing after the confirmation.

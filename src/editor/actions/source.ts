@@ -1,18 +1,18 @@
 import type { QueueAddress } from '../../broker/broker';
-import type { QueueFacts } from '../../broker/reading/facts';
+import type { QueueFacts } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
-import { Problem } from '../../message/problem';
-import { count, formatNumber, formatTime } from '../../message/wording';
-import { inspectQueue } from '../../operations/queues';
+import { Problem } from '../../base/problem';
+import { count, formatNumber, formatTime } from '../../base/wording';
+import { inspectQueue } from '../../broker/queues';
 import { confirm, confirmByTyping } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { newCosts } from '../queues/costs';
-import { askStreamStart } from '../queues/read';
-import type { QueueRef, VhostRef } from '../queues/refs';
-import type { Chosen, Selection } from '../queues/selection';
+import { newCosts } from '../state/accepted-costs';
+import { askStreamStart } from '../state/read';
+import type { QueueRef, VhostRef } from '../state/refs';
+import type { Chosen, Selection } from '../pickers/selection';
 
 /** The queue that an action takes messages from, as it is just before the confirmation. */
 export interface Source extends QueueAddress {

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { printable } from '../../message/wording';
+import { printable } from '../../base/wording';
 import { focusSettled } from './focus';
 import { inert } from './text';
 

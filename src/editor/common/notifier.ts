@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { describeError, Problem, type Remedy } from '../../message/problem';
-import { printable } from '../../message/wording';
+import { describeError, Problem, type Remedy } from '../../base/problem';
+import { printable } from '../../base/wording';
 import { id, type CommandName } from './ids';
 import { inert } from './text';
 

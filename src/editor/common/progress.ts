@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { formatNumber } from '../../message/wording';
-import type { Context } from '../../operations/outcome';
+import { formatNumber } from '../../base/wording';
+import type { Context } from '../../pipeline/outcome';
 import { inert } from './text';
 
 const quietMs = 300;

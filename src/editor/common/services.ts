@@ -2,11 +2,11 @@ import type * as vscode from 'vscode';
 import type { HistoryStore } from '../../files/history/store';
 import type { Connections } from '../connections/connections';
 import type { MessageTabs } from '../documents/tabs';
-import type { Catalog } from '../queues/catalog';
-import type { Listings } from '../queues/listings';
+import type { Catalog } from '../state/queue-list-cache';
+import type { Listings } from '../state/message-lists';
 import type { Tables } from '../table/tables';
 import type { TreeNode } from '../tree/nodes';
-import type { Memory } from './memory';
+import type { Memory } from '../state/stored-lists';
 import type { Notifier } from './notifier';
 
 /** The parts that features share. `features.ts` builds them. */

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { describeError, toError } from '../../message/problem';
+import { describeError, toError } from '../../base/problem';
 import { focusSettled } from './focus';
 import { inert } from './text';
 

@@ -1,5 +1,5 @@
 import type * as vscode from 'vscode';
-import { printable } from '../../message/wording';
+import { printable } from '../../base/wording';
 
 /** Notifications and prompts make a link of `[text](command:…)`, and labels an icon of `$(name)`. */
 export function inert(text: string): string {

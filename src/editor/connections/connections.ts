@@ -1,10 +1,10 @@
 import * as vscode from 'vscode';
 import type { Broker } from '../../broker/broker';
-import { Problem, toError } from '../../message/problem';
+import { Problem, toError } from '../../base/problem';
 import { textIn } from '../common/commands';
 import { prefix } from '../common/ids';
-import { buildBroker, lacksPassword, secretKey } from './secrets';
-import { readSetting, toSetting, type Connection, type Secrets } from './setting';
+import { buildBroker, lacksPassword, secretKey } from '../../connections/secrets';
+import { readSetting, toSetting, type Connection, type Secrets } from '../../connections/setting';
 
 export interface Listed {
   name: string;

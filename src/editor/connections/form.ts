@@ -11,7 +11,7 @@ import {
   withEndpoint,
   type Draft,
 } from './questions';
-import type { Connection } from './setting';
+import type { Connection } from '../../connections/setting';
 
 type Edit = (steps: Steps) => Draft | Promise<Draft>;
 

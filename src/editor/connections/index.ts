@@ -5,9 +5,9 @@ import { confirm } from '../common/dialogs';
 import { id, prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
-import type { VhostRef } from '../queues/refs';
+import type { VhostRef } from '../state/refs';
 import { editInForm } from './form';
-import { pickConnection } from './pick';
+import { pickConnection } from '../pickers/connection';
 import {
   askFields,
   askManagementPassword,

@@ -1,10 +1,10 @@
-import { describeError } from '../../message/problem';
+import { describeError } from '../../base/problem';
 import { confirm } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { editInForm } from './form';
 import { describeEndpoint, type Draft } from './questions';
-import { buildBroker, needsConsent } from './secrets';
+import { buildBroker, needsConsent } from '../../connections/secrets';
 
 const withoutManagement = (draft: Draft): Draft => ({
   ...draft,

@@ -4,7 +4,7 @@ import { parseMessageFile } from '../../files/format/read';
 import type { SavedMessage } from '../../files/input/saved-message';
 import { inFile, readTextFile } from '../../files/input/text';
 import type { Message } from '../../message/message';
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import type { MessageTab } from './tabs';
 
 export function isMessageDocument(uri: vscode.Uri): boolean {

@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import { formatMessageFile } from '../../files/format/write';
 import { safeFileName } from '../../files/output/disk';
-import type { Entry } from '../../operations/snapshot/snapshot';
+import type { Entry } from '../../sources/snapshot';
 import { setContext } from '../common/commands';
 import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
-import type { Listing } from '../queues/listings';
+import type { Listing } from '../state/message-lists';
 import type { MemoryFiles } from './memory-files';
 
 export interface MessageTab {

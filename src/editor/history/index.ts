@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
-import { Problem } from '../../message/problem';
-import { count, formatSize, formatTime } from '../../message/wording';
+import { Problem } from '../../base/problem';
+import { count, formatSize, formatTime } from '../../base/wording';
 import { registerCommands, setContext, textIn } from '../common/commands';
 import { confirm } from '../common/dialogs';
 import { id } from '../common/ids';
@@ -9,7 +9,7 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { inert, spoken } from '../common/text';
-import { readSaved } from '../queues/read';
+import { readSaved } from '../state/read';
 import { restoreEntry } from './restore';
 
 const icons: Record<EntryStatus, [icon: string, color?: string]> = {

@@ -1,7 +1,7 @@
-import { Problem } from '../../message/problem';
-import { count, formatTime } from '../../message/wording';
-import { ToBroker } from '../../operations/destinations/broker';
-import { deliverSaved } from '../../operations/publish';
+import { Problem } from '../../base/problem';
+import { count, formatTime } from '../../base/wording';
+import { ToBroker } from '../../pipeline/destinations/broker';
+import { deliverSaved } from '../../pipeline/deliver-saved';
 import { report } from '../actions/execute';
 import { describePlace } from '../actions/source';
 import { confirm } from '../common/dialogs';

@@ -1,7 +1,7 @@
 import { bodyPreview } from '../../message/body/views';
 import { valuesReader } from '../../message/filter/facets';
-import { formatNumber, formatSize, formatTime, oneLine } from '../../message/wording';
-import type { Entry } from '../../operations/snapshot/snapshot';
+import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
+import type { Entry } from '../../sources/snapshot';
 import type { Column } from '../../webview/protocol';
 
 export type SortKey = string | number | bigint | undefined;

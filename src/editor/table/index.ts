@@ -2,16 +2,16 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import { findMessageFiles } from '../../files/input/find';
 import { readMessageFiles } from '../../files/input/read';
-import { Problem } from '../../message/problem';
-import { count } from '../../message/wording';
+import { Problem } from '../../base/problem';
+import { count } from '../../base/wording';
 import { chooseMessageFiles } from '../actions/publish';
 import { registerCommands } from '../common/commands';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { pickQueue } from '../queues/pick';
-import { readQueue, readSaved } from '../queues/read';
-import { queueKey } from '../queues/refs';
+import { pickQueue } from '../pickers/queue';
+import { readQueue, readSaved } from '../state/read';
+import { queueKey } from '../state/refs';
 
 async function inspect(services: Services, argument: unknown): Promise<void> {
   const ref = await Steps.run('Inspect Queue', (steps) => pickQueue(services, steps, argument));

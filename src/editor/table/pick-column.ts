@@ -1,6 +1,6 @@
 import { fieldNames } from '../../message/filter/facets';
-import { jsonPaths } from '../../message/json/lookup';
-import type { Entry } from '../../operations/snapshot/snapshot';
+import { jsonPaths } from '../../base/json/lookup';
+import type { Entry } from '../../sources/snapshot';
 import { Steps } from '../common/steps';
 
 const sampleSize = 200;

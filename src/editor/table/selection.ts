@@ -1,4 +1,4 @@
-import type { Entry } from '../../operations/snapshot/snapshot';
+import type { Entry } from '../../sources/snapshot';
 import type { RowRef } from '../../webview/protocol';
 
 export function rowAt(rows: Entry[], { index, position }: RowRef): Entry | undefined {

@@ -1,16 +1,16 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
-import { describeError } from '../../message/problem';
-import { count } from '../../message/wording';
+import { describeError } from '../../base/problem';
+import { count } from '../../base/wording';
 import type { MenuContext, Query, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
-import type { Listing } from '../queues/listings';
-import { queueKey } from '../queues/refs';
+import type { Listing } from '../state/message-lists';
+import { queueKey } from '../state/refs';
 import { buildColumns, cellText, type ColumnModel } from './columns';
 import { createPanel } from './page';
 import { pickColumn } from './pick-column';
-import { noResult, runQuery } from './query';
+import { noResult, runQuery } from '../../sources/query';
 import { rowAt, RowSelection } from './selection';
 
 export type TableServices = Pick<

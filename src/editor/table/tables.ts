@@ -1,11 +1,11 @@
-import { Problem } from '../../message/problem';
-import type { Entry } from '../../operations/snapshot/snapshot';
+import { Problem } from '../../base/problem';
+import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { textIn } from '../common/commands';
-import type { Listing } from '../queues/listings';
-import type { QueueRef } from '../queues/refs';
-import type { Chosen } from '../queues/selection';
-import { runQuery } from './query';
+import type { Listing } from '../state/message-lists';
+import type { QueueRef } from '../state/refs';
+import type { Chosen } from '../pickers/selection';
+import { runQuery } from '../../sources/query';
 import { Table, type Loader, type TableServices } from './table';
 
 const chosenIn = (table: Table, entries: Entry[]): Chosen => ({

@@ -1,9 +1,9 @@
-import { describeError, Problem } from '../../message/problem';
-import { formatNumber, formatTime } from '../../message/wording';
+import { describeError, Problem } from '../../base/problem';
+import { formatNumber, formatTime } from '../../base/wording';
 import { remedies } from '../common/notifier';
 import type { Services } from '../common/services';
-import { byUrgency } from '../queues/pick';
-import type { QueueRef, VhostRef } from '../queues/refs';
+import { byUrgency } from '../pickers/queue';
+import type { QueueRef, VhostRef } from '../state/refs';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 /** A failure in place, with its remedy and a retry. */

@@ -1,14 +1,14 @@
 import * as vscode from 'vscode';
-import { inspectQueue } from '../../operations/queues';
+import { inspectQueue } from '../../broker/queues';
 import { registerCommands, textIn } from '../common/commands';
 import { orCancel } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { pickQueue, pickVhost } from '../queues/pick';
-import { readQueue } from '../queues/read';
-import type { QueueRef } from '../queues/refs';
+import { pickQueue, pickVhost } from '../pickers/queue';
+import { readQueue } from '../state/read';
+import type { QueueRef } from '../state/refs';
 import type { TreeNode } from './nodes';
 import { registerPins } from './pins';
 import { QueueTree } from './view';

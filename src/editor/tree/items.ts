@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
 import { hostLabel } from '../../broker/address/endpoint';
 import { bodyPreview } from '../../message/body/views';
-import { count, formatNumber, formatSize, formatTime, oneLine } from '../../message/wording';
+import { count, formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import { inert } from '../common/text';
 import { describeEndpoint } from '../connections/questions';
-import { messageLabel } from '../queues/pick-messages';
-import { queueKey, vhostKey } from '../queues/refs';
+import { messageLabel } from '../pickers/messages';
+import { queueKey, vhostKey } from '../state/refs';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;

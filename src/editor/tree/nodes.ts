@@ -1,9 +1,9 @@
 import type { ExchangeInfo } from '../../broker/management/replies';
-import type { Entry } from '../../operations/snapshot/snapshot';
+import type { Entry } from '../../sources/snapshot';
 import type { CommandName } from '../common/ids';
-import type { Listing } from '../queues/listings';
-import type { QueueRow } from '../queues/load';
-import type { QueueRef, VhostRef } from '../queues/refs';
+import type { Listing } from '../state/message-lists';
+import type { QueueRow } from '../../topology/queue-list';
+import type { QueueRef, VhostRef } from '../state/refs';
 
 export type QueueNode = QueueRef & { kind: 'queue'; row: QueueRow; pinned: boolean; named: boolean };
 

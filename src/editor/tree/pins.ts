@@ -1,9 +1,9 @@
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 import { registerCommands, setContext, type Handler } from '../common/commands';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
-import { givenQueue, pickQueue, pickVhost } from '../queues/pick';
-import type { QueueRef } from '../queues/refs';
+import { givenQueue, pickQueue, pickVhost } from '../pickers/queue';
+import type { QueueRef } from '../state/refs';
 
 async function pickPinned(services: Services, steps: Steps, argument: unknown): Promise<QueueRef> {
   const given = givenQueue(services, argument);

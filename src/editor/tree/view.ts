@@ -1,11 +1,11 @@
 import * as vscode from 'vscode';
-import { count } from '../../message/wording';
+import { count } from '../../base/wording';
 import { setContext, textIn } from '../common/commands';
 import { prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { spoken } from '../common/text';
-import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../queues/refs';
+import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../state/refs';
 import { childrenOf, failureNodes } from './children';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';

@@ -1,8 +1,8 @@
 import type { Node } from 'jsonc-parser';
 import * as v from 'valibot';
 import { fromBase64 } from '../../message/body/encode';
-import { member, type JsonDocument } from '../../message/json/document';
-import { compactJson } from '../../message/json/layout';
+import { member, type JsonDocument } from '../../base/json/document';
+import { compactJson } from '../../base/json/layout';
 import { shortText } from '../format/schema';
 import { checkedMessage, type MessageFormat, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';

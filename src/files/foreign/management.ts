@@ -1,8 +1,8 @@
 import * as v from 'valibot';
 import { fromBase64 } from '../../message/body/encode';
-import { member } from '../../message/json/document';
+import { member } from '../../base/json/document';
 import { decodeText } from '../../message/wire/text';
-import { formatNumber } from '../../message/wording';
+import { formatNumber } from '../../base/wording';
 import { shortText } from '../format/schema';
 import { checkedMessage, type MessageFormat } from '../input/saved-message';
 import { validate } from '../input/validate';

@@ -1,6 +1,6 @@
 import type { Node } from 'jsonc-parser';
 import * as v from 'valibot';
-import { member, type JsonDocument } from '../../message/json/document';
+import { member, type JsonDocument } from '../../base/json/document';
 import type { Properties, Table } from '../../message/message';
 import { propertyOrder } from '../../message/wire/layout';
 import { readTable, readTimestamp } from '../format/read-headers';

@@ -2,7 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { basename } from 'node:path';
 import * as v from 'valibot';
 import { fromBase64 } from '../../message/body/encode';
-import { systemCode } from '../../message/problem';
+import { systemCode } from '../../base/problem';
 import { shortText } from '../format/schema';
 import { checkedMessage, type MessageFormat } from '../input/saved-message';
 import { validate } from '../input/validate';

@@ -10,9 +10,9 @@ import {
   type BodyEncoding,
 } from '../../message/body/decode';
 import { encodeBody, fromBase64 } from '../../message/body/encode';
-import { compactJson, measureJson } from '../../message/json/layout';
+import { compactJson, measureJson } from '../../base/json/layout';
 import type { Message } from '../../message/message';
-import { Problem } from '../../message/problem';
+import { Problem } from '../../base/problem';
 
 /** A body as a file holds it. */
 export interface StoredBody {

@@ -1,14 +1,14 @@
 import type { Node } from 'jsonc-parser';
 import { fromBase64 } from '../../message/body/encode';
 import { decimalField, integerField } from '../../message/fields';
-import { members, type JsonDocument } from '../../message/json/document';
+import { members, type JsonDocument } from '../../base/json/document';
 import { stringField, type Field, type Table } from '../../message/message';
-import { Problem } from '../../message/problem';
-import { suggestion } from '../../message/suggestion';
-import { parseTime } from '../../message/time';
+import { Problem } from '../../base/problem';
+import { suggestion } from '../../base/suggestion';
+import { parseTime } from '../../base/time';
 import { maxHeaderDepth, smallIntegers } from '../../message/wire/layout';
 import { WireReader } from '../../message/wire/reader';
-import { oneLine } from '../../message/wording';
+import { oneLine } from '../../base/wording';
 
 const integerTypes = [...Object.keys(smallIntegers), 'int64'] as (keyof typeof smallIntegers | 'int64')[];
 

@@ -1,7 +1,7 @@
 import type { Node } from 'jsonc-parser';
 import { isStructured } from '../../message/body/decode';
-import { JsonDocument, member } from '../../message/json/document';
-import { compactJson } from '../../message/json/layout';
+import { JsonDocument, member } from '../../base/json/document';
+import { compactJson } from '../../base/json/layout';
 import type { Properties } from '../../message/message';
 import { checkedMessage, type MessageFormat, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';

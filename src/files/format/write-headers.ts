@@ -1,6 +1,6 @@
 import { decimalText } from '../../message/headers';
 import type { Field, Table } from '../../message/message';
-import { isoTime } from '../../message/time';
+import { isoTime } from '../../base/time';
 
 /** The indentation of the current line, or undefined to write everything on one. */
 export type Margin = string | undefined;

@@ -1,6 +1,6 @@
 import { isStructured } from '../../message/body/decode';
 import { account, diagnose } from '../../message/failure/diagnose';
-import { indentJson } from '../../message/json/layout';
+import { indentJson } from '../../base/json/layout';
 import type { Message, Properties } from '../../message/message';
 import { propertyOrder } from '../../message/wire/layout';
 import { exactBody, readableBody, type StoredBody } from './body';

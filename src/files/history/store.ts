@@ -1,7 +1,7 @@
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
-import { systemCode } from '../../message/problem';
+import { systemCode } from '../../base/problem';
 import { readMessageText } from '../input/read';
 import type { SavedMessage } from '../input/saved-message';
 import { countLines, inFile, readTextChunks } from '../input/text';

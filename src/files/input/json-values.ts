@@ -1,7 +1,7 @@
-import { JsonDocument } from '../../message/json/document';
-import { endOfString } from '../../message/json/layout';
-import { Problem } from '../../message/problem';
-import { oneLine } from '../../message/wording';
+import { JsonDocument } from '../../base/json/document';
+import { endOfString } from '../../base/json/layout';
+import { Problem } from '../../base/problem';
+import { oneLine } from '../../base/wording';
 import { countLines } from './text';
 
 const maxValueLength = 400 * 2 ** 20;

@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
-import { JsonDocument, members } from '../../message/json/document';
-import { Problem } from '../../message/problem';
+import { JsonDocument, members } from '../../base/json/document';
+import { Problem } from '../../base/problem';
 import { readDumpQueueEnvelope, sidecarSuffix } from '../foreign/dump-queue';
 import { ownFormat } from '../format/read';
 import type { MessageFile } from './find';

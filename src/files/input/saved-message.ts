@@ -1,5 +1,5 @@
 import type { Node } from 'jsonc-parser';
-import type { JsonDocument } from '../../message/json/document';
+import type { JsonDocument } from '../../base/json/document';
 import type { Message } from '../../message/message';
 import { WireWriter } from '../../message/wire/writer';
 import type { MessageSource } from '../format/schema';

@@ -2,7 +2,7 @@ import { isUtf8 } from 'node:buffer';
 import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { charsetOfMark } from '../../message/body/charset';
-import { describeError, Problem, systemCode } from '../../message/problem';
+import { describeError, Problem, systemCode } from '../../base/problem';
 
 /** JSON begins with an ASCII character, so UTF-16 shows even without a byte-order mark. */
 export function charsetOfJson(head: Buffer): string {

@@ -1,8 +1,8 @@
 import { findNodeAtLocation, type Node } from 'jsonc-parser';
 import * as v from 'valibot';
-import { members, type JsonDocument } from '../../message/json/document';
-import { suggestion } from '../../message/suggestion';
-import { oneLine } from '../../message/wording';
+import { members, type JsonDocument } from '../../base/json/document';
+import { suggestion } from '../../base/suggestion';
+import { oneLine } from '../../base/wording';
 
 /** An optional entry with the text that the editor shows for it. */
 export function documented<T>(

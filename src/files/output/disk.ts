@@ -1,7 +1,7 @@
 import { existsSync, linkSync, renameSync, unlinkSync } from 'node:fs';
 import { mkdir, open, rename } from 'node:fs/promises';
 import { setTimeout as delay } from 'node:timers/promises';
-import { systemCode } from '../../message/problem';
+import { systemCode } from '../../base/problem';
 
 /** Gives a finished file its name. Unlike a rename, it fails rather than replace another file. */
 export function giveFinalName(temporary: string, path: string): void {

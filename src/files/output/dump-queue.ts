@@ -1,8 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { isJson } from '../../message/body/decode';
-import { indentJson, measureJson } from '../../message/json/layout';
+import { indentJson, measureJson } from '../../base/json/layout';
 import type { Field, Message, Table } from '../../message/message';
-import { isoTime } from '../../message/time';
+import { isoTime } from '../../base/time';
 import { propertyOrder } from '../../message/wire/layout';
 import { snakeCase } from '../foreign/properties';
 import { objectJson, timestampJson } from '../format/write-headers';

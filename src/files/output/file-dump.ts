@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Pacer } from '../../message/pacer';
+import { Pacer } from '../../base/time-slice';
 import { sidecarSuffix } from '../foreign/dump-queue';
 import { formatMessageFile } from '../format/write';
 import { inFile } from '../input/text';

@@ -1,7 +1,7 @@
 import { decode, encode } from '@msgpack/msgpack';
 import { Encoder } from 'cbor-x/index-no-eval';
-import { JsonDocument } from '../json/document';
-import { Problem } from '../problem';
+import { JsonDocument } from '../../base/json/document';
+import { Problem } from '../../base/problem';
 import { checkShape } from './binary-shape';
 
 export type BinaryFormat = 'msgpack' | 'cbor';

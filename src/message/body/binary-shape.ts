@@ -1,5 +1,5 @@
-import { maxJsonDepth } from '../json/layout';
-import { Problem } from '../problem';
+import { maxJsonDepth } from '../../base/json/layout';
+import { Problem } from '../../base/problem';
 
 // The MessagePack and CBOR decoders believe the lengths that a body declares, so a few bytes can make
 // them allocate gigabytes or recurse without end. This walks the items first, allocating nothing.

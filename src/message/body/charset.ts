@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
-import { Problem } from '../problem';
+import { Problem } from '../../base/problem';
 
 export interface TextEncoding {
   /** Absent for UTF-8. */

@@ -1,6 +1,6 @@
 import * as zlib from 'node:zlib';
-import { Problem, systemCode } from '../problem';
-import { formatSize } from '../wording';
+import { Problem, systemCode } from '../../base/problem';
+import { formatSize } from '../../base/wording';
 
 export const compressions = ['gzip', 'deflate', 'deflate-raw', 'br', 'zstd'] as const;
 export type Compression = (typeof compressions)[number];

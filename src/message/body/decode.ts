@@ -1,6 +1,6 @@
-import { maxJsonDepth, measureJson } from '../json/layout';
+import { maxJsonDepth, measureJson } from '../../base/json/layout';
 import type { Message } from '../message';
-import { describeError } from '../problem';
+import { describeError } from '../../base/problem';
 import { binaryToJson, type BinaryFormat } from './binary-json';
 import { readText, type TextEncoding } from './charset';
 import { expand, type Compression } from './compression';

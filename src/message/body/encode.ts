@@ -1,4 +1,4 @@
-import { Problem } from '../problem';
+import { Problem } from '../../base/problem';
 import { jsonToBinary } from './binary-json';
 import { writeText } from './charset';
 import { compress } from './compression';

@@ -1,6 +1,6 @@
-import { indentJson } from '../json/layout';
+import { indentJson } from '../../base/json/layout';
 import type { Message } from '../message';
-import { formatSize, oneLine } from '../wording';
+import { formatSize, oneLine } from '../../base/wording';
 import { decodeBody, isStructured, type DecodedBody } from './decode';
 
 const maxHexBytes = 2 ** 20;

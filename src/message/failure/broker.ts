@@ -1,6 +1,6 @@
 import { asNumber, asText, fieldOf, header } from '../headers';
 import type { Field } from '../message';
-import { displayTime } from '../time';
+import { displayTime } from '../../base/time';
 import { queueOrigin, type Failure, type FailureSource } from './failure';
 
 function readDeath(entry: Field): Failure | undefined {

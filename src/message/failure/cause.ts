@@ -1,4 +1,4 @@
-import { oneLine } from '../wording';
+import { oneLine } from '../../base/wording';
 
 const dateNames =
   /\b(?:(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun),? )?(?:\d+ )?(?:Jan|Feb|Mar|Apr|May|Jun|Jul|Aug|Sep|Oct|Nov|Dec) (?=\d)/g;

@@ -1,5 +1,5 @@
 import type { Message } from '../message';
-import { formatNumber, formatTime, oneLine } from '../wording';
+import { formatNumber, formatTime, oneLine } from '../../base/wording';
 import { broker } from './broker';
 import { easyNetQ } from './easynetq';
 import type { Failure, FailureSource } from './failure';

@@ -1,8 +1,8 @@
 import * as v from 'valibot';
-import { parseExact } from '../json/document';
-import { measureJson } from '../json/layout';
+import { parseExact } from '../../base/json/document';
+import { measureJson } from '../../base/json/layout';
 import type { Message } from '../message';
-import { parseTime } from '../time';
+import { parseTime } from '../../base/time';
 import { readBasicProperties } from './easynetq-properties';
 import { exceptionLine, queueOrigin, type FailureSource } from './failure';
 

@@ -1,5 +1,5 @@
 import { asNumber, asText, header } from '../headers';
-import { parseTime } from '../time';
+import { parseTime } from '../../base/time';
 import { exceptionLine, queueOrigin, type FailureSource } from './failure';
 
 /** The name in `rabbitmq://host/vhost/name?options`. */

@@ -1,5 +1,5 @@
-import { suggestion } from '../suggestion';
-import { parseTime } from '../time';
+import { suggestion } from '../../base/suggestion';
+import { parseTime } from '../../base/time';
 import { propertyOrder } from '../wire/layout';
 import { valuesReader, type Facets } from './facets';
 import { FilterProblem, parseFilter, type Expression, type Operator, type Term } from './parse';

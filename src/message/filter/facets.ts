@@ -2,10 +2,10 @@ import { decodeBody, isStructured } from '../body/decode';
 import { causeOf } from '../failure/cause';
 import { diagnose, originLabel } from '../failure/diagnose';
 import { asText, decimalText, header } from '../headers';
-import { jsonValuesAt } from '../json/lookup';
+import { jsonValuesAt } from '../../base/json/lookup';
 import type { Field, Message } from '../message';
-import { displayTime, isoTime } from '../time';
-import { oneLine } from '../wording';
+import { displayTime, isoTime } from '../../base/time';
+import { oneLine } from '../../base/wording';
 
 /** What a list shows of a message. Text that is unknown is empty. */
 export interface Summary {

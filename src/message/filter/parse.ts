@@ -1,4 +1,4 @@
-import { Problem } from '../problem';
+import { Problem } from '../../base/problem';
 
 // A parser of our own: liqe gives OR the precedence of AND, rounds large integers, and cannot say where a
 // bracket is missing. A filter decides what is deleted, so none of that will do.

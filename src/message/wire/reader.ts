@@ -1,5 +1,5 @@
 import type { Field, Properties, SmallIntegerType, Table } from '../message';
-import { Problem } from '../problem';
+import { Problem } from '../../base/problem';
 import { maxHeaderDepth, propertyOrder, smallIntegers } from './layout';
 import { decodeText } from './text';
 

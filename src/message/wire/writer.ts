@@ -1,6 +1,6 @@
 import type { Field, Properties, Table } from '../message';
-import { Problem } from '../problem';
-import { oneLine } from '../wording';
+import { Problem } from '../../base/problem';
+import { oneLine } from '../../base/wording';
 import { propertyOrder, smallIntegers } from './layout';
 import { encodeText, hasEscapedBytes } from './text';
 

@@ -1,0 +1,116 @@
+import { describeError, Problem } from '../../base/problem';
+import { oneLine } from '../../base/wording';
+import type { Endpoint } from '../address/endpoint';
+import { Channel } from './channel';
+import { openSession, type Session } from './handshake';
+
+/** One AMQP connection. Each operation opens its own, so none is ever idle or stale. */
+export class Link {
+  /** Why the connection ended, if it has. */
+  failure: Problem | undefined;
+  /** The alarm for which the broker has stopped reading this connection. */
+  blockedBy: string | undefined;
+  readonly replyTimeoutMs: number;
+
+  private constructor(
+    private readonly session: Session,
+    endpoint: Endpoint,
+  ) {
+    this.replyTimeoutMs = endpoint.replyTimeoutMs ?? 30_000;
+    const lost = (cause: unknown): void => {
+      const reason = oneLine(session.connection.closeText ?? describeError(cause ?? 'closed'), 255);
+      this.failure ??= new Problem(`The connection to the broker was lost (${reason}). Try again.`, {
+        remedy: 'retry',
+        cause,
+      });
+    };
+    session.model.on('error', lost).on('close', lost);
+    session.model.on('blocked', (reason) => (this.blockedBy = reason));
+    session.model.on('unblocked', () => (this.blockedBy = undefined));
+  }
+
+  static async open(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<Link> {
+    return new Link(await openSession(endpoint, purpose, signal), endpoint);
+  }
+
+  get server(): { product?: string; version?: string; cluster_name?: string } {
+    return this.session.model.connection.serverProperties;
+  }
+
+  get frameMax(): number {
+    return this.session.connection.frameMax;
+  }
+
+  versionAtLeast(major: number, minor: number): boolean {
+    const [ownMajor = 0, ownMinor = 0] = (this.server.version ?? '').split('.').map((part) => parseInt(part));
+    return ownMajor > major || (ownMajor === major && ownMinor >= minor);
+  }
+
+  async channel(options: { confirms?: boolean } = {}): Promise<Channel> {
+    const { model } = this.session;
+    return new Channel(
+      this,
+      await this.reply(() => (options.confirms ? model.createConfirmChannel() : model.createChannel())),
+    );
+  }
+
+  /** Runs a request on a channel of its own, because a refusal closes the channel. */
+  async ask<T>(request: (channel: Channel) => Promise<T>): Promise<T> {
+    const channel = await this.channel();
+    return request(channel).finally(() => channel.close().catch(() => undefined));
+  }
+
+  /** Waits for the broker, and ends the connection if it stays silent. */
+  async reply<T>(request: () => Promise<T>): Promise<T> {
+    const stopWatching = this.watch();
+    try {
+      return await request();
+    } catch (error) {
+      // amqplib fails what is pending before it tells why the connection ended.
+      await Promise.resolve();
+      throw this.failure ?? error;
+    } finally {
+      stopWatching();
+    }
+  }
+
+  /** Until the returned function is called, silence from the broker ends the connection. */
+  watch(): () => void {
+    const { connection } = this.session;
+    let frames = connection.framesReceived;
+    let heardAt = Date.now();
+    const timer = setInterval(() => {
+      if (connection.framesReceived !== frames) heardAt = Date.now();
+      frames = connection.framesReceived;
+      const silence = Date.now() - heardAt;
+      if (this.blockedBy && silence > this.replyTimeoutMs / 6) {
+        this.destroy(
+          `The broker is blocking publishers (${oneLine(this.blockedBy)}). Try again when its alarm has cleared.`,
+        );
+      } else if (silence > this.replyTimeoutMs) {
+        this.destroy(
+          `The broker has not answered for ${this.replyTimeoutMs / 1000} s. Check it and your network, then try again.`,
+        );
+      }
+    }, this.replyTimeoutMs / 30);
+    return () => clearInterval(timer);
+  }
+
+  setPaused(paused: boolean): void {
+    this.session.connection.setPaused(paused);
+  }
+
+  /** Never fails, and never waits long. */
+  async close(): Promise<void> {
+    this.setPaused(false);
+    const timer = setTimeout(() => this.destroy('The connection is closed.'), 2000);
+    if (!this.failure) await this.session.model.close().catch(() => undefined);
+    clearTimeout(timer);
+    this.session.socket.destroy();
+  }
+
+  private destroy(reason: string): void {
+    this.failure ??= new Problem(reason, { remedy: 'retry' });
+    this.session.socket.destroy(this.failure);
+  }
+}

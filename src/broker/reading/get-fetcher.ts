@@ -1,0 +1,62 @@
+import type { Channel } from '../amqp/channel';
+import type { AckSender, Feed } from './fetcher';
+import type { Inbox } from './delivery-buffer';
+
+/** `basic.get`, many at a time. It makes no consumer, so an auto-delete queue survives it. */
+export class GetFeed implements Feed {
+  received = 0;
+  dry = false;
+  private decided = 0;
+  /** For each unanswered get, how many acks went before it. Its answer proves them. */
+  private readonly unanswered: number[] = [];
+  private readonly get: () => void;
+
+  constructor(
+    channel: Channel,
+    queue: string,
+    inbox: Inbox,
+    private readonly acks: AckSender,
+    private readonly window: number,
+  ) {
+    this.get = channel.getter(queue, (received) => {
+      acks.proven = this.unanswered.shift() ?? acks.proven;
+      if (received) {
+        this.received++;
+        inbox.put(received);
+      } else {
+        this.dry = true;
+        inbox.notify();
+      }
+    });
+  }
+
+  get credit(): number {
+    return this.unanswered.length;
+  }
+
+  request(horizon: number): Promise<void> {
+    const end = Math.min(horizon, this.decided + this.window);
+    while (!this.dry && this.received + this.credit < end) {
+      this.unanswered.push(this.acks.sent);
+      this.get();
+    }
+    return Promise.resolve();
+  }
+
+  freeze(): void {
+    // Only `request` asks for more.
+  }
+
+  ack(tags: number[]): void {
+    this.decided += tags.length;
+    this.acks.send(tags);
+  }
+
+  keep(tags: number[]): void {
+    this.decided += tags.length;
+  }
+
+  stop(): Promise<number[]> {
+    return Promise.resolve([]);
+  }
+}

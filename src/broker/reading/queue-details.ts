@@ -1,0 +1,122 @@
+import { describeError, hasCode, Problem } from '../../base/problem';
+import type { QueueCounts } from '../amqp/channel';
+import type { Link } from '../amqp/connection';
+import type { QueueAddress } from '../broker';
+import { settingValues, type QueueInfo } from '../management/replies';
+
+export type QueueType = 'classic' | 'quorum' | 'stream';
+
+export interface DeliveryLimit {
+  /** How often a message may be returned. Infinity is no limit. */
+  returns: number;
+  /** False when this is only the default of the broker's version. */
+  known: boolean;
+  /** From 4.3, messages that we hand back by a nack are not counted. */
+  spentByReading: boolean;
+}
+
+/** What decides how a queue can be read, and what reading it costs. */
+export interface QueueFacts extends QueueCounts {
+  type: QueueType;
+  /** False when the management API told us nothing, so that the settings below are unknown. */
+  described: boolean;
+  /** False when a policy may apply that the settings below leave out. */
+  policiesKnown: boolean;
+  autoDelete: boolean;
+  singleActiveConsumer: boolean;
+  bounded: boolean;
+  dropsHeadWhenFull: boolean;
+  expiresMessages: boolean;
+  deadLetters: boolean;
+  consumerTimeoutMs?: number;
+  deliveryLimit?: DeliveryLimit;
+}
+
+export function queueType(name: string): QueueType {
+  return /quorum/.test(name) ? 'quorum' : /stream/.test(name) ? 'stream' : 'classic';
+}
+
+async function describe({ broker, queue }: QueueAddress, link: Link): Promise<QueueInfo | undefined> {
+  const { management, vhost } = broker;
+  if (!management) return undefined;
+  try {
+    const [info, cluster] = await Promise.all([management.queue(vhost, queue), management.clusterName()]);
+    // A management URL may point at another broker that has a queue of the same name.
+    return info.name === queue && cluster === (link.server.cluster_name ?? cluster) ? info : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Each queue type refuses one of these two arguments, before a consumer exists, and names itself in the refusal. */
+async function probeType(queue: string, link: Link): Promise<QueueType> {
+  if (link.server.product !== 'RabbitMQ') return 'classic';
+  const probe = { tag: 'probe', prefetch: 1, arguments: { 'x-stream-offset': 'first', 'x-priority': 0 } };
+  try {
+    await link.ask((channel) => channel.consume(queue, probe, () => undefined));
+  } catch (error) {
+    if (!hasCode(error, 406)) throw error;
+    const type = /of queue type (\w+_queue)"$/.exec(describeError(error.cause))?.[1];
+    if (type) return queueType(type);
+    // The broker cuts its text at 255 bytes, but only a stream objects to the priority.
+    if (/invalid arg 'x-priority'/.test(error.message)) return 'stream';
+  }
+  throw new Problem(
+    `The type of the queue "${queue}" cannot be told over AMQP, so it cannot be read safely. Add a management URL.`,
+    { remedy: 'management' },
+  );
+}
+
+const numbers = (values: unknown[]): number[] => values.filter((value) => typeof value === 'number');
+
+/** They show only with a queue's first statistics, some seconds after it is created, and so on some brokers never. */
+const showsPolicies = (info: QueueInfo | undefined): boolean =>
+  info?.effective_policy_definition !== undefined;
+
+function deliveryLimit(info: QueueInfo | undefined, link: Link): DeliveryLimit {
+  const from4 = link.versionAtLeast(4, 0);
+  const spentByReading = !link.versionAtLeast(4, 3);
+  const given = info ? numbers(settingValues(info, 'delivery-limit')) : [];
+  // RabbitMQ 3 takes any number, and drops a message whose returns exceed it. Only from 4.0 is -1 no limit.
+  const limits = numbers([...given, info?.delivery_limit]).map((limit) =>
+    limit >= 0 ? Math.floor(limit) : from4 ? Infinity : 0,
+  );
+  return {
+    returns: Math.min(...limits, from4 && limits.length === 0 ? 20 : Infinity),
+    known: showsPolicies(info) && (!from4 || (info?.delivery_limit !== undefined && limits.length > 0)),
+    spentByReading,
+  };
+}
+
+/** A classic queue obeys its argument first. A quorum queue obeys its policy first, and lacks `reject-publish-dlx`. */
+function refusesWhenFull(type: QueueType, overflow: unknown[]): boolean {
+  return type === 'quorum' ? overflow.at(-1) === 'reject-publish' : String(overflow[0]).startsWith('reject');
+}
+
+/** Takes no message, and changes nothing. */
+export async function learnFacts(address: QueueAddress, link: Link): Promise<QueueFacts> {
+  // A passive declare of "" would mean the queue last declared.
+  if (address.queue === '' || Buffer.byteLength(address.queue) > 255)
+    throw new Problem("A queue's name has 1 to 255 bytes.");
+  const [counts, info] = await Promise.all([
+    link.ask((channel) => channel.countQueue(address.queue)),
+    describe(address, link),
+  ]);
+  const type = info ? queueType(info.type) : await probeType(address.queue, link);
+  const setting = (name: string): unknown[] => (info ? settingValues(info, name) : []);
+  const bounded = setting('max-length').length + setting('max-length-bytes').length > 0;
+  return {
+    ...counts,
+    type,
+    described: info?.auto_delete !== undefined,
+    policiesKnown: showsPolicies(info),
+    autoDelete: info?.auto_delete === true,
+    singleActiveConsumer: setting('single-active-consumer').includes(true),
+    bounded,
+    dropsHeadWhenFull: bounded && !refusesWhenFull(type, setting('overflow')),
+    expiresMessages: setting('message-ttl').length > 0,
+    deadLetters: setting('dead-letter-exchange').length > 0,
+    consumerTimeoutMs: numbers(setting('consumer-timeout')).sort((a, b) => a - b)[0],
+    deliveryLimit: type === 'quorum' ? deliveryLimit(info, link) : undefined,
+  };
+}

@@ -1,0 +1,30 @@
+import type { QueueAddress } from '../../broker/broker';
+import type { QueueFacts } from '../../broker/reading/queue-details';
+import { readingCosts } from '../../actions/reading-costs';
+import type { Services } from '../common/services';
+import { setting } from '../common/settings';
+
+export interface NewCosts {
+  lines: string[];
+  /** Called once the user has agreed, so that they are not told again for this queue. */
+  accept(): Promise<void>;
+}
+
+/** The costs of a read that the user has not yet been told of. The one of holding very many is told each time. */
+export function newCosts(
+  { memory }: Services,
+  { broker, queue }: QueueAddress,
+  facts: QueueFacts,
+  held: number,
+): NewCosts {
+  const owner = `${broker.address}/${queue}${broker.readOnly ? ' (read-only)' : ''}`;
+  const costs = readingCosts(facts, {
+    held,
+    readOnly: broker.readOnly,
+    holdLimit: setting('holdLimit'),
+  }).filter(({ kind }) => kind === 'memory' || !memory.list('warned', owner).includes(kind));
+  return {
+    lines: costs.map(({ text }) => text),
+    accept: () => memory.add('warned', owner, ...costs.map(({ kind }) => kind)),
+  };
+}

@@ -1,0 +1,150 @@
+import * as vscode from 'vscode';
+import type { QueueCounts } from '../../broker/amqp/channel';
+import type { ExchangeInfo } from '../../broker/management/replies';
+import { Problem } from '../../base/problem';
+import { countQueues } from '../../broker/queues';
+import { id } from '../common/ids';
+import type { Memory } from './stored-lists';
+import type { Connections } from '../connections/connections';
+import { Answer } from './refreshable';
+import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
+import { queueKey, vhostKey, type VhostRef } from './refs';
+
+/** How long a count of our own outranks the management API's, which lags by 5 seconds or more. */
+const freshForMs = 15_000;
+
+const isLoginFailure = (error: unknown): boolean =>
+  error instanceof Problem && error.details.remedy === 'credentials';
+
+/** What the brokers have: virtual hosts, queues and exchanges. Answers, and failures too, are kept until a refresh. */
+export class Catalog {
+  filter = { name: '', nonEmptyOnly: false };
+  private readonly vhostLists = new Map<string, Answer<string[]>>();
+  private readonly queueLists = new Map<string, Answer<QueueList>>();
+  private readonly pages = new Map<string, number>();
+  private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
+  /** When each list was first loaded or last refreshed. A poll does not count. */
+  private readonly askedAt = new Map<string, number>();
+  private readonly changed = new vscode.EventEmitter<void>();
+  readonly onDidChange = this.changed.event;
+
+  constructor(
+    private readonly connections: Connections,
+    private readonly memory: Memory,
+  ) {
+    connections.onDidChange(() => {
+      // What is known of a connection may be of its old address.
+      for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.askedAt]) cache.clear();
+      this.changed.fire();
+    });
+  }
+
+  async refresh(): Promise<void> {
+    this.freshCounts.clear();
+    this.askedAt.clear();
+    const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((answer) =>
+      answer.renew(),
+    );
+    await vscode.window.withProgress({ location: { viewId: id('queues') } }, () => Promise.all(renewals));
+  }
+
+  /** Leaves alone what is still loading, and what refused the login: repeated failures can lock an account. */
+  async poll(): Promise<void> {
+    for (const answer of this.queueLists.values()) {
+      if (answer.isLoading) continue;
+      const failure = await answer.latest.then(
+        ({ unlisted }) => unlisted,
+        (error: unknown) => error,
+      );
+      if (!isLoginFailure(failure)) void answer.renew();
+    }
+  }
+
+  showMore(ref: VhostRef): Promise<void> {
+    this.pages.set(vhostKey(ref), (this.pages.get(vhostKey(ref)) ?? 1) + 1);
+    return this.refresh();
+  }
+
+  /** The connection's own comes first, and alone if the API does not list others. */
+  vhosts(connection: string): Promise<string[]> {
+    const load = async (): Promise<string[]> => {
+      const { management, vhost } = await this.connections.broker({ connection });
+      const listed = (await management?.vhosts().catch(() => undefined)) ?? [];
+      return listed.includes(vhost) ? [vhost, ...listed.filter((other) => other !== vhost).sort()] : [vhost];
+    };
+    const answer = this.vhostLists.get(connection) ?? new Answer(load, () => this.changed.fire());
+    this.vhostLists.set(connection, answer);
+    return answer.shown;
+  }
+
+  /** @param which `shown` does not wait for a refresh that is under way. */
+  async queues(ref: VhostRef, which: 'shown' | 'latest' = 'latest'): Promise<QueueList> {
+    const answer =
+      this.queueLists.get(vhostKey(ref)) ??
+      new Answer(
+        () => this.load(ref),
+        () => this.changed.fire(),
+      );
+    this.queueLists.set(vhostKey(ref), answer);
+    const list = await answer[which];
+    for (const row of list.rows) {
+      const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));
+      if (!fresh || Date.now() - fresh.at > freshForMs) continue;
+      applyCounts(row, fresh.counts);
+      // The API may have sampled the queue while we held its messages.
+      if (row.consumers === 0) row.unacked &&= 0;
+    }
+    return list;
+  }
+
+  /** Every queue's name, whatever the tree's filter and however many pages there are. */
+  async queueNames(ref: VhostRef): Promise<string[]> {
+    const broker = await this.connections.broker(ref);
+    const listed = await broker.management?.queueDefinitions(ref.vhost).catch(() => undefined);
+    return listed?.map(({ name }) => name) ?? this.memory.list('named', broker.address);
+  }
+
+  /** Undefined when the API does not list them. */
+  async exchanges(ref: VhostRef): Promise<ExchangeInfo[] | undefined> {
+    const all = await (
+      await this.connections.broker(ref)
+    ).management
+      ?.exchanges(ref.vhost)
+      .catch(() => undefined);
+    const builtIn = ({ name }: ExchangeInfo): number => Number(name.startsWith('amq.'));
+    return all
+      ?.filter(({ name, internal }) => name && !internal)
+      .sort((a, b) => builtIn(a) - builtIn(b) || a.name.localeCompare(b.name));
+  }
+
+  setCounts(ref: VhostRef, counts: Iterable<[queue: string, QueueCounts | Problem]>): void {
+    for (const [queue, each] of counts)
+      this.freshCounts.set(queueKey({ ...ref, queue }), { counts: each, at: Date.now() });
+    this.changed.fire();
+  }
+
+  /** Counts the queues that an action has touched. If that fails, the next refresh puts them right. */
+  async recount(ref: VhostRef, queues: string[]): Promise<void> {
+    if (queues.length === 0) return;
+    const counts = await this.connections
+      .broker(ref)
+      .then((broker) => countQueues(broker, queues.slice(0, 100)))
+      .catch(() => []);
+    this.setCounts(ref, counts);
+  }
+
+  private async load(ref: VhostRef): Promise<QueueList> {
+    const askedAt = this.askedAt.get(vhostKey(ref)) ?? Date.now();
+    this.askedAt.set(vhostKey(ref), askedAt);
+    // A poll that closely follows counts exactly too, or it would bring back the API's older figures.
+    const exact = Date.now() - askedAt < freshForMs;
+    const broker = await this.connections.broker(ref);
+    return loadQueues(broker, {
+      ...this.filter,
+      pages: this.pages.get(vhostKey(ref)) ?? 1,
+      pinned: this.memory.list('pinned', broker.address),
+      named: this.memory.list('named', broker.address),
+      exact,
+    });
+  }
+}

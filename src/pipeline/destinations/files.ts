@@ -1,0 +1,80 @@
+import { safe, skipped, unknown, type Verdict } from '../../broker/publishing/delivery-result';
+import type { MessageSource } from '../../files/format/schema';
+import type { DumpWriter } from '../../files/output/dump';
+import { toError } from '../../base/problem';
+import type { Outcome } from '../outcome';
+import type { Destination, Parcel } from './destination';
+
+export class ToFiles implements Destination {
+  failure: Error | undefined;
+  private last: Promise<unknown> = Promise.resolve();
+  private signal: AbortSignal | undefined;
+
+  constructor(
+    private readonly writer: DumpWriter,
+    private readonly source: MessageSource,
+  ) {}
+
+  open(_outcome: Outcome, signal?: AbortSignal): Promise<void> {
+    this.signal = signal;
+    return Promise.resolve();
+  }
+
+  deliver(parcels: Parcel[]): Promise<Verdict[]> {
+    const verdicts = this.last.then(() => this.write(parcels)).then((verdict) => parcels.map(() => verdict));
+    this.last = verdicts;
+    return verdicts;
+  }
+
+  async close(): Promise<void> {
+    await this.last;
+    await this.writer.close();
+  }
+
+  private async write(parcels: Parcel[]): Promise<Verdict> {
+    if (this.failure ?? this.signal?.aborted) return skipped;
+    try {
+      await this.writer.write(
+        parcels.map(({ message, position, queue, remove }) => ({
+          message,
+          source: { ...this.source, queue, position },
+          removed: remove,
+        })),
+      );
+      return safe;
+    } catch (error) {
+      this.failure = toError(error);
+      return skipped;
+    }
+  }
+}
+
+/** Publishes each message and then saves it. Its original may go only when both copies are safe. */
+export function alsoToFiles(target: Destination, files: ToFiles): Destination {
+  let last: Promise<unknown> = Promise.resolve();
+  return {
+    get failure() {
+      return target.failure ?? files.failure;
+    },
+    // The files get no signal: what has been published is saved even after a cancel.
+    open: async (outcome, signal) => target.open?.(outcome, signal),
+    deliver(parcels) {
+      const result = Promise.all([target.deliver(parcels), last]).then(async ([verdicts]) => {
+        const tried = parcels.flatMap((parcel, index) => {
+          const kind = verdicts[index]?.kind;
+          return kind === 'skipped' ? [] : [{ ...parcel, remove: parcel.remove && kind === 'safe' }];
+        });
+        const [saved = safe] = tried.length > 0 ? await files.deliver(tried) : [];
+        return verdicts.map((each) =>
+          each === safe && saved !== safe ? unknown('Published, but not saved.') : each,
+        );
+      });
+      last = result;
+      return result;
+    },
+    async close() {
+      await target.close?.();
+      await files.close();
+    },
+  };
+}

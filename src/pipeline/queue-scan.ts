@@ -1,0 +1,171 @@
+import type { Received } from '../broker/amqp/channel';
+import type { Verdict } from '../broker/publishing/delivery-result';
+import type { Reader } from '../broker/reading/reader';
+import type { Recording } from '../files/history/recording';
+import { Pacer } from '../base/time-slice';
+import { toError } from '../base/problem';
+import type { Parcel } from './destinations/destination';
+import { addReason, tallyFailure, type Outcome } from './outcome';
+import { Backlog } from './backlog';
+import type { Job, JobContext } from './job';
+import { returnsSoFar, type Safekeeping } from './delivery-limit-guard';
+
+export interface PassParts {
+  job: Job;
+  context: JobContext;
+  outcome: Outcome;
+  reader: Reader;
+  safekeeping: Safekeeping;
+  recording: Recording | undefined;
+}
+
+type Taken = Received & Parcel;
+
+/** One read of a queue: read → select → deliver → settle. This is the only code that decides to ack. */
+export class Pass {
+  /** How many originals were acked, other than those replaced by a rescue. */
+  removed = 0;
+  /** How many messages others published to the queue meanwhile, where that matters. */
+  arrivals = 0;
+  private rescued = 0;
+  private readonly backlog = new Backlog<Taken>((taken, verdicts) => this.settle(taken, verdicts));
+  private readonly pacer = new Pacer();
+  private recordingFailed = false;
+
+  constructor(private readonly parts: PassParts) {}
+
+  /** Resolves to whether the messages were handed back cleanly. A failure is left in the outcome. */
+  async run(): Promise<boolean> {
+    const { reader, safekeeping, outcome } = this.parts;
+    const attempt = (step: () => Promise<void>): Promise<boolean> =>
+      step().then(
+        () => true,
+        (error: unknown) => {
+          outcome.error ??= toError(error);
+          return false;
+        },
+      );
+    await attempt(() => this.read());
+    reader.freeze();
+    await attempt(() => this.backlog.drain());
+    await attempt(async () => {
+      for (let batch = await reader.rest(); batch.length > 0; batch = await reader.rest()) {
+        await safekeeping.protect(batch);
+        await this.leave(batch);
+      }
+    });
+    await safekeeping.lastChance(reader.salvage());
+    const released = await attempt(async () => {
+      const { arrivals } = await reader.release(safekeeping.needsRecount);
+      this.arrivals = Math.max(0, arrivals - this.rescued);
+    });
+
+    const unproven = Math.min(this.removed, this.removed + this.rescued - reader.provenAcks);
+    if (unproven > 0) {
+      outcome.done -= unproven;
+      outcome.unknown += unproven;
+      addReason(outcome, 'The copy is safe, but the broker may not have removed the original.', unproven);
+    }
+    return released;
+  }
+
+  private async read(): Promise<void> {
+    const { job, context, outcome, reader, safekeeping } = this.parts;
+    const limit = job.limit ?? Infinity;
+    let depth = Math.min(job.selector.depth ?? limit, limit);
+    let seen = 0;
+    while (!this.mustStop() && !job.selector.satisfied?.()) {
+      const batch = await reader.next(depth);
+      if (batch.length === 0) {
+        if (seen < depth || depth >= limit) return;
+        depth = Math.min(depth * 4, limit);
+        continue;
+      }
+      seen += batch.length;
+      await safekeeping.protect(batch);
+      const { taken, staying } = await this.select(batch, limit);
+      outcome.read = Math.max(outcome.read, Math.min(seen, limit));
+      await this.leave(staying);
+      if (taken.length > 0) await this.backlog.add(taken, job.destination.deliver(taken));
+      context.onProgress?.({ read: outcome.read, total: Math.min(reader.total, limit), done: outcome.done });
+      if (this.pacer.due) await this.pacer.rest();
+    }
+  }
+
+  private mustStop(): boolean {
+    const { job, context, outcome, safekeeping } = this.parts;
+    outcome.error ??= job.destination.failure ?? safekeeping.failure;
+    return outcome.error !== undefined || context.signal?.aborted === true;
+  }
+
+  private async select(batch: Received[], limit: number): Promise<{ taken: Taken[]; staying: Received[] }> {
+    const { selector, remove, source } = this.parts.job;
+    const taken: Taken[] = [];
+    const staying: Received[] = [];
+    for (const received of batch) {
+      const { tag, redelivered, message } = received;
+      if (tag <= limit && !selector.satisfied?.() && selector.takes(message)) {
+        const removing = typeof remove === 'boolean' ? remove : remove(message);
+        taken.push({
+          tag,
+          redelivered,
+          message,
+          position: tag,
+          queue: source.queue,
+          remove: removing,
+          returns: returnsSoFar(received),
+        });
+      } else {
+        staying.push(received);
+      }
+      if (this.pacer.due) await this.pacer.rest();
+    }
+    return { taken, staying };
+  }
+
+  /** Copy first, remove second: an original is acked only after its verdict is safe and the history has it. */
+  private async settle(taken: Taken[], verdicts: Verdict[]): Promise<void> {
+    const { context, outcome, reader } = this.parts;
+    const toRemove: Taken[] = [];
+    const staying: Taken[] = [];
+    taken.forEach((each, index) => {
+      const verdict = verdicts[index];
+      if (verdict?.kind === 'safe' && each.remove) {
+        toRemove.push(each);
+      } else {
+        staying.push(each);
+        if (verdict?.kind === 'safe') outcome.done++;
+        else tallyFailure(outcome, verdict);
+      }
+    });
+    if (await this.record(toRemove)) {
+      reader.ack(toRemove);
+      this.removed += toRemove.length;
+      outcome.done += toRemove.length;
+      for (const { message, position } of toRemove) context.onRemoved?.(message, position);
+    } else {
+      outcome[this.parts.job.record?.target ? 'unknown' : 'kept'] += toRemove.length;
+      staying.push(...toRemove);
+    }
+    await this.leave(staying);
+  }
+
+  private async record(messages: Received[]): Promise<boolean> {
+    if (messages.length === 0 || this.recordingFailed) return !this.recordingFailed;
+    try {
+      await this.parts.recording?.save(messages.map(({ message }) => message));
+    } catch (error) {
+      this.parts.outcome.error ??= toError(error);
+      this.recordingFailed = true;
+    }
+    return !this.recordingFailed;
+  }
+
+  private async leave(staying: Received[]): Promise<void> {
+    if (staying.length === 0) return;
+    const replaced = new Set(await this.parts.safekeeping.rescue(staying));
+    this.rescued += replaced.size;
+    this.parts.reader.ack([...replaced]);
+    this.parts.reader.keep(staying.filter((each) => !replaced.has(each)));
+  }
+}
