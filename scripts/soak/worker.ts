@@ -42,9 +42,9 @@ function brokerAt(port: number, { managementPort, replyTimeoutMs }: Order): Brok
 function withoutWaiting(target: ToBroker): Destination {
   return {
     open: (outcome) => target.open(outcome),
-    deliver(parcels) {
-      void target.deliver(parcels);
-      return Promise.resolve(parcels.map(() => safe));
+    deliver(batch) {
+      void target.deliver(batch);
+      return Promise.resolve(batch.map(() => safe));
     },
     close: () => target.close(),
   };

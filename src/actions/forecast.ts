@@ -2,7 +2,7 @@ import type { Broker } from '../broker/broker';
 import type { SavedMessage } from '../files/input/saved-message';
 import { header } from '../message/headers';
 import { changeDescriptions, prepareOutgoing, type Change } from '../message/outgoing';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import { hasCode, Problem } from '../base/problem';
 import { count, formatNumber, oneLine } from '../base/wording';
 import { countQueues } from '../broker/queues';
@@ -34,7 +34,7 @@ function add<K>(counts: Map<K, number>, key: K, more = 1): void {
 }
 
 /** Messages addressed to a queue by name land there if it exists. */
-async function landByName(
+async function routeByName(
   result: Forecast,
   broker: Broker,
   named: Map<string, number>,
@@ -69,10 +69,10 @@ export async function forecast(
   };
   const result: Forecast = { ...counts, queues: new Map(), changes: new Set(), caveats: new Set() };
   const [named, keys] = [new Map<string, number>(), new Map<string, number>()];
-  const [topology, pacer] = [new Topology(broker), new Pacer()];
+  const [topology, timeSlice] = [new Topology(broker), new TimeSlice()];
   for await (const { message, hasRoute, source, caveat } of messages) {
     signal?.throwIfAborted();
-    if (pacer.due) await pacer.rest();
+    if (timeSlice.isUsedUp) await timeSlice.yield();
     result.total++;
     if (caveat) result.caveats.add(caveat);
     const routed = route(message, target, source?.queue);
@@ -110,7 +110,7 @@ export async function forecast(
       `${count(result.withoutRoute)} ${result.withoutRoute === 1 ? 'records' : 'record'} no exchange or routing key. Give a target for them.`,
     );
   }
-  await landByName(result, broker, named, keys);
+  await routeByName(result, broker, named, keys);
   return result;
 }
 
@@ -118,13 +118,13 @@ export async function forecast(
 export function describeForecast(
   result: Forecast,
   sourceQueue?: string,
-): { landing: string[]; warnings: string[]; changes: string[] } {
+): { routes: string[]; warnings: string[]; changes: string[] } {
   const queues = [...result.queues].sort((a, b) => b[1] - a[1]);
   const some = (messages: number, text: string): string[] =>
     messages > 0 ? [`${formatNumber(messages)} ${text}`] : [];
   const back = sourceQueue === undefined ? 0 : (result.queues.get(sourceQueue) ?? 0);
   return {
-    landing: [
+    routes: [
       ...queues.slice(0, 8).flatMap(([queue, messages]) => some(messages, `to ${oneLine(queue)}`)),
       ...(queues.length > 8 ? [`and to ${count(queues.length - 8, 'more queue')}`] : []),
       ...some(result.unknown, 'unknown: the bindings cannot be read or worked out'),

@@ -1,4 +1,4 @@
-import type { QueueFacts } from '../broker/reading/queue-details';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import { count, formatNumber } from '../base/wording';
 
 const defaultHoldLimit = 100_000;
@@ -8,7 +8,7 @@ export interface Cost {
   text: string;
 }
 
-function deliveriesCost({ deliveryLimit: limit }: QueueFacts, readOnly: boolean): string | undefined {
+function deliveriesCost({ deliveryLimit: limit }: QueueDetails, readOnly: boolean): string | undefined {
   if (!limit?.spentByReading || (limit.known && limit.returns === Infinity)) return undefined;
   const spends =
     limit.returns === Infinity
@@ -31,26 +31,26 @@ function deliveriesCost({ deliveryLimit: limit }: QueueFacts, readOnly: boolean)
  * @param held How many messages the read will hold at once.
  */
 export function readingCosts(
-  facts: QueueFacts,
+  queueDetails: QueueDetails,
   read: { held: number; readOnly: boolean; holdLimit?: number },
 ): Cost[] {
-  if (facts.type === 'stream' || facts.ready === 0) return [];
-  const held = Math.min(read.held, facts.ready);
+  if (queueDetails.type === 'stream' || queueDetails.ready === 0) return [];
+  const held = Math.min(read.held, queueDetails.ready);
   const costs: [Cost['kind'], string | false | undefined][] = [
-    ['deliveries', deliveriesCost(facts, read.readOnly)],
+    ['deliveries', deliveriesCost(queueDetails, read.readOnly)],
     [
       'consumers',
-      facts.consumers > 0 &&
-        `The queue has ${count(facts.consumers, 'live consumer')}, which will not see messages while they are held.`,
+      queueDetails.consumers > 0 &&
+        `The queue has ${count(queueDetails.consumers, 'live consumer')}, which will not see messages while they are held.`,
     ],
     [
       'bounded',
-      facts.dropsHeadWhenFull &&
+      queueDetails.dropsHeadWhenFull &&
         'The queue has a length limit. If publishers fill it while messages are held, the broker drops those messages on their return.',
     ],
     [
       'expiry',
-      facts.expiresMessages &&
+      queueDetails.expiresMessages &&
         'Messages in this queue expire. Any whose time runs out while held expire on their return.',
     ],
     [

@@ -1,6 +1,6 @@
 import { Problem } from '../base/problem';
 import { hostLabel, type Endpoint } from './address/endpoint';
-import { Link } from './amqp/connection';
+import { AmqpConnection } from './amqp/connection';
 import type { ManagementApi } from './management/api';
 
 export interface BrokerOptions {
@@ -44,13 +44,17 @@ export class Broker {
     return this.endpoint.external ? undefined : this.endpoint.username;
   }
 
-  connect(purpose: string, signal?: AbortSignal): Promise<Link> {
-    return Link.open(this.endpoint, purpose, signal);
+  connect(purpose: string, signal?: AbortSignal): Promise<AmqpConnection> {
+    return AmqpConnection.open(this.endpoint, purpose, signal);
   }
 
-  async withLink<T>(purpose: string, use: (link: Link) => Promise<T>, signal?: AbortSignal): Promise<T> {
-    const link = await this.connect(purpose, signal);
-    return use(link).finally(() => link.close());
+  async withConnection<T>(
+    purpose: string,
+    use: (connection: AmqpConnection) => Promise<T>,
+    signal?: AbortSignal,
+  ): Promise<T> {
+    const connection = await this.connect(purpose, signal);
+    return use(connection).finally(() => connection.close());
   }
 
   /** Called by everything that acks, publishes, purges or creates. */

@@ -1,21 +1,25 @@
 import type { QueueCounts } from './amqp/channel';
 import type { Broker, QueueAddress } from './broker';
-import { learnFacts, type QueueFacts } from './reading/queue-details';
+import { readQueueDetails, type QueueDetails } from './reading/queue-details';
 import { hasCode, type Problem } from '../base/problem';
 
 // What can be done to a queue without reading its messages.
 
-export function inspectQueue(address: QueueAddress, signal?: AbortSignal): Promise<QueueFacts> {
-  return address.broker.withLink('counting', (link) => learnFacts(address, link), signal);
+export function inspectQueue(address: QueueAddress, signal?: AbortSignal): Promise<QueueDetails> {
+  return address.broker.withConnection(
+    'counting',
+    (connection) => readQueueDetails(address, connection),
+    signal,
+  );
 }
 
 /** Counts over AMQP, which does not lag as the management API does. A queue that refuses gives its reason. */
 export function countQueues(broker: Broker, queues: string[]): Promise<Map<string, QueueCounts | Problem>> {
-  return broker.withLink('counting', async (link) => {
+  return broker.withConnection('counting', async (connection) => {
     const counts = new Map<string, QueueCounts | Problem>();
     for (let at = 0; at < queues.length; at += 20) {
       const counting = queues.slice(at, at + 20).map(async (queue) => {
-        const result = await link
+        const result = await connection
           .ask((channel) => channel.countQueue(queue))
           .catch((error: unknown) => {
             if (hasCode(error, 403, 404, 405)) return error;
@@ -32,7 +36,7 @@ export function countQueues(broker: Broker, queues: string[]): Promise<Map<strin
 /** A durable classic queue, on which looking costs nothing. */
 export async function createQueue({ broker, queue }: QueueAddress): Promise<void> {
   broker.assertWritable();
-  await broker.withLink('creating a queue', (link) =>
-    link.ask((channel) => channel.createQueue(queue, { 'x-queue-type': 'classic' })),
+  await broker.withConnection('creating a queue', (connection) =>
+    connection.ask((channel) => channel.createQueue(queue, { 'x-queue-type': 'classic' })),
   );
 }

@@ -21,20 +21,22 @@ export async function dryRun(
   const snapshot = new Snapshot();
   const details = { hasRoute: true, source: { queue: source.queue } };
   let matchedByRules = 0;
-  const destination = visiting((parcels) => {
-    if (target) snapshot.add(parcels.map(({ message }) => ({ message, details })));
-    if (typeof remove === 'function')
-      matchedByRules += parcels.filter(({ message }) => remove(message)).length;
+  const destination = visiting((batch) => {
+    if (target) snapshot.add(batch.map(({ message }) => ({ message, details })));
+    if (typeof remove === 'function') matchedByRules += batch.filter(({ message }) => remove(message)).length;
   });
   const outcome = await runJob(
     { ...job, destination, remove: false, rate: undefined },
-    { ...context, approve: async (facts) => (await context.approve?.(facts)) !== false && mustRead },
+    {
+      ...context,
+      approve: async (queueDetails) => (await context.approve?.(queueDetails)) !== false && mustRead,
+    },
   );
   terminal.warn(...outcome.notices);
   if (outcome.error) throw outcome.error;
   context.signal?.throwIfAborted();
 
-  const taken = mustRead ? outcome.done : Math.min(outcome.facts?.ready ?? 0, limit);
+  const taken = mustRead ? outcome.done : Math.min(outcome.queueDetails?.ready ?? 0, limit);
   const steps = [
     output !== 'none' && 'save them',
     target && `publish them to ${describeTarget(target)}`,

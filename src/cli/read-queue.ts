@@ -1,6 +1,6 @@
 import { homedir } from 'node:os';
 import { join } from 'node:path';
-import type { QueueFacts } from '../broker/reading/queue-details';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import { HistoryStore } from '../files/history/store';
 import { FileDump, layouts } from '../files/output/file-dump';
 import { LineDump } from '../files/output/line-dump';
@@ -44,16 +44,18 @@ function destinationFor(queue: string, options: Options, terminal: Terminal): De
   return published ? alsoToFiles(published, files) : files;
 }
 
-function warnOfCosts(facts: QueueFacts, job: Job, terminal: Terminal): true {
+function warnOfCosts(queueDetails: QueueDetails, job: Job, terminal: Terminal): true {
   const { broker, queue } = job.source;
-  terminal.detail(`"${queue}" at ${broker.name} is a ${facts.type} queue with ${count(facts.ready)} ready.`);
-  if (broker.management && !facts.described) {
+  terminal.detail(
+    `"${queue}" at ${broker.name} is a ${queueDetails.type} queue with ${count(queueDetails.ready)} ready.`,
+  );
+  if (broker.management && !queueDetails.described) {
     terminal.warn(
       'The management API did not describe the queue, so it is read the slow, careful way. Check -management-url.',
     );
   }
   const streams = job.remove === true && job.selector === everything;
-  const costs = readingCosts(facts, { held: streams ? 0 : (job.limit ?? Infinity), readOnly: false });
+  const costs = readingCosts(queueDetails, { held: streams ? 0 : (job.limit ?? Infinity), readOnly: false });
   terminal.warn(...costs.map(({ text }) => text));
   return true;
 }
@@ -80,7 +82,7 @@ export async function readQueue(
   const context: JobContext = {
     store: safetyStore(),
     signal,
-    approve: (facts) => warnOfCosts(facts, job, terminal),
+    approve: (queueDetails) => warnOfCosts(queueDetails, job, terminal),
     onProgress: (progress) => terminal.progress(progress),
     onRemoved: () => removed++,
   };

@@ -45,8 +45,8 @@ export class Terminal {
 
   /** Warnings always; where the messages land and what changes only when `whole`. */
   forecast(result: Forecast, whole: boolean, sourceQueue?: string): void {
-    const { landing, warnings, changes } = describeForecast(result, sourceQueue);
-    if (whole) this.say(...landing.map((line) => `  ${line}`), ...changes);
+    const { routes, warnings, changes } = describeForecast(result, sourceQueue);
+    if (whole) this.say(...routes.map((line) => `  ${line}`), ...changes);
     this.warn(...warnings);
   }
 

@@ -3,7 +3,7 @@ import * as vscode from 'vscode';
 import type { HistoryEntry } from '../files/history/entry';
 import { HistoryStore } from '../files/history/store';
 import { registerActions } from './actions';
-import { Memory } from './state/stored-lists';
+import { StoredLists } from './state/stored-lists';
 import { Notifier } from './common/notifier';
 import type { Services } from './common/services';
 import { registerConnections } from './connections';
@@ -13,8 +13,8 @@ import { lensesFor } from './documents/lenses';
 import type { MemoryFiles } from './documents/memory-files';
 import { MessageTabs } from './documents/tabs';
 import { registerHistory } from './history';
-import { Catalog } from './state/queue-list-cache';
-import { Listings } from './state/message-lists';
+import { QueueListCache } from './state/queue-list-cache';
+import { MessageLists } from './state/message-lists';
 import { registerTable } from './table';
 import { Tables } from './table/tables';
 import { registerTree } from './tree';
@@ -37,14 +37,14 @@ export function startFeatures(
   context.subscriptions.push(log, historyChanged);
 
   const notifier = new Notifier(log);
-  const memory = new Memory(context.globalState);
+  const storedLists = new StoredLists(context.globalState);
   const connections = new Connections(context);
-  const listings = new Listings();
+  const messageLists = new MessageLists();
   const tabs = new MessageTabs(files, connections);
   const services: Services = {
-    ...{ context, queuesView, notifier, memory, connections, listings, tabs },
-    catalog: new Catalog(connections, memory),
-    tables: new Tables({ context, notifier, memory, connections, listings, tabs }),
+    ...{ context, queuesView, notifier, storedLists, connections, messageLists, tabs },
+    queueLists: new QueueListCache(connections, storedLists),
+    tables: new Tables({ context, notifier, storedLists, connections, messageLists, tabs }),
     history: new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () => historyChanged.fire()),
     onHistoryChange: historyChanged.event,
   };

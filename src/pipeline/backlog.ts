@@ -1,4 +1,4 @@
-import type { Verdict } from '../broker/publishing/delivery-result';
+import type { DeliveryResult } from '../broker/publishing/delivery-result';
 import type { Message } from '../message/message';
 import { toError } from '../base/problem';
 
@@ -8,11 +8,11 @@ interface Batch<T> {
   items: T[];
   bytes: number;
   answered: Promise<unknown>;
-  verdicts?: Verdict[];
+  results?: DeliveryResult[];
 }
 
 /**
- * Batches that wait for their verdicts. They are settled in order, as many at once as have their answer, so
+ * Batches that wait for their results. They are settled in order, as many at once as have their answer, so
  * that one flush to disk serves many.
  */
 export class Backlog<T extends { message: Message }> {
@@ -22,12 +22,12 @@ export class Backlog<T extends { message: Message }> {
   private step: Promise<void> | undefined;
   private failure: Error | undefined;
 
-  constructor(private readonly settle: (items: T[], verdicts: Verdict[]) => void | Promise<void>) {}
+  constructor(private readonly settle: (items: T[], results: DeliveryResult[]) => void | Promise<void>) {}
 
   /** Resolves when there is room for more. */
-  async add(items: T[], verdicts: Promise<Verdict[]>): Promise<void> {
+  async add(items: T[], results: Promise<DeliveryResult[]>): Promise<void> {
     const bytes = items.reduce((sum, { message }) => sum + message.body.length, 0);
-    const batch: Batch<T> = { items, bytes, answered: verdicts.then((answer) => (batch.verdicts = answer)) };
+    const batch: Batch<T> = { items, bytes, answered: results.then((answer) => (batch.results = answer)) };
     this.batches.push(batch);
     this.messages += items.length;
     this.bytes += bytes;
@@ -53,12 +53,12 @@ export class Backlog<T extends { message: Message }> {
 
   private async settleAnswered(): Promise<void> {
     await this.batches[0]?.answered;
-    const waiting = this.batches.findIndex(({ verdicts }) => !verdicts);
+    const waiting = this.batches.findIndex(({ results }) => !results);
     const ready = this.batches.splice(0, waiting < 0 ? this.batches.length : waiting);
     const items = ready.flatMap((batch) => batch.items);
     await this.settle(
       items,
-      ready.flatMap(({ verdicts = [] }) => verdicts),
+      ready.flatMap(({ results = [] }) => results),
     );
     this.messages -= items.length;
     for (const { bytes } of ready) this.bytes -= bytes;

@@ -1,7 +1,7 @@
 import type { SavedMessage } from '../files/input/saved-message';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import { Problem, toError } from '../base/problem';
-import type { Destination, Parcel } from './destinations/destination';
+import type { Destination, SelectedMessage } from './destinations/destination';
 import { emptyOutcome, tallyFailure, type Context, type Outcome } from './outcome';
 import { Backlog } from './backlog';
 import { Throttle } from './throttle';
@@ -26,23 +26,23 @@ export async function deliverSaved(
   const { signal } = context;
   const stopped = (): boolean => signal?.aborted === true || destination.failure !== undefined;
   const throttle = rate && new Throttle(rate);
-  const pacer = new Pacer();
-  const backlog = new Backlog<Parcel>((_parcels, verdicts) => {
-    for (const verdict of verdicts) {
-      if (verdict.kind === 'safe') outcome.done++;
-      else tallyFailure(outcome, verdict);
+  const timeSlice = new TimeSlice();
+  const backlog = new Backlog<SelectedMessage>((_batch, results) => {
+    for (const result of results) {
+      if (result.kind === 'safe') outcome.done++;
+      else tallyFailure(outcome, result);
     }
     context.onProgress?.({ read: outcome.done + outcome.kept + outcome.unknown, total, done: outcome.done });
   });
-  let batch: Parcel[] = [];
+  let batch: SelectedMessage[] = [];
   let bytes = 0;
   const send = async (): Promise<void> => {
-    const parcels = batch;
+    const full = batch;
     [batch, bytes] = [[], 0];
-    if (parcels.length === 0) return;
+    if (full.length === 0) return;
     await backlog.add(
-      parcels,
-      throttle ? throttle.deliver(destination, parcels, stopped) : destination.deliver(parcels),
+      full,
+      throttle ? throttle.deliver(destination, full, stopped) : destination.deliver(full),
     );
   };
   const fail = (error: unknown): void => {
@@ -63,7 +63,7 @@ export async function deliverSaved(
       bytes += message.body.length;
       if (batch.length >= Math.min(batchOf.messages, rate ?? Infinity) || bytes >= batchOf.bytes)
         await send();
-      if (pacer.due) await pacer.rest();
+      if (timeSlice.isUsedUp) await timeSlice.yield();
     }
     await send();
   } catch (error) {

@@ -1,7 +1,7 @@
 import type { Received } from '../broker/amqp/channel';
 import type { QueueAddress } from '../broker/broker';
-import { skipped, type Verdict } from '../broker/publishing/delivery-result';
-import type { QueueFacts } from '../broker/reading/queue-details';
+import { skipped, type DeliveryResult } from '../broker/publishing/delivery-result';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import type { Recording } from '../files/history/recording';
 import { asNumber, header } from '../message/headers';
 import type { Message } from '../message/message';
@@ -28,7 +28,7 @@ export interface Recount {
  * disk and replaced by a copy at the tail. While the limit is unknown, every message is saved until a recount
  * shows that all came back.
  */
-export class Safekeeping {
+export class DeliveryLimitGuard {
   /** A full disk. It stops the job, but not the rescue of what is already held. */
   failure: Error | undefined;
   private recording: Recording | undefined;
@@ -42,18 +42,18 @@ export class Safekeeping {
 
   constructor(
     private readonly source: QueueAddress,
-    private readonly facts: QueueFacts,
+    private readonly queueDetails: QueueDetails,
     private readonly context: JobContext,
   ) {}
 
   /** Called as soon as messages arrive, because from then on a crash would drop them. */
   async protect(batch: Received[]): Promise<void> {
-    if (this.facts.deliveryLimit) await this.save(batch.filter((each) => this.isLast(each)));
+    if (this.queueDetails.deliveryLimit) await this.save(batch.filter((each) => this.isLast(each)));
   }
 
   /** Called for messages that stay in the queue. Returns those that a copy has replaced, to be acked. */
   async rescue(staying: Received[]): Promise<Received[]> {
-    const limit = this.facts.deliveryLimit;
+    const limit = this.queueDetails.deliveryLimit;
     if (!limit?.spentByReading) return [];
     this.keptReturned ||= staying.some(({ redelivered }) => redelivered);
     if (!limit.known)
@@ -63,31 +63,31 @@ export class Safekeeping {
       );
     const last = staying.filter((each) => this.isLast(each));
     if (last.length === 0) return [];
-    const verdicts = await this.copyToTail(last);
+    const results = await this.copyToTail(last);
     return last.filter(({ message, tag }, index) => {
-      const verdict = verdicts[index];
+      const result = results[index];
       const copy = this.copies.get(tag);
       this.copies.delete(tag);
-      if (verdict?.kind === 'safe' && copy) {
+      if (result?.kind === 'safe' && copy) {
         this.rescued++;
         this.context.onRescued?.(message, tag, copy);
         return true;
       }
       this.doomed++;
-      if (verdict && 'reason' in verdict) this.whyDoomed = verdict.reason;
+      if (result && 'reason' in result) this.whyDoomed = result.reason;
       return false;
     });
   }
 
   /** Whether only a count can tell that nothing was dropped. */
   get needsRecount(): boolean {
-    const limit = this.facts.deliveryLimit;
+    const limit = this.queueDetails.deliveryLimit;
     return limit !== undefined && limit.spentByReading && !limit.known;
   }
 
   /** Called before the messages are handed back, with any that a failure left unhandled. */
   async lastChance(unhandled: Received[]): Promise<void> {
-    const limit = this.facts.deliveryLimit;
+    const limit = this.queueDetails.deliveryLimit;
     if (limit) await this.save(unhandled.filter((each) => !limit.known || this.isLast(each)));
     await this.turn;
     await this.recording?.flush().catch((error: unknown) => (this.failure ??= toError(error)));
@@ -126,7 +126,7 @@ export class Safekeeping {
     const { doomed } = this;
     const them = (messages: number): string => (messages === 1 ? 'it' : 'them');
     if (doomed > 0) {
-      const fate = this.facts.deadLetters ? 'dead-letters' : 'drops';
+      const fate = this.queueDetails.deadLetters ? 'dead-letters' : 'drops';
       return `${count(doomed)} had reached the delivery limit, so the broker now ${fate} ${them(doomed)}. ${this.whyDoomed}`;
     }
     if (!this.recording && !this.failure) return undefined;
@@ -138,7 +138,7 @@ export class Safekeeping {
   }
 
   private isLast(received: Received): boolean {
-    return returnsSoFar(received) >= (this.facts.deliveryLimit?.returns ?? Infinity);
+    return returnsSoFar(received) >= (this.queueDetails.deliveryLimit?.returns ?? Infinity);
   }
 
   private async save(messages: Received[], flush = true): Promise<void> {
@@ -162,7 +162,7 @@ export class Safekeeping {
     await this.turn;
   }
 
-  private async copyToTail(messages: Received[]): Promise<Verdict[]> {
+  private async copyToTail(messages: Received[]): Promise<DeliveryResult[]> {
     const { broker, queue } = this.source;
     try {
       this.tail ??= (async () => {
@@ -178,11 +178,11 @@ export class Safekeeping {
         return tail;
       })();
       const tail = await this.tail;
-      const verdicts = await tail.deliver(
+      const results = await tail.deliver(
         messages.map(({ message, tag }) => ({ message, position: tag, queue, remove: true })),
       );
       this.whyDoomed = tail.failure?.message ?? this.whyDoomed;
-      return verdicts;
+      return results;
     } catch (error) {
       this.whyDoomed = describeError(error);
       return messages.map(() => skipped);

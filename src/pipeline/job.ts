@@ -1,5 +1,5 @@
 import type { QueueAddress } from '../broker/broker';
-import type { QueueFacts } from '../broker/reading/queue-details';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import type { StreamStart } from '../broker/reading/reader';
 import type { HistoryStore } from '../files/history/store';
 import type { Message } from '../message/message';
@@ -29,7 +29,7 @@ export interface JobContext extends Context {
   /** Delete such copies as soon as the messages are known to be safe. */
   sensitive?: boolean;
   /** Called before any message is taken. False cancels the job. */
-  approve?(facts: QueueFacts): boolean | Promise<boolean>;
+  approve?(queueDetails: QueueDetails): boolean | Promise<boolean>;
   /** The message at this position has left the queue. */
   onRemoved?(message: Message, position: number): void;
   /** The message at this position was on its last delivery, and is now `copy`, at the tail of the queue. */

@@ -1,5 +1,5 @@
-import type { Verdict } from '../broker/publishing/delivery-result';
-import type { QueueFacts } from '../broker/reading/queue-details';
+import type { DeliveryResult } from '../broker/publishing/delivery-result';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import { count, formatNumber } from '../base/wording';
 
 export interface Progress {
@@ -33,7 +33,7 @@ export interface Outcome {
   atRisk: boolean;
   cancelled: boolean;
   error?: Error;
-  facts?: QueueFacts;
+  queueDetails?: QueueDetails;
   /** How many messages the queue had at the start, and has ready now. */
   total?: number;
   remaining?: number;
@@ -59,9 +59,9 @@ export function addReason({ reasons }: Outcome, reason: string, messages = 1): v
 }
 
 /** Counts a message whose copy is not safe. */
-export function tallyFailure(outcome: Outcome, verdict: Verdict | undefined): void {
-  outcome[verdict?.kind === 'unknown' ? 'unknown' : 'kept']++;
-  if (verdict && 'reason' in verdict) addReason(outcome, verdict.reason);
+export function tallyFailure(outcome: Outcome, result: DeliveryResult | undefined): void {
+  outcome[result?.kind === 'unknown' ? 'unknown' : 'kept']++;
+  if (result && 'reason' in result) addReason(outcome, result.reason);
 }
 
 export function isComplete(outcome: Outcome): boolean {

@@ -1,42 +1,42 @@
 import type { Received } from '../broker/amqp/channel';
-import type { Verdict } from '../broker/publishing/delivery-result';
+import type { DeliveryResult } from '../broker/publishing/delivery-result';
 import type { Reader } from '../broker/reading/reader';
 import type { Recording } from '../files/history/recording';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import { toError } from '../base/problem';
-import type { Parcel } from './destinations/destination';
+import type { SelectedMessage } from './destinations/destination';
 import { addReason, tallyFailure, type Outcome } from './outcome';
 import { Backlog } from './backlog';
 import type { Job, JobContext } from './job';
-import { returnsSoFar, type Safekeeping } from './delivery-limit-guard';
+import { returnsSoFar, type DeliveryLimitGuard } from './delivery-limit-guard';
 
-export interface PassParts {
+export interface ScanParts {
   job: Job;
   context: JobContext;
   outcome: Outcome;
   reader: Reader;
-  safekeeping: Safekeeping;
+  limitGuard: DeliveryLimitGuard;
   recording: Recording | undefined;
 }
 
-type Taken = Received & Parcel;
+type Taken = Received & SelectedMessage;
 
 /** One read of a queue: read → select → deliver → settle. This is the only code that decides to ack. */
-export class Pass {
+export class QueueScan {
   /** How many originals were acked, other than those replaced by a rescue. */
   removed = 0;
   /** How many messages others published to the queue meanwhile, where that matters. */
   arrivals = 0;
   private rescued = 0;
-  private readonly backlog = new Backlog<Taken>((taken, verdicts) => this.settle(taken, verdicts));
-  private readonly pacer = new Pacer();
+  private readonly backlog = new Backlog<Taken>((taken, results) => this.settle(taken, results));
+  private readonly timeSlice = new TimeSlice();
   private recordingFailed = false;
 
-  constructor(private readonly parts: PassParts) {}
+  constructor(private readonly parts: ScanParts) {}
 
   /** Resolves to whether the messages were handed back cleanly. A failure is left in the outcome. */
   async run(): Promise<boolean> {
-    const { reader, safekeeping, outcome } = this.parts;
+    const { reader, limitGuard, outcome } = this.parts;
     const attempt = (step: () => Promise<void>): Promise<boolean> =>
       step().then(
         () => true,
@@ -50,13 +50,13 @@ export class Pass {
     await attempt(() => this.backlog.drain());
     await attempt(async () => {
       for (let batch = await reader.rest(); batch.length > 0; batch = await reader.rest()) {
-        await safekeeping.protect(batch);
+        await limitGuard.protect(batch);
         await this.leave(batch);
       }
     });
-    await safekeeping.lastChance(reader.salvage());
+    await limitGuard.lastChance(reader.salvage());
     const released = await attempt(async () => {
-      const { arrivals } = await reader.release(safekeeping.needsRecount);
+      const { arrivals } = await reader.release(limitGuard.needsRecount);
       this.arrivals = Math.max(0, arrivals - this.rescued);
     });
 
@@ -70,7 +70,7 @@ export class Pass {
   }
 
   private async read(): Promise<void> {
-    const { job, context, outcome, reader, safekeeping } = this.parts;
+    const { job, context, outcome, reader, limitGuard } = this.parts;
     const limit = job.limit ?? Infinity;
     let depth = Math.min(job.selector.depth ?? limit, limit);
     let seen = 0;
@@ -82,19 +82,19 @@ export class Pass {
         continue;
       }
       seen += batch.length;
-      await safekeeping.protect(batch);
+      await limitGuard.protect(batch);
       const { taken, staying } = await this.select(batch, limit);
       outcome.read = Math.max(outcome.read, Math.min(seen, limit));
       await this.leave(staying);
       if (taken.length > 0) await this.backlog.add(taken, job.destination.deliver(taken));
       context.onProgress?.({ read: outcome.read, total: Math.min(reader.total, limit), done: outcome.done });
-      if (this.pacer.due) await this.pacer.rest();
+      if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
     }
   }
 
   private mustStop(): boolean {
-    const { job, context, outcome, safekeeping } = this.parts;
-    outcome.error ??= job.destination.failure ?? safekeeping.failure;
+    const { job, context, outcome, limitGuard } = this.parts;
+    outcome.error ??= job.destination.failure ?? limitGuard.failure;
     return outcome.error !== undefined || context.signal?.aborted === true;
   }
 
@@ -118,24 +118,24 @@ export class Pass {
       } else {
         staying.push(received);
       }
-      if (this.pacer.due) await this.pacer.rest();
+      if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
     }
     return { taken, staying };
   }
 
-  /** Copy first, remove second: an original is acked only after its verdict is safe and the history has it. */
-  private async settle(taken: Taken[], verdicts: Verdict[]): Promise<void> {
+  /** Copy first, remove second: an original is acked only after its copy is safe and the history has it. */
+  private async settle(taken: Taken[], results: DeliveryResult[]): Promise<void> {
     const { context, outcome, reader } = this.parts;
     const toRemove: Taken[] = [];
     const staying: Taken[] = [];
     taken.forEach((each, index) => {
-      const verdict = verdicts[index];
-      if (verdict?.kind === 'safe' && each.remove) {
+      const result = results[index];
+      if (result?.kind === 'safe' && each.remove) {
         toRemove.push(each);
       } else {
         staying.push(each);
-        if (verdict?.kind === 'safe') outcome.done++;
-        else tallyFailure(outcome, verdict);
+        if (result?.kind === 'safe') outcome.done++;
+        else tallyFailure(outcome, result);
       }
     });
     if (await this.record(toRemove)) {
@@ -163,7 +163,7 @@ export class Pass {
 
   private async leave(staying: Received[]): Promise<void> {
     if (staying.length === 0) return;
-    const replaced = new Set(await this.parts.safekeeping.rescue(staying));
+    const replaced = new Set(await this.parts.limitGuard.rescue(staying));
     this.rescued += replaced.size;
     this.parts.reader.ack([...replaced]);
     this.parts.reader.keep(staying.filter((each) => !replaced.has(each)));

@@ -1,8 +1,8 @@
-import type { Verdict } from '../broker/publishing/delivery-result';
+import type { DeliveryResult } from '../broker/publishing/delivery-result';
 import { fingerprint } from '../message/fingerprint';
 import type { Message } from '../message/message';
 import { Problem } from '../base/problem';
-import type { Destination, Parcel } from './destinations/destination';
+import type { Destination, SelectedMessage } from './destinations/destination';
 import type { Outcome } from './outcome';
 import type { Selector } from './selectors';
 import { Throttle } from './throttle';
@@ -36,7 +36,7 @@ class Multiset {
  * A rate limit that never holds a message long enough to meet the consumer timeout. It stands in for a job's
  * selector and destination, ends the read when a round is over, and asks for another that goes on from there.
  */
-export class Pace implements Selector, Destination {
+export class RateLimitedRounds implements Selector, Destination {
   readonly wanted: number | undefined;
   readonly depth: number | undefined;
   private readonly throttle: Throttle;
@@ -87,22 +87,22 @@ export class Pace implements Selector, Destination {
     return this.roundIsOver() || (this.exhausted() && this.owed.size === 0);
   }
 
-  async deliver(parcels: Parcel[]): Promise<Verdict[]> {
+  async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
     const stopped = (): boolean =>
       this.signal?.aborted === true || (this.failure ?? this.options.outcome.error) !== undefined;
-    const verdicts = await this.throttle.deliver(
+    const results = await this.throttle.deliver(
       this.destination,
-      parcels,
+      batch,
       () => stopped() || this.roundIsOver(),
     );
-    parcels.forEach(({ message, remove }, index) => {
-      const kind = verdicts[index]?.kind;
+    batch.forEach(({ message, remove }, index) => {
+      const kind = results[index]?.kind;
       if (kind === 'skipped') this.skippedThisRound++;
       else this.advancedThisRound = true;
       if (kind === 'skipped') this.owed.add(fingerprint(message));
       else if (kind !== 'safe' || !remove) this.passed.add(fingerprint(message));
     });
-    return verdicts;
+    return results;
   }
 
   /** A message that stays in the queue is from now on known by its copy. */

@@ -1,7 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Link } from '../broker/amqp/connection';
+import type { AmqpConnection } from '../broker/amqp/connection';
 import type { QueueAddress } from '../broker/broker';
-import { learnFacts, type QueueFacts } from '../broker/reading/queue-details';
+import { readQueueDetails, type QueueDetails } from '../broker/reading/queue-details';
 import { QueueReader } from '../broker/reading/queue-reader';
 import type { Reader } from '../broker/reading/reader';
 import { StreamReader } from '../broker/reading/stream-reader';
@@ -10,9 +10,9 @@ import { acquireLock } from '../files/lock';
 import { Problem, toError } from '../base/problem';
 import { describeOutcome, emptyOutcome, isComplete, type Context, type Outcome } from './outcome';
 import type { Job, JobContext } from './job';
-import { Pace } from './rate-limited-rounds';
-import { Pass } from './queue-scan';
-import { Safekeeping } from './delivery-limit-guard';
+import { RateLimitedRounds } from './rate-limited-rounds';
+import { QueueScan } from './queue-scan';
+import { DeliveryLimitGuard } from './delivery-limit-guard';
 
 /** Far inside the broker's default consumer timeout of 30 minutes. */
 const longestRoundMs = 5 * 60_000;
@@ -21,14 +21,16 @@ const longestRoundMs = 5 * 60_000;
 export async function withQueue(
   { broker, queue }: QueueAddress,
   context: Context,
-  work: (link: Link, outcome: Outcome) => Promise<void>,
+  work: (connection: AmqpConnection, outcome: Outcome) => Promise<void>,
 ): Promise<Outcome> {
   const outcome = emptyOutcome();
   const { signal } = context;
   try {
     const waiting = (): void => context.onProgress?.({ read: 0, total: 0, done: 0, waiting: true });
     const unlock = await acquireLock(`${broker.address}/${queue}`, signal, waiting);
-    await broker.withLink(`reading ${queue}`, (link) => work(link, outcome), signal).finally(unlock);
+    await broker
+      .withConnection(`reading ${queue}`, (connection) => work(connection, outcome), signal)
+      .finally(unlock);
   } catch (error) {
     if (signal?.aborted && !(error instanceof Problem)) outcome.cancelled = true;
     else outcome.error ??= toError(error);
@@ -38,19 +40,19 @@ export async function withQueue(
 
 function openReader(
   job: Job,
-  link: Link,
-  facts: QueueFacts,
+  connection: AmqpConnection,
+  queueDetails: QueueDetails,
   signal: AbortSignal | undefined,
 ): Promise<Reader> {
   const { source, remove, rate, streamStart = 'first', limit = Infinity } = job;
-  if (facts.type === 'stream') return StreamReader.open(link, source.queue, streamStart, limit);
+  if (queueDetails.type === 'stream') return StreamReader.open(connection, source.queue, streamStart, limit);
   const window = rate && Math.min(Math.ceil(rate * 10), 1000);
-  return QueueReader.open(source, link, facts, { removing: remove !== false, window, signal });
+  return QueueReader.open(source, connection, queueDetails, { removing: remove !== false, window, signal });
 }
 
 /** A quorum queue takes messages back a moment after the channel has closed. */
-function recount(link: Link, queue: string, expected: number): Promise<number | undefined> {
-  const counting = link.ask(async (channel) => {
+function recount(connection: AmqpConnection, queue: string, expected: number): Promise<number | undefined> {
+  const counting = connection.ask(async (channel) => {
     for (let waited = 0, pause = 2; ; waited += pause, pause = Math.min(pause * 2, 100)) {
       const { ready, consumers } = await channel.countQueue(queue);
       if (ready >= expected || waited > (consumers > 0 ? 300 : 2000)) return ready;
@@ -62,27 +64,27 @@ function recount(link: Link, queue: string, expected: number): Promise<number | 
 
 async function readOnce(
   parts: { job: Job; context: JobContext; outcome: Outcome; recording: Recording | undefined },
-  link: Link,
-  facts: QueueFacts,
+  connection: AmqpConnection,
+  queueDetails: QueueDetails,
 ): Promise<void> {
   const { job, context, outcome } = parts;
-  const reader = await openReader(job, link, facts, context.signal);
-  const safekeeping = new Safekeeping(job.source, facts, context);
-  if (facts.type !== 'stream' && reader.total > 0) outcome.total ??= reader.total;
-  const pass = new Pass({ ...parts, reader, safekeeping });
-  const released = await pass.run();
+  const reader = await openReader(job, connection, queueDetails, context.signal);
+  const limitGuard = new DeliveryLimitGuard(job.source, queueDetails, context);
+  if (queueDetails.type !== 'stream' && reader.total > 0) outcome.total ??= reader.total;
+  const scan = new QueueScan({ ...parts, reader, limitGuard });
+  const released = await scan.run();
   outcome.total ??= reader.total;
-  const expected = facts.type === 'quorum' ? reader.total + pass.arrivals - pass.removed : 0;
+  const expected = queueDetails.type === 'quorum' ? reader.total + scan.arrivals - scan.removed : 0;
   const remaining = (outcome.remaining = released
-    ? await recount(link, job.source.queue, expected)
+    ? await recount(connection, job.source.queue, expected)
     : undefined);
-  await safekeeping.finish(
+  await limitGuard.finish(
     outcome,
     remaining === undefined
       ? undefined
-      : { shortfall: Math.max(0, expected - remaining), busy: pass.arrivals > 0 || remaining > expected },
+      : { shortfall: Math.max(0, expected - remaining), busy: scan.arrivals > 0 || remaining > expected },
   );
-  outcome.error ??= job.destination.failure ?? safekeeping.failure;
+  outcome.error ??= job.destination.failure ?? limitGuard.failure;
 }
 
 async function closeRecording(recording: Recording, outcome: Outcome, { source }: Job): Promise<void> {
@@ -105,7 +107,7 @@ async function closeRecording(recording: Recording, outcome: Outcome, { source }
 
 function assertPossible(
   { source: { broker, queue }, remove }: Job,
-  { type, deliveryLimit }: QueueFacts,
+  { type, deliveryLimit }: QueueDetails,
 ): void {
   if (type === 'stream' && remove) {
     throw new Problem(
@@ -123,28 +125,34 @@ function assertPossible(
 export async function runJob(given: Job, context: JobContext): Promise<Outcome> {
   const { broker, queue } = given.source;
   let recording: Recording | undefined;
-  const result = await withQueue(given.source, context, async (link, outcome) => {
+  const result = await withQueue(given.source, context, async (connection, outcome) => {
     if (given.remove) broker.assertWritable();
-    const facts = (outcome.facts = await learnFacts(given.source, link));
-    assertPossible(given, facts);
-    outcome.cancelled = (await context.approve?.(facts)) === false;
+    const queueDetails = (outcome.queueDetails = await readQueueDetails(given.source, connection));
+    assertPossible(given, queueDetails);
+    outcome.cancelled = (await context.approve?.(queueDetails)) === false;
     if (outcome.cancelled) return;
 
     const { rate, limit = Infinity } = given;
     const roundMs =
-      facts.type === 'stream'
+      queueDetails.type === 'stream'
         ? Infinity
-        : Math.min(longestRoundMs, (facts.consumerTimeoutMs ?? Infinity) / 3);
-    const pace = rate && new Pace(given.selector, given.destination, { rate, roundMs, outcome, limit });
-    const job = pace ? { ...given, selector: pace, destination: pace } : given;
+        : Math.min(longestRoundMs, (queueDetails.consumerTimeoutMs ?? Infinity) / 3);
+    const rounds =
+      rate && new RateLimitedRounds(given.selector, given.destination, { rate, roundMs, outcome, limit });
+    const job = rounds ? { ...given, selector: rounds, destination: rounds } : given;
     const onRescued: JobContext['onRescued'] = (message, position, copy) => {
-      if (pace) pace.replaced(message, copy);
+      if (rounds) rounds.replaced(message, copy);
       context.onRescued?.(message, position, copy);
     };
     try {
       await job.destination.open?.(outcome, context.signal);
       recording = job.record && (await context.store.begin({ ...job.record, ...broker.place, queue }));
-      do await readOnce({ job, context: { ...context, onRescued }, outcome, recording }, link, facts);
+      do
+        await readOnce(
+          { job, context: { ...context, onRescued }, outcome, recording },
+          connection,
+          queueDetails,
+        );
       while (!outcome.error && !context.signal?.aborted && job.selector.again?.());
     } finally {
       await job.destination.close?.();

@@ -1,8 +1,8 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
-import type { Link } from '../broker/amqp/connection';
+import type { AmqpConnection } from '../broker/amqp/connection';
 import type { QueueAddress } from '../broker/broker';
-import { learnFacts } from '../broker/reading/queue-details';
+import { readQueueDetails } from '../broker/reading/queue-details';
 import { hasCode, Problem } from '../base/problem';
 import { oneLine } from '../base/wording';
 import type { Context, Outcome } from './outcome';
@@ -16,10 +16,14 @@ const stallMs = 60_000;
  * full target refuses, it tries again and again, until a delivery limit drops it. A cancel returns what it
  * holds, which a limit of 0 drops.
  */
-async function suitsShovel(source: QueueAddress, target: string, link: Link): Promise<boolean> {
-  const from = await learnFacts(source, link);
+async function suitsShovel(
+  source: QueueAddress,
+  target: string,
+  connection: AmqpConnection,
+): Promise<boolean> {
+  const from = await readQueueDetails(source, connection);
   // This also fails for a missing target, which a shovel would create.
-  const to = await learnFacts({ broker: source.broker, queue: target }, link);
+  const to = await readQueueDetails({ broker: source.broker, queue: target }, connection);
   const consumable =
     from.described &&
     from.type !== 'stream' &&
@@ -37,7 +41,7 @@ export async function canShovel(source: QueueAddress, target: string): Promise<b
   if (!management || broker.readOnly) return false;
   try {
     await Promise.all([management.shovelNames(vhost), management.shovels(vhost)]);
-    return await broker.withLink('counting', (link) => suitsShovel(source, target, link));
+    return await broker.withConnection('counting', (connection) => suitsShovel(source, target, connection));
   } catch {
     return false;
   }
@@ -50,12 +54,12 @@ export async function canShovel(source: QueueAddress, target: string): Promise<b
 export function shovelQueue(source: QueueAddress, target: string, context: Context): Promise<Outcome> {
   const { broker, queue } = source;
   const { management, vhost } = broker;
-  return withQueue(source, context, async (link, outcome) => {
+  return withQueue(source, context, async (connection, outcome) => {
     broker.assertWritable();
-    if (!management || !(await suitsShovel(source, target, link)))
+    if (!management || !(await suitsShovel(source, target, connection)))
       throw new Problem(`The broker cannot move "${queue}" by itself. Move it from here instead.`);
     const ready = async (name: string): Promise<number> =>
-      (await link.ask((channel) => channel.countQueue(name))).ready;
+      (await connection.ask((channel) => channel.countQueue(name))).ready;
     const targetHad = await ready(target);
     const total = (outcome.total = await ready(queue));
     if (total === 0) return;
@@ -103,7 +107,7 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
     outcome.notices.delete(unattended);
     // What the shovel held goes back to the queue when its consumer has gone.
     for (let polls = 0; polls < 20; polls++) {
-      if ((await link.ask((channel) => channel.countQueue(queue))).consumers === 0) break;
+      if ((await connection.ask((channel) => channel.countQueue(queue))).consumers === 0) break;
       await delay(pollMs);
     }
     outcome.remaining = await ready(queue);

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import { skipped, type Verdict } from '../broker/publishing/delivery-result';
-import type { Destination, Parcel } from './destinations/destination';
+import { skipped, type DeliveryResult } from '../broker/publishing/delivery-result';
+import type { Destination, SelectedMessage } from './destinations/destination';
 
 /** Spaces out deliveries. What is not due before `stop` says so is skipped. */
 export class Throttle {
@@ -9,18 +9,22 @@ export class Throttle {
 
   constructor(private readonly rate: number) {}
 
-  async deliver(destination: Destination, parcels: Parcel[], stop: () => boolean): Promise<Verdict[]> {
+  async deliver(
+    destination: Destination,
+    batch: SelectedMessage[],
+    stop: () => boolean,
+  ): Promise<DeliveryResult[]> {
     const sent = this.last.then(async () => {
-      const verdicts: Promise<Verdict[]>[] = [];
-      for (const parcel of parcels) {
+      const results: Promise<DeliveryResult[]>[] = [];
+      for (const selected of batch) {
         while (this.due > performance.now() && !stop())
           await delay(Math.max(1, Math.min(this.due - performance.now(), 100)));
         const stopped = stop();
         // Timers are coarse, so a little lateness is made up for, but a pause earns no burst.
         if (!stopped) this.due = Math.max(this.due, performance.now() - 10) + 1000 / this.rate;
-        verdicts.push(stopped ? Promise.resolve([skipped]) : destination.deliver([parcel]));
+        results.push(stopped ? Promise.resolve([skipped]) : destination.deliver([selected]));
       }
-      return verdicts;
+      return results;
     });
     this.last = sent;
     return (await Promise.all(await sent)).flat();

@@ -2,7 +2,7 @@ import type { QueueAddress } from '../broker/broker';
 import { safe, skipped } from '../broker/publishing/delivery-result';
 import type { StreamStart } from '../broker/reading/reader';
 import type { SavedMessage } from '../files/input/saved-message';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import { toError } from '../base/problem';
 import type { Destination } from '../pipeline/destinations/destination';
 import type { Outcome } from '../pipeline/outcome';
@@ -33,16 +33,16 @@ export function peek({ source, limit, streamStart, into }: Peek, context: JobCon
     }
   };
   const destination: Destination & { failure?: Error } = {
-    deliver(parcels) {
+    deliver(batch) {
       store((snapshot) =>
         snapshot.add(
-          parcels.map(({ message, returns }) => ({
+          batch.map(({ message, returns }) => ({
             message,
             details: returns ? { ...plain, returns } : plain,
           })),
         ),
       );
-      return Promise.resolve(parcels.map(() => (destination.failure ? skipped : safe)));
+      return Promise.resolve(batch.map(() => (destination.failure ? skipped : safe)));
     },
   };
   return runJob(
@@ -61,17 +61,17 @@ export async function browse(
   onMore: () => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const pacer = new Pacer();
+  const timeSlice = new TimeSlice();
   let batch: Parameters<Snapshot['add']>[0] = [];
   try {
     for await (const { message, ...details } of messages) {
       signal?.throwIfAborted();
       batch.push({ message, details });
-      if (!pacer.due) continue;
+      if (!timeSlice.isUsedUp) continue;
       into.add(batch);
       batch = [];
       onMore();
-      await pacer.rest();
+      await timeSlice.yield();
     }
   } finally {
     into.add(batch);

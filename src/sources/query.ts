@@ -1,6 +1,6 @@
 import { compileFilter } from '../message/filter/compile';
 import { FilterProblem } from '../message/filter/parse';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import type { Entry } from './snapshot';
 import type { Histogram, Query, TableState } from '../webview/protocol';
 import type { ColumnModel } from '../editor/table/columns';
@@ -54,13 +54,13 @@ export async function runQuery(
     return { ...noResult, filterProblem: { text: error.message, offset: error.offset } };
   }
   const { groupBy, group, period, sort } = query;
-  const pacer = new Pacer(signal);
+  const timeSlice = new TimeSlice(signal);
   const counts = new Map<string, number>();
   const times: number[] = [];
   let rows: Entry[] = [];
   let [first, last] = [Infinity, -Infinity];
   for (const entry of entries.slice()) {
-    if (pacer.due) await pacer.rest();
+    if (timeSlice.isUsedUp) await timeSlice.yield();
     if (!filter(entry)) continue;
     const { [groupBy]: value, time } = entry.summary;
     const inGroup = group === undefined || value === group;
@@ -74,7 +74,8 @@ export async function runQuery(
   }
 
   const column = columns.find(({ id }) => id === sort?.column);
-  if (column && sort) rows = await sortEntries(rows, (entry) => column.key(entry), sort.descending, pacer);
+  if (column && sort)
+    rows = await sortEntries(rows, (entry) => column.key(entry), sort.descending, timeSlice);
   const groups = Array.from(counts, ([value, count]) => ({ value, count })).sort((a, b) => b.count - a.count);
   return {
     rows,

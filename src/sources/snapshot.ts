@@ -2,7 +2,7 @@ import type { SavedMessage } from '../files/input/saved-message';
 import { contentOf, summarise, type Content, type Facets, type Summary } from '../message/filter/facets';
 import { fingerprint, sketch } from '../message/fingerprint';
 import type { Message } from '../message/message';
-import { Pacer } from '../base/time-slice';
+import { TimeSlice } from '../base/time-slice';
 import type { Choice } from '../pipeline/selectors';
 import { Spool, type Slot } from './spool';
 
@@ -99,7 +99,7 @@ export class Snapshot {
     const sketches = new Set(chosen.map((entry) => entry.sketch));
     const twins = new Map<string, number>();
     const choices: Choice[] = [];
-    const pacer = new Pacer();
+    const timeSlice = new TimeSlice();
     const choose = (entry: Entry, twinsAhead: number): number =>
       choices.push({
         fingerprint: entry.fingerprint,
@@ -113,7 +113,7 @@ export class Snapshot {
       const twinsAhead = twins.get(entry.fingerprint) ?? 0;
       twins.set(entry.fingerprint, twinsAhead + 1);
       if (wanted.delete(entry)) choose(entry, twinsAhead);
-      if (pacer.due) await pacer.rest();
+      if (timeSlice.isUsedUp) await timeSlice.yield();
     }
     // These are from an earlier read.
     for (const entry of wanted) choose(entry, 0);
@@ -126,12 +126,12 @@ export class Snapshot {
     fingerprints.forEach((print, index) => open.get(print)?.push(index) ?? open.set(print, [index]));
     const present = new Set(this.entries);
     const found = new Map<Entry, number>();
-    const pacer = new Pacer();
+    const timeSlice = new TimeSlice();
     for (const entry of [...chosen.filter((each) => present.has(each)), ...this.entries]) {
       if (found.size === fingerprints.length) break;
       const index = found.has(entry) ? undefined : open.get(entry.fingerprint)?.pop();
       if (index !== undefined) found.set(entry, index);
-      if (pacer.due) await pacer.rest();
+      if (timeSlice.isUsedUp) await timeSlice.yield();
     }
     return found;
   }

@@ -1,4 +1,4 @@
-import type { Pacer } from '../base/time-slice';
+import type { TimeSlice } from '../base/time-slice';
 import type { Entry } from './snapshot';
 import type { SortKey } from '../editor/table/columns';
 
@@ -20,7 +20,7 @@ export async function sortEntries(
   entries: Entry[],
   keyOf: (entry: Entry) => SortKey,
   descending: boolean,
-  pacer: Pacer,
+  timeSlice: TimeSlice,
 ): Promise<Entry[]> {
   const order = descending ? (a: Keyed, b: Keyed) => compare(b, a) : compare;
   const unkeyed: Entry[] = [];
@@ -29,18 +29,18 @@ export async function sortEntries(
     const key = keyOf(entry);
     if (key === undefined) unkeyed.push(entry);
     else if (runs.at(-1)?.push({ entry, key }) === runLength) runs.push([]);
-    if (pacer.due) await pacer.rest();
+    if (timeSlice.isUsedUp) await timeSlice.yield();
   }
   for (const run of runs) {
     run.sort(order);
-    if (pacer.due) await pacer.rest();
+    if (timeSlice.isUsedUp) await timeSlice.yield();
   }
   while (runs.length > 1) {
     const merged: Keyed[][] = [];
     for (let at = 0; at < runs.length; at += 2) {
       // The native sort finds the two runs, and only merges them.
       merged.push((runs[at] ?? []).concat(runs[at + 1] ?? []).sort(order));
-      if (pacer.due) await pacer.rest();
+      if (timeSlice.isUsedUp) await timeSlice.yield();
     }
     runs = merged;
   }

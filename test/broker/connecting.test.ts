@@ -112,12 +112,12 @@ describe('connecting', () => {
         destination: new ToFiles(new LineDump(folder, safeFileName(name)), {}),
       });
       assert.deepEqual(
-        [outcome.error, outcome.done, outcome.facts!.type, readdirSync(folder).length],
+        [outcome.error, outcome.done, outcome.queueDetails!.type, readdirSync(folder).length],
         [undefined, 2, 'quorum', 1],
         name,
       );
       // The broker's HTTP server folds ".." away, and that queue is then read without the API.
-      if (name !== '..') assert.ok(outcome.facts!.described, name);
+      if (name !== '..') assert.ok(outcome.queueDetails!.described, name);
     }
     assert.match(
       (await peek(brokerAt(rabbit.ports, { management: false }), 'q'.repeat(240))).outcome.error!.message,

@@ -154,8 +154,8 @@ describe("a quorum queue's delivery limit", () => {
       const queue = await nearlySpent(numbered(2));
       const store = newStore();
       const destination = {
-        deliver: (parcels: unknown[]) =>
-          rabbit.publish('', queue, ['new', 'new']).then(() => parcels.map(() => safe)),
+        deliver: (batch: unknown[]) =>
+          rabbit.publish('', queue, ['new', 'new']).then(() => batch.map(() => safe)),
       };
       const outcome = await run(brokerAt(rabbit.ports, { management: false }), queue, { store, destination });
       assert.deepEqual([outcome.atRisk, await savedBodies(store)], [true, ['1', '2']]);

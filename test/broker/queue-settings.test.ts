@@ -15,7 +15,7 @@ async function withPolicy(on: Rabbit, definition: object, args = {}, kind = 'pol
   return on.queue([], args, { name });
 }
 
-const factsOf = (on: Rabbit, queue: string) => inspectQueue({ broker: brokerAt(on.ports), queue });
+const detailsOf = (on: Rabbit, queue: string) => inspectQueue({ broker: brokerAt(on.ports), queue });
 
 async function rowOf(on: Rabbit, queue: string, filter = '') {
   const request = { name: filter, nonEmptyOnly: false, pages: 1, pinned: [], named: [], exact: false };
@@ -43,7 +43,7 @@ describe("a queue's arguments and policies", () => {
     it(`tell what a full ${type} queue does with ${argument} and ${policy ?? 'no other'} by policy`, async () => {
       const queue = bounded[index]!;
       await rabbit.waitForStatistics(queue);
-      const { dropsHeadWhenFull } = await factsOf(rabbit, queue);
+      const { dropsHeadWhenFull } = await detailsOf(rabbit, queue);
       for (const body of numbered(8)) await rabbit.publish('', queue, [body]).catch(() => undefined);
       assert.equal(dropsHeadWhenFull, !(await rabbit.bodies(queue)).includes('1'));
     });
@@ -54,7 +54,7 @@ describe("a queue's arguments and policies", () => {
     const args = { ...quorum, 'x-consumer-timeout': 900_000 };
     const queue = await withPolicy(rabbit, { 'consumer-timeout': 60_000 }, args);
     await rabbit.waitForStatistics(queue);
-    assert.equal((await factsOf(rabbit, queue)).consumerTimeoutMs, 60_000);
+    assert.equal((await detailsOf(rabbit, queue)).consumerTimeoutMs, 60_000);
   });
 
   it('mark a dead-letter queue whose source, with its policy, is filtered out', async () => {
@@ -83,11 +83,11 @@ describe('a broker that collects no metrics', () => {
   it('has each kind of queue told apart', async () => {
     const kinds = [];
     for (const type of ['classic', 'quorum', 'stream']) {
-      const facts = await factsOf(
+      const queueDetails = await detailsOf(
         lean,
         await lean.queue([], { 'x-queue-type': type }, { autoDelete: type === 'classic' }),
       );
-      kinds.push([facts.type, facts.described, facts.autoDelete]);
+      kinds.push([queueDetails.type, queueDetails.described, queueDetails.autoDelete]);
     }
     assert.deepEqual(kinds, [
       ['classic', true, true],
@@ -97,8 +97,11 @@ describe('a broker that collects no metrics', () => {
   });
 
   it('has its policies taken into account', async () => {
-    const facts = await factsOf(lean, await withPolicy(lean, { 'max-length': 5, 'message-ttl': 60_000 }));
-    assert.deepEqual([facts.dropsHeadWhenFull, facts.expiresMessages], [true, true]);
+    const queueDetails = await detailsOf(
+      lean,
+      await withPolicy(lean, { 'max-length': 5, 'message-ttl': 60_000 }),
+    );
+    assert.deepEqual([queueDetails.dropsHeadWhenFull, queueDetails.expiresMessages], [true, true]);
   });
 
   it('is not asked to shovel into a queue that an operator has limited', async () => {

@@ -226,8 +226,8 @@ describe('reading at depth', () => {
 
 describe('the cost of looking', () => {
   const costs = async (queue: string, held = 50) => {
-    const facts = await inspectQueue({ broker: brokerAt(rabbit.ports), queue });
-    return readingCosts(facts, { held, readOnly: false, holdLimit: 2 }).map(({ kind }) => kind);
+    const queueDetails = await inspectQueue({ broker: brokerAt(rabbit.ports), queue });
+    return readingCosts(queueDetails, { held, readOnly: false, holdLimit: 2 }).map(({ kind }) => kind);
   };
 
   it('is nothing for a plain queue, and names each thing that can change', async () => {

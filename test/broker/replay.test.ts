@@ -101,7 +101,8 @@ describe('replay', () => {
     ];
     await rabbit.publish(await rabbit.exchange('fanout', [[source, '']]), 'key', numbered(60));
     await rabbit.waitForStatistics(source);
-    const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 4500));
+    const approve = (queueDetails: { consumerTimeoutMs?: number }) =>
+      Boolean((queueDetails.consumerTimeoutMs = 4500));
     assert.deepEqual(
       tally(await move(broker(), source, { kind: 'queue', queue: target }, { rate: 15, approve })),
       { done: 60 },
@@ -114,7 +115,8 @@ describe('replay', () => {
       const [source, target] = [await rabbit.queue(numbered(120), args), await rabbit.queue()];
       const selector = { takes: ({ body }: { body: Buffer }) => Number(body) % 2 === 0 };
       // Stands for a broker whose consumer timeout is shorter than the replay.
-      const approve = (facts: { consumerTimeoutMs?: number }) => Boolean((facts.consumerTimeoutMs = 4500));
+      const approve = (queueDetails: { consumerTimeoutMs?: number }) =>
+        Boolean((queueDetails.consumerTimeoutMs = 4500));
       const outcome = await move(
         broker(),
         source,

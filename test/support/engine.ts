@@ -37,7 +37,7 @@ export function run(broker: Broker, queue: string, choices: Choices) {
 
 export async function peek(broker: Broker, queue: string, limit = Infinity, choices: Choices = {}) {
   const messages: Message[] = [];
-  const destination = visiting((parcels) => messages.push(...parcels.map(({ message }) => message)));
+  const destination = visiting((batch) => messages.push(...batch.map(({ message }) => message)));
   const outcome = await run(broker, queue, { limit, destination, ...choices });
   return { outcome, messages, bodies: messages.map(({ body }) => body.toString()) };
 }

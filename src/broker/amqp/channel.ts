@@ -4,7 +4,7 @@ import { describeError, Problem, toError } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import { FrameBatcher } from './frames';
 import { channelNumber, pipelinedGets, sendFrames, transaction } from './internals';
-import type { Link } from './connection';
+import type { AmqpConnection } from './connection';
 
 export interface Received {
   /** Counts from 1 on each channel, so it is also the message's position in the read. */
@@ -60,10 +60,10 @@ export class Channel {
   private readonly batcher: FrameBatcher;
 
   constructor(
-    readonly link: Link,
+    readonly connection: AmqpConnection,
     private readonly inner: amqp.Channel,
   ) {
-    this.batcher = new FrameBatcher(channelNumber(inner), link.frameMax, (frames) =>
+    this.batcher = new FrameBatcher(channelNumber(inner), connection.frameMax, (frames) =>
       this.send(() => sendFrames(inner, frames)),
     );
     inner.on('error', (error) => (this.refused = refusal(error)));
@@ -75,7 +75,7 @@ export class Channel {
     this.inner.once('close', () => {
       // The connection tells why it ended only after it has closed its channels.
       queueMicrotask(() =>
-        listener(this.refused ?? this.link.failure ?? new Problem('The channel is closed.')),
+        listener(this.refused ?? this.connection.failure ?? new Problem('The channel is closed.')),
       );
     });
   }
@@ -133,7 +133,7 @@ export class Channel {
   }
 
   /** The acks that `send` makes reach the queue together. */
-  async atOnce(send: () => void): Promise<void> {
+  async inTransaction(send: () => void): Promise<void> {
     await this.call(() => transaction(this.inner, 'select'));
     send();
     await this.call(() => transaction(this.inner, 'commit'));
@@ -158,7 +158,7 @@ export class Channel {
   async close(): Promise<void> {
     await this.call(() => this.inner.close());
     // amqplib also reports a clean close when the connection dies under it.
-    if (this.link.failure) throw this.link.failure;
+    if (this.connection.failure) throw this.connection.failure;
   }
 
   /** What has no reply cannot fail here; its sender hears through `onClose`. */
@@ -167,7 +167,7 @@ export class Channel {
   }
 
   private call<T>(request: () => Promise<T>): Promise<T> {
-    return this.link.reply(async () => {
+    return this.connection.reply(async () => {
       try {
         return await request();
       } catch (error) {

@@ -5,7 +5,7 @@ import { Channel } from './channel';
 import { openSession, type Session } from './handshake';
 
 /** One AMQP connection. Each operation opens its own, so none is ever idle or stale. */
-export class Link {
+export class AmqpConnection {
   /** Why the connection ended, if it has. */
   failure: Problem | undefined;
   /** The alarm for which the broker has stopped reading this connection. */
@@ -29,8 +29,8 @@ export class Link {
     session.model.on('unblocked', () => (this.blockedBy = undefined));
   }
 
-  static async open(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<Link> {
-    return new Link(await openSession(endpoint, purpose, signal), endpoint);
+  static async open(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<AmqpConnection> {
+    return new AmqpConnection(await openSession(endpoint, purpose, signal), endpoint);
   }
 
   get server(): { product?: string; version?: string; cluster_name?: string } {

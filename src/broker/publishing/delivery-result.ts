@@ -1,5 +1,5 @@
 /** What became of the copy of one message. Only `safe` lets the original be removed. */
-export type Verdict =
+export type DeliveryResult =
   | { kind: 'safe' }
   /** No copy was made. */
   | { kind: 'refused'; reason: string }
@@ -8,7 +8,7 @@ export type Verdict =
   /** Not tried, because the action had stopped. */
   | { kind: 'skipped' };
 
-export const safe: Verdict = { kind: 'safe' };
-export const skipped: Verdict = { kind: 'skipped' };
-export const refused = (reason: string): Verdict => ({ kind: 'refused', reason });
-export const unknown = (reason: string): Verdict => ({ kind: 'unknown', reason });
+export const safe: DeliveryResult = { kind: 'safe' };
+export const skipped: DeliveryResult = { kind: 'skipped' };
+export const refused = (reason: string): DeliveryResult => ({ kind: 'refused', reason });
+export const unknown = (reason: string): DeliveryResult => ({ kind: 'unknown', reason });

@@ -1,13 +1,13 @@
 import { describeError, hasCode, toError } from '../../base/problem';
 import { formatSize } from '../../base/wording';
 import type { Channel } from '../amqp/channel';
-import type { Link } from '../amqp/connection';
+import type { AmqpConnection } from '../amqp/connection';
 import type { Broker } from '../broker';
 import { markReturned, type Publication, type Unconfirmed } from './returns';
-import { refused, safe, skipped, unknown, type Verdict } from './delivery-result';
+import { refused, safe, skipped, unknown, type DeliveryResult } from './delivery-result';
 
 interface Pending extends Unconfirmed {
-  settle(verdict: Verdict): void;
+  settle(result: DeliveryResult): void;
 }
 
 const routeOf = ({ message, queue }: Publication): string =>
@@ -29,12 +29,12 @@ export class Publisher {
   private readonly unconfirmed = new Map<number, Pending>();
   private trial: Pending | undefined;
   private readonly provenRoutes = new Set<string>();
-  private readonly refusedRoutes = new Map<string, Verdict>();
+  private readonly refusedRoutes = new Map<string, DeliveryResult>();
   private provenSize = 4096;
   private sizeLimit = Infinity;
   private stopWatching: (() => void) | undefined;
 
-  private constructor(readonly link: Link) {}
+  private constructor(readonly connection: AmqpConnection) {}
 
   static async open(broker: Broker, signal?: AbortSignal): Promise<Publisher> {
     broker.assertWritable();
@@ -44,7 +44,7 @@ export class Publisher {
   }
 
   /** Never rejects. Messages go out in the order of the calls. */
-  publish({ message, queue }: Publication): Promise<Verdict> {
+  publish({ message, queue }: Publication): Promise<DeliveryResult> {
     return new Promise((settle) => {
       this.waiting.push({ message, queue, settle });
       this.sendWaiting();
@@ -58,12 +58,12 @@ export class Publisher {
 
   close(): Promise<void> {
     this.failure ??= new Error('The publisher is closed.');
-    return this.link.close();
+    return this.connection.close();
   }
 
   private async openChannel(): Promise<void> {
     try {
-      const channel = await this.link.channel({ confirms: true });
+      const channel = await this.connection.channel({ confirms: true });
       channel.onPublishResult({
         confirmed: (tag, withAllBefore, accepted) => this.onConfirm(tag, withAllBefore, accepted),
         returned: (message) => markReturned(message, this.unconfirmed.values()),
@@ -98,7 +98,7 @@ export class Publisher {
       }
     }
     if (this.unconfirmed.size > 0) {
-      this.stopWatching ??= this.link.watch();
+      this.stopWatching ??= this.connection.watch();
     } else {
       this.stopWatching?.();
       this.stopWatching = undefined;
@@ -144,7 +144,7 @@ export class Publisher {
     this.sendWaiting();
   }
 
-  private tooLarge(): Verdict {
+  private tooLarge(): DeliveryResult {
     return refused(
       `The body is over the broker's limit of ${formatSize(this.sizeLimit)}. Raise its max_message_size.`,
     );

@@ -1,7 +1,7 @@
 import { stringField, type Message, type Table } from '../../message/message';
 import { hasCode } from '../../base/problem';
 import { hasEscapedBytes } from '../../message/wire/text';
-import type { Link } from '../amqp/connection';
+import type { AmqpConnection } from '../amqp/connection';
 import type { Broker } from '../broker';
 
 /** Each look-up is three round trips and a line in the broker's log. */
@@ -21,7 +21,7 @@ export class QueueRoute {
 
   constructor(
     private readonly broker: Broker,
-    private readonly link: Link,
+    private readonly connection: AmqpConnection,
   ) {}
 
   /** Finds out whether a routing key can be kept. Returns nothing to wait for if that is known already. */
@@ -47,7 +47,7 @@ export class QueueRoute {
   }
 
   private async lookUp(key: string): Promise<void> {
-    const free = await this.link
+    const free = await this.connection
       .ask((channel) => channel.countQueue(key))
       .then(
         () => false,

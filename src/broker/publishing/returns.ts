@@ -2,7 +2,7 @@ import { fingerprint } from '../../message/fingerprint';
 import { header } from '../../message/headers';
 import type { Message } from '../../message/message';
 import { exchangeLabel, oneLine } from '../../base/wording';
-import { refused, unknown, type Verdict } from './delivery-result';
+import { refused, unknown, type DeliveryResult } from './delivery-result';
 
 export interface Publication {
   /** As it goes on the wire. */
@@ -13,7 +13,7 @@ export interface Publication {
 
 export interface Unconfirmed extends Publication {
   /** Set by a return, and final at the confirm that follows. */
-  returned?: Verdict;
+  returned?: DeliveryResult;
   content?: string;
 }
 
@@ -26,7 +26,7 @@ function contentOf(message: Message): string {
 const missingQueue = (queue: string): string =>
   `There is no queue "${oneLine(queue)}". Create it, or choose another target.`;
 
-function verdictOnReturn({ message, queue }: Publication): Verdict {
+function resultOfReturn({ message, queue }: Publication): DeliveryResult {
   if (queue !== undefined) return refused(missingQueue(queue));
   const route = `${exchangeLabel(message.exchange)} with the routing key "${oneLine(message.routingKey)}"`;
   return header(message, 'x-delay')
@@ -56,7 +56,7 @@ export function markReturned(returned: Message, unconfirmed: Iterable<Unconfirme
   for (const each of oldestOfEachKind.values()) {
     each.returned =
       oldestOfEachKind.size === 1
-        ? verdictOnReturn(each)
+        ? resultOfReturn(each)
         : unknown('The broker returned one of several messages that look alike.');
   }
 }

@@ -1,7 +1,7 @@
 import { Problem } from '../../base/problem';
 import type { Channel } from '../amqp/channel';
-import type { AckSender, Feed } from './fetcher';
-import type { Inbox } from './delivery-buffer';
+import type { AckSender, Fetcher } from './fetcher';
+import type { DeliveryBuffer } from './delivery-buffer';
 
 const maxPrefetch = 65_535;
 
@@ -22,7 +22,7 @@ interface Consumer {
  * Messages that stay in the queue use up a consumer's prefetch, and then a new one takes over. Each is as large
  * as all that was kept before it, because a quorum queue keeps the order of 10 consumers' messages, but not of 50.
  */
-export class ConsumeFeed implements Feed {
+export class ConsumeFetcher implements Fetcher {
   received = 0;
   readonly dry = false;
   private horizon = 0;
@@ -35,7 +35,7 @@ export class ConsumeFeed implements Feed {
   constructor(
     private readonly channel: Channel,
     private readonly queue: string,
-    private readonly inbox: Inbox,
+    private readonly deliveries: DeliveryBuffer,
     private readonly acks: AckSender,
     private readonly window: { least: number; most: number },
   ) {}
@@ -65,7 +65,7 @@ export class ConsumeFeed implements Feed {
     this.consumer = consumer;
     await this.channel.consume(this.queue, consumer, (received) => {
       if (!received) {
-        this.inbox.fail(
+        this.deliveries.fail(
           new Problem(
             'The broker stopped the read: the queue was deleted or moved, or its consumer timeout passed.',
             { remedy: 'retry' },
@@ -76,7 +76,7 @@ export class ConsumeFeed implements Feed {
       // Each message beyond the prefetch proves one more ack.
       this.acks.proven =
         consumer.acksBefore + Math.max(0, ++this.received - consumer.receivedBefore - consumer.prefetch);
-      this.inbox.put(received);
+      this.deliveries.put(received);
     });
   }
 

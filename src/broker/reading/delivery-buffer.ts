@@ -4,7 +4,7 @@ const pauseAt = { messages: 1000, bytes: 8 * 2 ** 20 };
 const batchOf = { messages: 250, bytes: 2 ** 20 };
 
 /** Messages that have arrived and wait to be handled. When it fills, the socket is paused, so memory stays flat. */
-export class Inbox {
+export class DeliveryBuffer {
   failure: Error | undefined;
   private messages: Received[] = [];
   private bytes = 0;
@@ -66,7 +66,7 @@ export class Inbox {
 
   /**
    * Waits for a reply on the same connection, but gives up as soon as a message is here. The reply may be behind
-   * more messages than the inbox takes, and would then never come.
+   * more messages than the buffer takes, and would then never come.
    */
   async replyWhileEmpty<T>(reply: Promise<T>): Promise<T | undefined> {
     const state = { settled: false };
@@ -89,6 +89,8 @@ export class Inbox {
   }
 
   private regulate(): void {
-    this.channel.link.setPaused(this.messages.length >= pauseAt.messages || this.bytes >= pauseAt.bytes);
+    this.channel.connection.setPaused(
+      this.messages.length >= pauseAt.messages || this.bytes >= pauseAt.bytes,
+    );
   }
 }

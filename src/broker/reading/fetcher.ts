@@ -1,7 +1,7 @@
 import type { Channel } from '../amqp/channel';
 
 /** A way of taking messages from a queue. It never takes more than it is asked for. */
-export interface Feed {
+export interface Fetcher {
   /** How many messages have arrived. */
   readonly received: number;
   /** How many more the broker may send without being asked again. */

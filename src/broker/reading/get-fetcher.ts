@@ -1,9 +1,9 @@
 import type { Channel } from '../amqp/channel';
-import type { AckSender, Feed } from './fetcher';
-import type { Inbox } from './delivery-buffer';
+import type { AckSender, Fetcher } from './fetcher';
+import type { DeliveryBuffer } from './delivery-buffer';
 
 /** `basic.get`, many at a time. It makes no consumer, so an auto-delete queue survives it. */
-export class GetFeed implements Feed {
+export class GetFetcher implements Fetcher {
   received = 0;
   dry = false;
   private decided = 0;
@@ -14,7 +14,7 @@ export class GetFeed implements Feed {
   constructor(
     channel: Channel,
     queue: string,
-    inbox: Inbox,
+    deliveries: DeliveryBuffer,
     private readonly acks: AckSender,
     private readonly window: number,
   ) {
@@ -22,10 +22,10 @@ export class GetFeed implements Feed {
       acks.proven = this.unanswered.shift() ?? acks.proven;
       if (received) {
         this.received++;
-        inbox.put(received);
+        deliveries.put(received);
       } else {
         this.dry = true;
-        inbox.notify();
+        deliveries.notify();
       }
     });
   }

@@ -1,6 +1,6 @@
 import { describeError, hasCode, Problem } from '../../base/problem';
 import type { QueueCounts } from '../amqp/channel';
-import type { Link } from '../amqp/connection';
+import type { AmqpConnection } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
 import { settingValues, type QueueInfo } from '../management/replies';
 
@@ -16,7 +16,7 @@ export interface DeliveryLimit {
 }
 
 /** What decides how a queue can be read, and what reading it costs. */
-export interface QueueFacts extends QueueCounts {
+export interface QueueDetails extends QueueCounts {
   type: QueueType;
   /** False when the management API told us nothing, so that the settings below are unknown. */
   described: boolean;
@@ -36,24 +36,27 @@ export function queueType(name: string): QueueType {
   return /quorum/.test(name) ? 'quorum' : /stream/.test(name) ? 'stream' : 'classic';
 }
 
-async function describe({ broker, queue }: QueueAddress, link: Link): Promise<QueueInfo | undefined> {
+async function describe(
+  { broker, queue }: QueueAddress,
+  connection: AmqpConnection,
+): Promise<QueueInfo | undefined> {
   const { management, vhost } = broker;
   if (!management) return undefined;
   try {
     const [info, cluster] = await Promise.all([management.queue(vhost, queue), management.clusterName()]);
     // A management URL may point at another broker that has a queue of the same name.
-    return info.name === queue && cluster === (link.server.cluster_name ?? cluster) ? info : undefined;
+    return info.name === queue && cluster === (connection.server.cluster_name ?? cluster) ? info : undefined;
   } catch {
     return undefined;
   }
 }
 
 /** Each queue type refuses one of these two arguments, before a consumer exists, and names itself in the refusal. */
-async function probeType(queue: string, link: Link): Promise<QueueType> {
-  if (link.server.product !== 'RabbitMQ') return 'classic';
+async function probeType(queue: string, connection: AmqpConnection): Promise<QueueType> {
+  if (connection.server.product !== 'RabbitMQ') return 'classic';
   const probe = { tag: 'probe', prefetch: 1, arguments: { 'x-stream-offset': 'first', 'x-priority': 0 } };
   try {
-    await link.ask((channel) => channel.consume(queue, probe, () => undefined));
+    await connection.ask((channel) => channel.consume(queue, probe, () => undefined));
   } catch (error) {
     if (!hasCode(error, 406)) throw error;
     const type = /of queue type (\w+_queue)"$/.exec(describeError(error.cause))?.[1];
@@ -73,9 +76,9 @@ const numbers = (values: unknown[]): number[] => values.filter((value) => typeof
 const showsPolicies = (info: QueueInfo | undefined): boolean =>
   info?.effective_policy_definition !== undefined;
 
-function deliveryLimit(info: QueueInfo | undefined, link: Link): DeliveryLimit {
-  const from4 = link.versionAtLeast(4, 0);
-  const spentByReading = !link.versionAtLeast(4, 3);
+function deliveryLimit(info: QueueInfo | undefined, connection: AmqpConnection): DeliveryLimit {
+  const from4 = connection.versionAtLeast(4, 0);
+  const spentByReading = !connection.versionAtLeast(4, 3);
   const given = info ? numbers(settingValues(info, 'delivery-limit')) : [];
   // RabbitMQ 3 takes any number, and drops a message whose returns exceed it. Only from 4.0 is -1 no limit.
   const limits = numbers([...given, info?.delivery_limit]).map((limit) =>
@@ -94,15 +97,18 @@ function refusesWhenFull(type: QueueType, overflow: unknown[]): boolean {
 }
 
 /** Takes no message, and changes nothing. */
-export async function learnFacts(address: QueueAddress, link: Link): Promise<QueueFacts> {
+export async function readQueueDetails(
+  address: QueueAddress,
+  connection: AmqpConnection,
+): Promise<QueueDetails> {
   // A passive declare of "" would mean the queue last declared.
   if (address.queue === '' || Buffer.byteLength(address.queue) > 255)
     throw new Problem("A queue's name has 1 to 255 bytes.");
   const [counts, info] = await Promise.all([
-    link.ask((channel) => channel.countQueue(address.queue)),
-    describe(address, link),
+    connection.ask((channel) => channel.countQueue(address.queue)),
+    describe(address, connection),
   ]);
-  const type = info ? queueType(info.type) : await probeType(address.queue, link);
+  const type = info ? queueType(info.type) : await probeType(address.queue, connection);
   const setting = (name: string): unknown[] => (info ? settingValues(info, name) : []);
   const bounded = setting('max-length').length + setting('max-length-bytes').length > 0;
   return {
@@ -117,6 +123,6 @@ export async function learnFacts(address: QueueAddress, link: Link): Promise<Que
     expiresMessages: setting('message-ttl').length > 0,
     deadLetters: setting('dead-letter-exchange').length > 0,
     consumerTimeoutMs: numbers(setting('consumer-timeout')).sort((a, b) => a - b)[0],
-    deliveryLimit: type === 'quorum' ? deliveryLimit(info, link) : undefined,
+    deliveryLimit: type === 'quorum' ? deliveryLimit(info, connection) : undefined,
   };
 }

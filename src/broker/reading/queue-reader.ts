@@ -1,12 +1,12 @@
 import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
-import type { Link } from '../amqp/connection';
+import type { AmqpConnection } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
-import { ConsumeFeed } from './consume-fetcher';
-import type { QueueFacts } from './queue-details';
-import { AckSender, type Feed } from './fetcher';
-import { GetFeed } from './get-fetcher';
-import { Inbox } from './delivery-buffer';
+import { ConsumeFetcher } from './consume-fetcher';
+import type { QueueDetails } from './queue-details';
+import { AckSender, type Fetcher } from './fetcher';
+import { GetFetcher } from './get-fetcher';
+import { DeliveryBuffer } from './delivery-buffer';
 import type { Reader } from './reader';
 
 export interface ReadOptions {
@@ -32,9 +32,9 @@ const takenByOthers = (queue: string): Problem =>
 /** Reads a classic or a quorum queue, each in the one way that neither deletes nor shuffles it. */
 export class QueueReader implements Reader {
   total: number;
-  private readonly inbox: Inbox;
+  private readonly deliveries: DeliveryBuffer;
   private readonly acks: AckSender;
-  private readonly feed: Feed;
+  private readonly fetcher: Fetcher;
   private readonly quorum: boolean;
   private countInDoubt: boolean;
   private ranDry = false;
@@ -47,40 +47,45 @@ export class QueueReader implements Reader {
   private constructor(
     private readonly address: QueueAddress,
     private readonly channel: Channel,
-    private readonly facts: QueueFacts,
+    private readonly queueDetails: QueueDetails,
     private readonly options: ReadOptions,
   ) {
-    this.inbox = new Inbox(channel);
+    this.deliveries = new DeliveryBuffer(channel);
     this.acks = new AckSender(channel);
-    this.quorum = facts.type === 'quorum';
+    this.quorum = queueDetails.type === 'quorum';
     // A quorum queue whose leader is slow to answer reports 0, so 0 is tested by asking for one message.
     this.countInDoubt =
-      this.quorum && facts.ready === 0 && !(facts.singleActiveConsumer && facts.consumers > 0);
-    this.total = facts.ready;
+      this.quorum &&
+      queueDetails.ready === 0 &&
+      !(queueDetails.singleActiveConsumer && queueDetails.consumers > 0);
+    this.total = queueDetails.ready;
     const { removing, window } = options;
     const least = window ?? (removing ? removalWindow : Infinity);
     // A consumer that leaves deletes an auto-delete queue. Other consumers may be exclusive or single-active.
     const safeToConsume =
-      facts.described && !facts.autoDelete && !facts.singleActiveConsumer && facts.consumers === 0;
-    this.feed =
+      queueDetails.described &&
+      !queueDetails.autoDelete &&
+      !queueDetails.singleActiveConsumer &&
+      queueDetails.consumers === 0;
+    this.fetcher =
       this.quorum || safeToConsume
-        ? new ConsumeFeed(channel, address.queue, this.inbox, this.acks, {
+        ? new ConsumeFetcher(channel, address.queue, this.deliveries, this.acks, {
             least,
             most: window ? removalWindow : Infinity,
           })
-        : new GetFeed(channel, address.queue, this.inbox, this.acks, Math.min(least, removalWindow));
+        : new GetFetcher(channel, address.queue, this.deliveries, this.acks, Math.min(least, removalWindow));
   }
 
   static async open(
     address: QueueAddress,
-    link: Link,
-    facts: QueueFacts,
+    connection: AmqpConnection,
+    queueDetails: QueueDetails,
     options: ReadOptions,
   ): Promise<QueueReader> {
     if (options.removing) address.broker.assertWritable();
-    const channel = await link.channel();
-    // A dialog may have waited since the facts were learnt.
-    const now = { ...facts, ...(await channel.countQueue(address.queue)) };
+    const channel = await connection.channel();
+    // A dialog may have waited since the details were read.
+    const now = { ...queueDetails, ...(await channel.countQueue(address.queue)) };
     if (now.type === 'quorum' && now.singleActiveConsumer && now.consumers > 0 && now.ready > 0) {
       throw takenByOthers(address.queue);
     }
@@ -104,7 +109,7 @@ export class QueueReader implements Reader {
   }
 
   private take(): Received[] {
-    const batch = this.inbox.take();
+    const batch = this.deliveries.take();
     this.undecided += batch.length;
     this.lastWasReturned = batch.at(-1)?.redelivered ?? this.lastWasReturned;
     return batch;
@@ -112,7 +117,7 @@ export class QueueReader implements Reader {
 
   freeze(): void {
     this.countInDoubt = false;
-    this.feed.freeze();
+    this.fetcher.freeze();
   }
 
   /**
@@ -122,8 +127,8 @@ export class QueueReader implements Reader {
   async rest(): Promise<Received[]> {
     // With messages that were never decided, no more credit could be given, and this would wait for ever.
     if (!this.quorum || this.undecided > 0) return [];
-    const underWay = await this.next(Math.max(this.orderDepth, this.feed.received + this.feed.credit));
-    const { received } = this.feed;
+    const underWay = await this.next(Math.max(this.orderDepth, this.fetcher.received + this.fetcher.credit));
+    const { received } = this.fetcher;
     if (underWay.length > 0 || !this.lastWasReturned || this.kept === 0 || this.kept >= maxHeldForOrder)
       return underWay;
     const known = readDepths.get(this.key) ?? 0;
@@ -135,81 +140,81 @@ export class QueueReader implements Reader {
     if (messages.length === 0) return;
     this.address.broker.assertWritable();
     this.undecided -= messages.length;
-    this.feed.ack(messages.map(({ tag }) => tag));
-    this.inbox.notify();
+    this.fetcher.ack(messages.map(({ tag }) => tag));
+    this.deliveries.notify();
   }
 
   keep(messages: Received[]): void {
     this.kept += messages.length;
     this.undecided -= messages.length;
-    this.feed.keep(messages.map(({ tag }) => tag));
-    this.inbox.notify();
+    this.fetcher.keep(messages.map(({ tag }) => tag));
+    this.deliveries.notify();
   }
 
   salvage(): Received[] {
-    return this.inbox.close();
+    return this.deliveries.close();
   }
 
   async release(count: boolean): Promise<{ arrivals: number }> {
-    this.inbox.close();
+    this.deliveries.close();
     const [heldAcks, counts] = await Promise.all([
-      this.feed.stop(),
+      this.fetcher.stop(),
       count && this.channel.countQueue(this.address.queue),
     ]);
     // From 4.3, closing the channel spends a delivery of each message and a nack does not.
     const nack =
       this.quorum &&
-      this.channel.link.versionAtLeast(4, 3) &&
-      this.feed.received > this.acks.sent + heldAcks.length;
+      this.channel.connection.versionAtLeast(4, 3) &&
+      this.fetcher.received > this.acks.sent + heldAcks.length;
     const settle = (): void => {
       this.acks.send(heldAcks);
       if (nack) this.channel.requeueAll();
     };
     // A channel that has sent a quorum queue many commands buffers the rest, and drops them when it closes.
     // A transaction makes one command of them.
-    if (this.quorum && heldAcks.length > 0) await this.channel.atOnce(settle);
+    if (this.quorum && heldAcks.length > 0) await this.channel.inTransaction(settle);
     else settle();
     await this.channel.close();
     this.acks.proven = this.acks.sent;
     if (this.quorum) readDepths.set(this.key, this.kept);
-    return { arrivals: counts ? Math.max(0, counts.ready + this.feed.received - this.total) : 0 };
+    return { arrivals: counts ? Math.max(0, counts.ready + this.fetcher.received - this.total) : 0 };
   }
 
   private get key(): string {
     return `${this.address.broker.address}/${this.address.queue}`;
   }
 
-  /** Returns when the inbox has messages, or no more will come. */
+  /** Returns when the buffer has messages, or no more will come. */
   private async waitForMessages(horizon: number): Promise<void> {
-    const { feed, inbox, channel } = this;
+    const { fetcher, deliveries, channel } = this;
     let emptyCounts = 0;
     let quietSince = Date.now();
     for (;;) {
-      if (inbox.failure) throw inbox.failure;
-      if (this.ranDry || feed.dry) return;
-      await feed.request(horizon);
-      if (!inbox.isEmpty || feed.received >= horizon) return;
-      if ((await inbox.activity(idleMs)) || feed.credit === 0) {
+      if (deliveries.failure) throw deliveries.failure;
+      if (this.ranDry || fetcher.dry) return;
+      await fetcher.request(horizon);
+      if (!deliveries.isEmpty || fetcher.received >= horizon) return;
+      if ((await deliveries.activity(idleMs)) || fetcher.credit === 0) {
         [emptyCounts, quietSince] = [0, Date.now()];
         continue;
       }
-      if (feed instanceof GetFeed) {
-        const stopWatching = channel.link.watch();
-        await inbox.activity(channel.link.replyTimeoutMs * 2).finally(stopWatching);
+      if (fetcher instanceof GetFetcher) {
+        const stopWatching = channel.connection.watch();
+        await deliveries.activity(channel.connection.replyTimeoutMs * 2).finally(stopWatching);
         continue;
       }
       // Other consumers or a TTL may have emptied the queue. The first count can overtake deliveries, and one
       // that misses our own consumer comes from a leader that did not answer.
-      const counts = await inbox.replyWhileEmpty(channel.countQueue(this.address.queue));
+      const counts = await deliveries.replyWhileEmpty(channel.countQueue(this.address.queue));
       if (!counts) continue;
       const { ready, consumers } = counts;
       emptyCounts = ready === 0 && consumers > 0 ? emptyCounts + 1 : 0;
       const quiet = Date.now() - quietSince;
-      const passedOver = this.facts.consumers > 0 && feed.received === 0 && ready > 0;
+      const passedOver = this.queueDetails.consumers > 0 && fetcher.received === 0 && ready > 0;
       if (emptyCounts >= 2 || (this.options.signal?.aborted && quiet > 1000)) this.ranDry = true;
-      else if (passedOver && quiet > channel.link.replyTimeoutMs / 10)
+      else if (passedOver && quiet > channel.connection.replyTimeoutMs / 10)
         throw takenByOthers(this.address.queue);
-      else if (quiet > channel.link.replyTimeoutMs) {
+      else if (quiet > channel.connection.replyTimeoutMs) {
         throw new Problem(
           `The queue "${this.address.queue}" is not delivering its messages. Check the broker's health.`,
           { remedy: 'retry' },

@@ -1,8 +1,8 @@
 import { asNumber, header } from '../../message/headers';
 import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
-import type { Link } from '../amqp/connection';
-import { Inbox } from './delivery-buffer';
+import type { AmqpConnection } from '../amqp/connection';
+import { DeliveryBuffer } from './delivery-buffer';
 import type { Reader, StreamStart } from './reader';
 
 const prefetch = 1000;
@@ -11,44 +11,46 @@ const offsetOf = ({ message }: Received): number => asNumber(header(message, 'x-
 
 /** A consumer on a stream. Its acks remove nothing; they only ask for more. */
 class Cursor {
-  private readonly inbox: Inbox;
+  private readonly deliveries: DeliveryBuffer;
 
   private constructor(
     private readonly channel: Channel,
     private readonly queue: string,
   ) {
-    this.inbox = new Inbox(channel);
+    this.deliveries = new DeliveryBuffer(channel);
   }
 
-  static async open(link: Link, queue: string, offset: unknown): Promise<Cursor> {
-    const cursor = new Cursor(await link.channel(), queue);
+  static async open(connection: AmqpConnection, queue: string, offset: unknown): Promise<Cursor> {
+    const cursor = new Cursor(await connection.channel(), queue);
     const options = { tag: 'queue-inspector', prefetch, arguments: { 'x-stream-offset': offset } };
     await cursor.channel.consume(queue, options, (received) =>
-      received ? cursor.inbox.put(received) : cursor.inbox.fail(new Problem('The stream was deleted.')),
+      received
+        ? cursor.deliveries.put(received)
+        : cursor.deliveries.fail(new Problem('The stream was deleted.')),
     );
     return cursor;
   }
 
   async next(patienceMs: number): Promise<Received[]> {
     // On a slow link, messages may be under way. The reply to any request comes behind them.
-    if (!(await this.inbox.activity(patienceMs)))
-      await this.inbox.replyWhileEmpty(this.channel.countQueue(this.queue));
-    if (this.inbox.failure) throw this.inbox.failure;
-    const batch = this.inbox.take();
+    if (!(await this.deliveries.activity(patienceMs)))
+      await this.deliveries.replyWhileEmpty(this.channel.countQueue(this.queue));
+    if (this.deliveries.failure) throw this.deliveries.failure;
+    const batch = this.deliveries.take();
     const last = batch.at(-1);
     if (last) this.channel.ack(last.tag, true);
     return batch;
   }
 
   close(): Promise<void> {
-    this.inbox.close();
+    this.deliveries.close();
     return this.channel.close();
   }
 }
 
 /** A stream has no end marker and only a rough count, so its last chunk is read to find where it ends. */
-async function findLastOffset(link: Link, queue: string): Promise<number | undefined> {
-  const cursor = await Cursor.open(link, queue, 'last');
+async function findLastOffset(connection: AmqpConnection, queue: string): Promise<number | undefined> {
+  const cursor = await Cursor.open(connection, queue, 'last');
   let batch = await cursor.next(1000);
   let last: Received | undefined;
   // A stream that is being written to never falls quiet.
@@ -79,11 +81,16 @@ export class StreamReader implements Reader {
     private readonly patienceMs: number,
   ) {}
 
-  static async open(link: Link, queue: string, start: StreamStart, limit: number): Promise<StreamReader> {
-    const end = await findLastOffset(link, queue);
+  static async open(
+    connection: AmqpConnection,
+    queue: string,
+    start: StreamStart,
+    limit: number,
+  ): Promise<StreamReader> {
+    const end = await findLastOffset(connection, queue);
     const cursor =
-      end === undefined ? undefined : await Cursor.open(link, queue, offsetArgument(start, end, limit));
-    return new StreamReader(cursor, end ?? 0, link.replyTimeoutMs);
+      end === undefined ? undefined : await Cursor.open(connection, queue, offsetArgument(start, end, limit));
+    return new StreamReader(cursor, end ?? 0, connection.replyTimeoutMs);
   }
 
   async next(depth: number): Promise<Received[]> {

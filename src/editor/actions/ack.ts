@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { readRulesFile } from '../../files/rules';
-import { Pacer } from '../../base/time-slice';
+import { TimeSlice } from '../../base/time-slice';
 import { Problem } from '../../base/problem';
 import { RuleMatcher } from '../../message/rules';
 import { bodyPreview } from '../../message/body/views';
@@ -71,21 +71,21 @@ export async function ackByRules(services: Services, argument: unknown): Promise
       ? [argument.fsPath]
       : await chooseFiles({ title, openLabel: 'Use Rules', filters: { JSON: ['json', 'jsonc'] } });
   const matcher = new RuleMatcher(await readRulesFile(path));
-  const listing = await readQueue(services, ref, Infinity);
+  const messageList = await readQueue(services, ref, Infinity);
   const entries: Entry[] = [];
-  const pacer = new Pacer();
-  for (const entry of listing.entries) {
+  const timeSlice = new TimeSlice();
+  for (const entry of messageList.entries) {
     if (matcher.takes(entry.load())) entries.push(entry);
-    if (pacer.due) await pacer.rest();
+    if (timeSlice.isUsedUp) await timeSlice.yield();
   }
   if (entries.length === 0)
     throw new Problem(
-      `No rule matches any of the ${count(listing.entries.length)} in "${ref.queue}". Nothing was acked.`,
+      `No rule matches any of the ${count(messageList.entries.length)} in "${ref.queue}". Nothing was acked.`,
     );
   const unmatched = matcher.unmatched();
   const note =
     unmatched.length > 0 ? `Matched nothing: ${oneLine(unmatched.join(', '), 600)}.` : 'Every entry matched.';
-  await ackSelection(services, { listing, entries }, note);
+  await ackSelection(services, { messageList, entries }, note);
 }
 
 export async function purge(services: Services, argument: unknown): Promise<void> {
@@ -103,7 +103,7 @@ export async function purge(services: Services, argument: unknown): Promise<void
   const outcome = await withProgress(`Purging "${ref.queue}"`, (context) =>
     purgeQueue(source, { ...context, ...jobContext(services, ref) }),
   );
-  if (outcome.done > 0) services.listings.find(ref)?.clear();
-  await services.catalog.recount(ref, [ref.queue]);
+  if (outcome.done > 0) services.messageLists.find(ref)?.clear();
+  await services.queueLists.recount(ref, [ref.queue]);
   report(services, outcome, { verb: 'Purged', where: `from "${ref.queue}"` }, ref.connection);
 }

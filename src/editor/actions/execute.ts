@@ -8,7 +8,7 @@ import { chosen, everything, type Selector } from '../../pipeline/selectors';
 import type { Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import { jobContext, showHistory } from '../state/read';
 import type { Source } from './source';
 
@@ -30,14 +30,14 @@ interface Aftermath {
 }
 
 /** Makes the tree, the table and the tabs agree with the queue, without reading it again. */
-async function updateListing(
+async function updateMessageList(
   { tabs }: Services,
-  listing: Listing,
+  messageList: MessageList,
   source: Source,
   outcome: Outcome,
   { removed, rescued }: Aftermath,
 ): Promise<void> {
-  const { snapshot } = listing;
+  const { snapshot } = messageList;
   for (const [entry, index] of await snapshot.find(rescued.map(([print]) => print))) {
     const copy = rescued[index]?.[1];
     if (copy) entry.replace(copy);
@@ -51,8 +51,8 @@ async function updateListing(
   const allAccountedFor = !outcome.error && !outcome.cancelled && outcome.kept + outcome.unknown === 0;
   if (source.removing && allAccountedFor) for (const entry of picked) gone.add(entry);
   snapshot.entries = snapshot.entries.filter((entry) => !gone.has(entry));
-  listing.total = Math.max(outcome.remaining ?? listing.total - gone.size, snapshot.entries.length);
-  listing.notify();
+  messageList.total = Math.max(outcome.remaining ?? messageList.total - gone.size, snapshot.entries.length);
+  messageList.notify();
   await tabs.closeRemoved(gone, outcome.done > 0 && source.chosen?.edited ? source.chosen.tab : undefined);
 }
 
@@ -61,8 +61,8 @@ export async function execute(services: Services, source: Source, action: Action
   const { ref, removing, streamStart } = source;
   // Now, not at the end: by then the user may be typing elsewhere.
   source.chosen?.refocus?.();
-  const listing = services.listings.find(ref);
-  const listed = listing?.entries.length ?? 0;
+  const messageList = services.messageLists.find(ref);
+  const listed = messageList?.entries.length ?? 0;
   const aftermath: Aftermath = { removed: [], rescued: [] };
   const base = jobContext(services, ref);
   const outcome = await withProgress(`${action.doing} from "${ref.queue}"`, async (context) => {
@@ -71,9 +71,9 @@ export async function execute(services: Services, source: Source, action: Action
       source,
       selector:
         action.selector ??
-        (picked ? chosen(await picked.listing.snapshot.choices(picked.entries)) : everything),
+        (picked ? chosen(await picked.messageList.snapshot.choices(picked.entries)) : everything),
       // Never more than the user agreed to, though more may have arrived. A stream's count is too rough for that.
-      limit: picked || (source.facts.type === 'stream' && !source.limited) ? undefined : source.count,
+      limit: picked || (source.queueDetails.type === 'stream' && !source.limited) ? undefined : source.count,
       destination: action.destination,
       remove: removing,
       rate: action.rate,
@@ -89,8 +89,8 @@ export async function execute(services: Services, source: Source, action: Action
         void (position <= listed && aftermath.rescued.push([fingerprint(message), copy])),
     });
   });
-  await services.catalog.recount(ref, [ref.queue]);
-  if (listing) await updateListing(services, listing, source, outcome, aftermath);
+  await services.queueLists.recount(ref, [ref.queue]);
+  if (messageList) await updateMessageList(services, messageList, source, outcome, aftermath);
   return outcome;
 }
 

@@ -7,7 +7,7 @@ import { pickQueue, pickVhost, queueOptions } from '../pickers/queue';
 import { queueKey, vhostKey } from '../state/refs';
 import { resolveSelection, type Selection } from '../pickers/selection';
 import { report } from './execute';
-import { checkShortText, pickTarget, type Aim } from '../pickers/target';
+import { checkShortText, pickTarget, type PublishTarget } from '../pickers/target';
 import { publishChosen } from './publish';
 import { preview, send, withEdits } from './send';
 import { confirmAction, describeCount, openSource, queueOf, withStreamRange, type Source } from './source';
@@ -24,8 +24,8 @@ async function moveByShovel(services: Services, source: Source, target: string):
   const outcome = await withProgress(`The broker is moving "${ref.queue}"`, (context) =>
     shovelQueue(source, target, context),
   );
-  if (outcome.done > 0) services.listings.find(ref)?.clear(outcome.remaining);
-  await services.catalog.recount(ref, [ref.queue, target]);
+  if (outcome.done > 0) services.messageLists.find(ref)?.clear(outcome.remaining);
+  await services.queueLists.recount(ref, [ref.queue, target]);
   report(
     services,
     outcome,
@@ -39,7 +39,7 @@ async function transfer(
   name: 'Move' | 'Copy',
   select: (steps: Steps) => Promise<Selection>,
 ): Promise<void> {
-  const { selection, whole, aim } = await Steps.run(`${name} Messages`, async (steps) => {
+  const { selection, whole, publishTarget } = await Steps.run(`${name} Messages`, async (steps) => {
     const picked = await select(steps);
     const opened =
       name === 'Copy' && !queueOf(picked)
@@ -48,19 +48,19 @@ async function transfer(
     return {
       selection: picked,
       whole: opened,
-      aim: await pickTarget(services, steps, opened?.ref ?? (await pickVhost(services, steps))),
+      publishTarget: await pickTarget(services, steps, opened?.ref ?? (await pickVhost(services, steps))),
     };
   });
   // What has been read of a file or a stream is still in it, so there is no need to find it again.
-  if (!('all' in selection) && (!whole || whole.facts.type === 'stream'))
-    return publishChosen(services, selection, aim);
+  if (!('all' in selection) && (!whole || whole.queueDetails.type === 'stream'))
+    return publishChosen(services, selection, publishTarget);
   if (!whole) return;
   const source = await withStreamRange(whole);
   const edited = await withEdits(services, source);
-  const shown = await preview(services, edited, aim);
+  const shown = await preview(services, edited, publishTarget);
   const queue =
-    aim.target.kind === 'queue' && vhostKey(aim.place) === vhostKey(source.ref)
-      ? aim.target.queue
+    publishTarget.target.kind === 'queue' && vhostKey(publishTarget.place) === vhostKey(source.ref)
+      ? publishTarget.target.queue
       : source.queue;
   const shovel =
     name === 'Move' &&
@@ -76,7 +76,7 @@ async function transfer(
   });
   await (answer === byShovel
     ? moveByShovel(services, source, queue)
-    : send(services, name, edited, aim, shown));
+    : send(services, name, edited, publishTarget, shown));
 }
 
 export const transferChosen =
@@ -90,7 +90,7 @@ export const transferAll =
     transfer(services, name, async (steps) => ({ all: await pickQueue(services, steps, argument) }));
 
 async function pickParkingQueue(services: Services, steps: Steps, { ref }: Source): Promise<string> {
-  const [last] = services.memory.list('recent', `parking ${queueKey(ref)}`);
+  const [last] = services.storedLists.list('recent', `parking ${queueKey(ref)}`);
   const existing = (await steps.once(() => queueOptions(services, ref))).filter(
     ({ value }) => value !== ref.queue,
   );
@@ -109,7 +109,7 @@ async function pickParkingQueue(services: Services, steps: Steps, { ref }: Sourc
     typed: (text) => (options.some(({ value }) => value === text) ? [] : create(text)),
   });
   checkShortText(queue);
-  void services.memory.set('recent', `parking ${queueKey(ref)}`, [queue]);
+  void services.storedLists.set('recent', `parking ${queueKey(ref)}`, [queue]);
   return queue;
 }
 
@@ -126,8 +126,11 @@ export async function park(services: Services, argument: unknown, others: unknow
       note: await steps.input({ prompt: 'A note on why they are parked, if you like.' }),
     };
   });
-  const aim: Aim = { place: source.ref, target: { kind: 'queue', queue, note: note.trim() || undefined } };
-  const shown = await preview(services, source, aim);
+  const publishTarget: PublishTarget = {
+    place: source.ref,
+    target: { kind: 'queue', queue, note: note.trim() || undefined },
+  };
+  const shown = await preview(services, source, publishTarget);
   const missing = shown.expected.unroutable > 0;
   await confirmAction(services, source, {
     question: `Park ${describeCount(source)} in "${queue}"?`,
@@ -140,8 +143,8 @@ export async function park(services: Services, argument: unknown, others: unknow
   });
   if (missing) {
     await createQueue({ broker: source.broker, queue });
-    await services.memory.add('named', source.broker.address, queue);
+    await services.storedLists.add('named', source.broker.address, queue);
   }
-  await send(services, 'Park', source, aim, shown);
-  if (missing) await services.catalog.refresh();
+  await send(services, 'Park', source, publishTarget, shown);
+  if (missing) await services.queueLists.refresh();
 }

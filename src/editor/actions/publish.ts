@@ -19,7 +19,7 @@ import { activeMessageDocument, isMessageDocument, parseDocument } from '../docu
 import { pickVhost } from '../pickers/queue';
 import { givenMessages, type Chosen } from '../pickers/selection';
 import { report } from './execute';
-import { pickTarget, type Aim } from '../pickers/target';
+import { pickTarget, type PublishTarget } from '../pickers/target';
 import { forecastParagraphs } from './send';
 import { describePlace } from './source';
 
@@ -52,10 +52,10 @@ async function fromDocument(uri: vscode.Uri): Promise<Saved> {
   return { label: basename(uri.path), messages: () => [saved] };
 }
 
-async function fromChosen({ listing, entries, tab }: Chosen): Promise<Saved> {
+async function fromChosen({ messageList, entries, tab }: Chosen): Promise<Saved> {
   if (tab) return fromDocument(tab.uri);
-  const notes = listing.problem ? [`⚠ ${listing.title} was not read to its end.`] : [];
-  return { label: listing.title, messages: () => savedMessages(entries), notes };
+  const notes = messageList.problem ? [`⚠ ${messageList.title} was not read to its end.`] : [];
+  return { label: messageList.title, messages: () => savedMessages(entries), notes };
 }
 
 async function resolveSaved(services: Services, argument: unknown, others: unknown): Promise<Saved> {
@@ -92,7 +92,11 @@ export async function chooseMessageFiles(title: string): Promise<string[]> {
   return chooseFiles({ title, canSelectFiles: !folder, canSelectFolders: folder, canSelectMany: !folder });
 }
 
-async function publishSaved(services: Services, saved: Saved, { place, target }: Aim): Promise<void> {
+async function publishSaved(
+  services: Services,
+  saved: Saved,
+  { place, target }: PublishTarget,
+): Promise<void> {
   const broker = await services.connections.broker(place);
   broker.assertWritable();
   const expected = await withProgress(`Checking ${saved.label}`, ({ signal }) =>
@@ -119,12 +123,16 @@ async function publishSaved(services: Services, saved: Saved, { place, target }:
       context,
     ),
   );
-  await services.catalog.recount(place, [...expected.queues.keys()]);
+  await services.queueLists.recount(place, [...expected.queues.keys()]);
   report(services, outcome, { verb: 'Published', where }, place.connection);
 }
 
-export async function publishChosen(services: Services, chosen: Chosen, aim: Aim): Promise<void> {
-  return publishSaved(services, await fromChosen(chosen), aim);
+export async function publishChosen(
+  services: Services,
+  chosen: Chosen,
+  publishTarget: PublishTarget,
+): Promise<void> {
+  return publishSaved(services, await fromChosen(chosen), publishTarget);
 }
 
 /** The targets that the messages themselves suggest, judging by the first. */
@@ -161,9 +169,9 @@ async function ownTargets(saved: Saved): Promise<Option<Target>[]> {
 export async function publish(services: Services, argument: unknown, others: unknown): Promise<void> {
   const saved = await resolveSaved(services, argument, others);
   const suggested = await ownTargets(saved);
-  const home = argument instanceof vscode.Uri ? services.tabs.at(argument)?.listing.ref : undefined;
-  const aim = await Steps.run('Publish Messages', async (steps) =>
+  const home = argument instanceof vscode.Uri ? services.tabs.at(argument)?.messageList.ref : undefined;
+  const publishTarget = await Steps.run('Publish Messages', async (steps) =>
     pickTarget(services, steps, await pickVhost(services, steps, home), suggested),
   );
-  await publishSaved(services, saved, aim);
+  await publishSaved(services, saved, publishTarget);
 }

@@ -88,8 +88,8 @@ async function replaySelection(
   chosenOptions: ReplayOptions = { target: replayToQueue },
 ): Promise<void> {
   const source = keepOrigin(await withEdits(services, await openSource(services, selection, true)));
-  const aim = { place: source.ref, target: chosenOptions.target };
-  const shown = await preview(services, source, aim);
+  const publishTarget = { place: source.ref, target: chosenOptions.target };
+  const shown = await preview(services, source, publishTarget);
   if (shown.expected.withoutOrigin >= source.count) {
     throw new Problem(
       `${source.count === 1 ? 'This message does' : 'These messages do'} not record an origin. Use Move, and choose a target.`,
@@ -103,7 +103,8 @@ async function replaySelection(
     removesOne: ['Try One First', 'Options…'],
   });
   if (answer === 'Options…') return replaySelection(services, selection, await askOptions(chosenOptions));
-  if (answer === 'Replay') return send(services, 'Replay', source, aim, shown, { rate: chosenOptions.rate });
+  if (answer === 'Replay')
+    return send(services, 'Replay', source, publishTarget, shown, { rate: chosenOptions.rate });
 
   const { chosen } = source;
   const first = chosen?.entries.find(({ summary }) => summary.origin !== '');
@@ -114,7 +115,7 @@ async function replaySelection(
     services,
     'Replay',
     chosen && first ? { ...source, chosen: { ...chosen, entries: [first] }, count: 1 } : source,
-    aim,
+    publishTarget,
     shown,
     {
       selector: chosen

@@ -61,7 +61,7 @@ class Output {
 }
 
 async function askOutput(
-  { memory }: Services,
+  { storedLists }: Services,
   steps: Steps,
   name: string,
   messages: number,
@@ -83,7 +83,7 @@ async function askOutput(
   const workspace = (vscode.workspace.workspaceFolders ?? [])
     .filter(({ uri }) => uri.scheme === 'file')
     .map(({ uri }) => uri.fsPath);
-  const known = [...new Set([...memory.list('recent', 'folder'), ...workspace])];
+  const known = [...new Set([...storedLists.list('recent', 'folder'), ...workspace])];
   const options = [
     ...known.map((path) => ({ value: path, label: basename(path), description: path, icon: 'folder' })),
     { value: '', label: 'Browse…', icon: 'folder-opened' },
@@ -99,20 +99,20 @@ async function askOutput(
         canSelectFolders: true,
       })
     )[0];
-  await memory.set('recent', 'folder', [folder]);
+  await storedLists.set('recent', 'folder', [folder]);
   return new Output(folder, name, oneFile);
 }
 
 /** What has been read is saved as it is, without reading the queue again. */
 async function saveChosen(
   services: Services,
-  { listing, entries, tab }: Chosen,
+  { messageList, entries, tab }: Chosen,
   output: Output,
 ): Promise<void> {
-  const { ref } = listing;
+  const { ref } = messageList;
   const from = ref
     ? [`Connection: ${describePlace(services, ref)}`, `Queue: ${ref.queue}`]
-    : [`From: ${listing.title}`];
+    : [`From: ${messageList.title}`];
   const edited = await editedMessage(tab);
   await confirm(
     `Save ${count(entries.length)}?`,
@@ -144,7 +144,7 @@ async function dumpQueue(
         prompt: `How many messages? Leave it empty for ${describeCount(whole)}.`,
         check: (text) => (text.trim() ? checkCount(text) : undefined),
       });
-  const most = whole.facts.type === 'stream' ? Infinity : whole.count;
+  const most = whole.queueDetails.type === 'stream' ? Infinity : whole.count;
   const counted = Number(typed) ? { ...whole, count: Math.min(Number(typed), most), limited: true } : whole;
   const output = await askOutput(services, steps, ref.queue, counted.count);
   return async () => {
@@ -168,7 +168,7 @@ export async function save(services: Services, argument: unknown, others: unknow
   const finish = await Steps.run('Save Messages', async (steps) => {
     const selection = await resolveSelection(services, steps, argument, others);
     if ('all' in selection) return dumpQueue(services, steps, selection.all, false);
-    const output = await askOutput(services, steps, selection.listing.title, selection.entries.length);
+    const output = await askOutput(services, steps, selection.messageList.title, selection.entries.length);
     return () => saveChosen(services, selection, output);
   });
   await finish();

@@ -14,7 +14,7 @@ import { editedMessage } from '../documents/parse';
 import { readQueue } from '../state/read';
 import { vhostKey } from '../state/refs';
 import { execute, report, type Action } from './execute';
-import type { Aim } from '../pickers/target';
+import type { PublishTarget } from '../pickers/target';
 import { describePlace, type Source } from './source';
 
 // What move, copy, park and replay share: the forecast before, and the publishing after the confirmation.
@@ -38,9 +38,9 @@ export function forecastParagraphs(
   heading = `Where ${expected.total === 1 ? 'it' : 'they'} will land:`,
   sourceQueue?: string,
 ): string[][] {
-  const { landing, warnings, changes } = describeForecast(expected, sourceQueue);
+  const { routes, warnings, changes } = describeForecast(expected, sourceQueue);
   return [
-    landing.length > 0 ? [heading, ...landing.map((line) => `• ${line}`)] : [],
+    routes.length > 0 ? [heading, ...routes.map((line) => `• ${line}`)] : [],
     warnings.map((line) => `⚠ ${line}`),
     changes,
   ];
@@ -59,29 +59,33 @@ export async function withEdits(services: Services, source: Source): Promise<Sou
 async function sample(
   services: Services,
   source: Source,
-  { target }: Aim,
+  { target }: PublishTarget,
 ): Promise<Iterable<SavedMessage> | undefined> {
   const { chosen, ref } = source;
   if (chosen?.edited) return [{ message: chosen.edited, hasRoute: true, source: { queue: ref.queue } }];
   if (chosen) return savedMessages(chosen.entries);
   if (target.kind === 'queue') return undefined;
   const wanted = Math.min(source.count, setting('inspectCount'));
-  const known = services.listings.find(ref);
+  const known = services.messageLists.find(ref);
   // Reading again has its costs, but an equal count says little about a read of long ago.
   const fresh =
     known &&
     Date.now() - known.readAt < 30_000 &&
-    known.total === source.facts.ready &&
+    known.total === source.queueDetails.ready &&
     known.entries.length >= wanted &&
     !source.streamStart;
   return savedMessages((fresh ? known : await readQueue(services, ref, wanted, source.streamStart)).entries);
 }
 
-export async function preview(services: Services, source: Source, aim: Aim): Promise<Preview> {
-  const { place, target } = aim;
+export async function preview(
+  services: Services,
+  source: Source,
+  publishTarget: PublishTarget,
+): Promise<Preview> {
+  const { place, target } = publishTarget;
   const broker = await services.connections.broker(place);
   broker.assertWritable();
-  const messages = await sample(services, source, aim);
+  const messages = await sample(services, source, publishTarget);
   const standIn: Message = { exchange: '', routingKey: source.queue, properties: {}, body: Buffer.alloc(0) };
   const expected = await withProgress('Working out where the messages will land', ({ signal }) =>
     forecast(
@@ -125,7 +129,7 @@ export async function send(
   services: Services,
   name: keyof typeof wordings,
   source: Source,
-  { place, target }: Aim,
+  { place, target }: PublishTarget,
   { expected, target: label }: Preview,
   { buttons, ...extras }: Pick<Action, 'selector' | 'rate'> & { buttons?: Button[] } = {},
 ): Promise<void> {
@@ -135,7 +139,7 @@ export async function send(
     edit: edited && (() => edited),
   });
   const outcome = await execute(services, source, { name, doing, target: label, destination, ...extras });
-  await services.catalog.recount(
+  await services.queueLists.recount(
     place,
     target.kind === 'queue' ? [target.queue] : [...expected.queues.keys()],
   );

@@ -1,5 +1,5 @@
 import type { QueueAddress } from '../../broker/broker';
-import type { QueueFacts } from '../../broker/reading/queue-details';
+import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
 import { Problem } from '../../base/problem';
 import { count, formatNumber, formatTime } from '../../base/wording';
@@ -17,7 +17,7 @@ import type { Chosen, Selection } from '../pickers/selection';
 /** The queue that an action takes messages from, as it is just before the confirmation. */
 export interface Source extends QueueAddress {
   ref: QueueRef;
-  facts: QueueFacts;
+  queueDetails: QueueDetails;
   /** Absent when the action takes all messages, up to `count`. */
   chosen?: Chosen;
   count: number;
@@ -28,7 +28,7 @@ export interface Source extends QueueAddress {
 }
 
 export function queueOf(selection: Selection): QueueRef | undefined {
-  return 'all' in selection ? selection.all : selection.listing.ref;
+  return 'all' in selection ? selection.all : selection.messageList.ref;
 }
 
 /** Fails early for what the action could not do, so that the user is not asked in vain. */
@@ -41,25 +41,27 @@ export async function openSource(
   if (!ref)
     throw new Problem('These messages are not in a queue. They can be published, replayed and saved.');
   const address = { broker: await connections.broker(ref), queue: ref.queue };
-  if (!('all' in selection) && selection.listing.address !== address.broker.address) {
+  if (!('all' in selection) && selection.messageList.address !== address.broker.address) {
     throw new Problem(
       `These messages were read before "${ref.connection}" was pointed at another broker. Peek again.`,
     );
   }
   if (removing) address.broker.assertWritable();
-  const facts = await withProgress(`Counting "${ref.queue}"`, ({ signal }) => inspectQueue(address, signal));
-  if (removing && facts.type === 'stream')
+  const queueDetails = await withProgress(`Counting "${ref.queue}"`, ({ signal }) =>
+    inspectQueue(address, signal),
+  );
+  if (removing && queueDetails.type === 'stream')
     throw new Problem(`"${ref.queue}" is a stream, which keeps its messages. Copy or save them instead.`);
   const chosen = 'all' in selection ? undefined : selection;
-  const total = chosen?.entries.length ?? facts.ready;
-  if (total === 0 && facts.type !== 'stream')
+  const total = chosen?.entries.length ?? queueDetails.ready;
+  if (total === 0 && queueDetails.type !== 'stream')
     throw new Problem(chosen ? 'No messages match.' : `"${ref.queue}" has no messages ready.`);
-  return { ...address, ref, facts, chosen, count: total, removing };
+  return { ...address, ref, queueDetails, chosen, count: total, removing };
 }
 
 /** For all of a stream, asks where to start. */
 export async function withStreamRange(source: Source): Promise<Source> {
-  if (source.facts.type !== 'stream' || source.chosen) return source;
+  if (source.queueDetails.type !== 'stream' || source.chosen) return source;
   const streamStart = await askStreamStart(source.queue);
   if (streamStart !== 'last' || source.limited) return { ...source, streamStart };
   const typed = await Steps.run('Read Stream', (steps) =>
@@ -83,17 +85,19 @@ export function describePlace({ connections }: Services, { connection, vhost }: 
 export function describeCount({
   chosen,
   count: messages,
-  facts,
+  queueDetails,
   limited,
   streamStart = 'first',
 }: Source): string {
-  if (facts.type === 'stream' && !chosen) {
+  if (queueDetails.type === 'stream' && !chosen) {
     if (streamStart === 'last') return `the latest ${count(messages)}`;
     const amount = limited ? `up to ${count(messages)}` : 'all messages';
     if (streamStart === 'first') return limited ? amount : `${amount} (about ${formatNumber(messages)})`;
     return `${amount} from ${'time' in streamStart ? formatTime(streamStart.time) : `offset ${streamStart.offset}`} on`;
   }
-  return !chosen && messages === facts.ready && messages > 1 ? `all ${count(messages)}` : count(messages);
+  return !chosen && messages === queueDetails.ready && messages > 1
+    ? `all ${count(messages)}`
+    : count(messages);
 }
 
 /**
@@ -114,7 +118,7 @@ export async function confirmAction<T extends string>(
   const { ref, chosen, removing } = source;
   const { production, history = true } = services.connections.get(ref.connection);
   const held = chosen ? (chosen.entries.at(-1)?.position ?? 0) : removing ? 0 : source.count;
-  const costs = newCosts(services, source, source.facts, held);
+  const costs = newCosts(services, source, source.queueDetails, held);
   const copies = history
     ? `History keeps a copy for ${count(setting('history.maxAgeDays'), 'day')}, space permitting.`
     : 'This connection keeps no history, so this cannot be undone.';

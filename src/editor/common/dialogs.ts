@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { printable } from '../../base/wording';
 import { focusSettled } from './focus';
-import { inert } from './text';
+import { escapeLabel } from './text';
 
 /** A modal question whose detail is paragraphs of lines. Returns the button pressed; anything else cancels the command. */
 export async function confirm<T extends string>(
@@ -16,7 +16,7 @@ export async function confirm<T extends string>(
   await focusSettled();
   return orCancel(
     await vscode.window.showWarningMessage(
-      inert(question),
+      escapeLabel(question),
       { modal: true, detail: printable(detail) },
       ...buttons,
     ),
@@ -26,13 +26,16 @@ export async function confirm<T extends string>(
 export async function confirmByTyping(queue: string, title: string): Promise<void> {
   await focusSettled();
   const typed = await vscode.window.showInputBox({
-    title: inert(title),
-    prompt: inert(`Type the queue's name, ${queue}, to confirm.`),
+    title: escapeLabel(title),
+    prompt: escapeLabel(`Type the queue's name, ${queue}, to confirm.`),
     ignoreFocusOut: true,
     validateInput: (text) =>
       text === queue
         ? undefined
-        : { message: inert(`Type ${queue} to confirm.`), severity: vscode.InputBoxValidationSeverity.Error },
+        : {
+            message: escapeLabel(`Type ${queue} to confirm.`),
+            severity: vscode.InputBoxValidationSeverity.Error,
+          },
   });
   if (typed !== queue) throw new vscode.CancellationError();
 }

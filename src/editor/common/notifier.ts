@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { describeError, Problem, type Remedy } from '../../base/problem';
 import { printable } from '../../base/wording';
 import { id, type CommandName } from './ids';
-import { inert } from './text';
+import { escapeLabel } from './text';
 
 export interface Button {
   title: string;
@@ -41,7 +41,7 @@ export class Notifier {
       showErrorMessage: error,
     } = vscode.window;
     const show = { info, warning, error }[level];
-    void show(inert(text), ...buttons.map(({ title }) => title)).then(async (title) => {
+    void show(escapeLabel(text), ...buttons.map(({ title }) => title)).then(async (title) => {
       try {
         await buttons.find((button) => button.title === title)?.run();
       } catch (failure) {

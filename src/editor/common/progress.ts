@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { formatNumber } from '../../base/wording';
 import type { Context } from '../../pipeline/outcome';
-import { inert } from './text';
+import { escapeLabel } from './text';
 
 const quietMs = 300;
 const waitingText = 'waiting for another action on this queue';
@@ -30,7 +30,7 @@ export async function withProgress<T>(
   const timer = setTimeout(() => {
     const options = {
       location: vscode.ProgressLocation.Notification,
-      title: inert(title),
+      title: escapeLabel(title),
       cancellable: true,
     };
     void vscode.window.withProgress(options, async (progress, token) => {

@@ -2,11 +2,11 @@ import type * as vscode from 'vscode';
 import type { HistoryStore } from '../../files/history/store';
 import type { Connections } from '../connections/connections';
 import type { MessageTabs } from '../documents/tabs';
-import type { Catalog } from '../state/queue-list-cache';
-import type { Listings } from '../state/message-lists';
+import type { QueueListCache } from '../state/queue-list-cache';
+import type { MessageLists } from '../state/message-lists';
 import type { Tables } from '../table/tables';
 import type { TreeNode } from '../tree/nodes';
-import type { Memory } from '../state/stored-lists';
+import type { StoredLists } from '../state/stored-lists';
 import type { Notifier } from './notifier';
 
 /** The parts that features share. `features.ts` builds them. */
@@ -14,10 +14,10 @@ export interface Services {
   context: vscode.ExtensionContext;
   queuesView: vscode.TreeView<TreeNode>;
   notifier: Notifier;
-  memory: Memory;
+  storedLists: StoredLists;
   connections: Connections;
-  catalog: Catalog;
-  listings: Listings;
+  queueLists: QueueListCache;
+  messageLists: MessageLists;
   tabs: MessageTabs;
   tables: Tables;
   history: HistoryStore;

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { describeError, toError } from '../../base/problem';
 import { focusSettled } from './focus';
-import { inert } from './text';
+import { escapeLabel } from './text';
 
 export interface Option<T> {
   value: T;
@@ -44,9 +44,9 @@ function toItems<T>(options: Option<T>[], alwaysShow = false): Item<T>[] {
     {
       value,
       alwaysShow,
-      label: (icon ? `$(${icon}) ` : '') + inert(label),
-      description: description && inert(description),
-      detail: detail && inert(detail),
+      label: (icon ? `$(${icon}) ` : '') + escapeLabel(label),
+      description: description && escapeLabel(description),
+      detail: detail && escapeLabel(detail),
     },
   ]);
 }
@@ -90,7 +90,7 @@ export class Steps {
   input({ prompt, value = '', placeholder, password = false, ...question }: InputQuestion): Promise<string> {
     return this.step(true, () => {
       const box = Object.assign(vscode.window.createInputBox(), {
-        prompt: inert(prompt),
+        prompt: escapeLabel(prompt),
         value,
         placeholder,
         password,
@@ -99,12 +99,12 @@ export class Steps {
         try {
           const hint = question.check?.(box.value);
           box.validationMessage = hint && {
-            message: inert(hint),
+            message: escapeLabel(hint),
             severity: vscode.InputBoxValidationSeverity.Info,
           };
           return true;
         } catch (error) {
-          box.validationMessage = showRefusal ? inert(describeError(error)) : undefined;
+          box.validationMessage = showRefusal ? escapeLabel(describeError(error)) : undefined;
           return false;
         }
       };
@@ -117,7 +117,7 @@ export class Steps {
     const { placeholder, options, searchAll = false } = question;
     const list = vscode.window.createQuickPick<Item<T>>();
     Object.assign(list, {
-      placeholder: inert(placeholder),
+      placeholder: escapeLabel(placeholder),
       canSelectMany,
       matchOnDescription: searchAll,
       matchOnDetail: searchAll,

@@ -2,7 +2,7 @@ import type * as vscode from 'vscode';
 import { printable } from '../../base/wording';
 
 /** Notifications and prompts make a link of `[text](command:…)`, and labels an icon of `$(name)`. */
-export function inert(text: string): string {
+export function escapeLabel(text: string): string {
   return printable(text).replace(/([\]$])\(/g, '$1\u200B(');
 }
 

@@ -67,14 +67,20 @@ export class Connections {
     return connection;
   }
 
-  /** Whether messages can be acked in the queue of a listing. */
-  canRemoveFrom({ ref, facts }: { ref?: { connection: string }; facts?: { type: string } }): boolean {
+  /** Whether messages can be acked in the queue of a message list. */
+  canRemoveFrom({
+    ref,
+    queueDetails,
+  }: {
+    ref?: { connection: string };
+    queueDetails?: { type: string };
+  }): boolean {
     const connection = this.all.find(({ name }) => name === ref?.connection)?.connection;
     return (
       connection !== undefined &&
       !(connection instanceof Error) &&
       !connection.readOnly &&
-      facts?.type !== 'stream'
+      queueDetails?.type !== 'stream'
     );
   }
 

@@ -92,7 +92,7 @@ export function registerConnections(services: Services): void {
   publish();
   context.subscriptions.push(
     connections.onDidChange(publish),
-    connections.onDidChange(() => services.listings.dropStale(addressOf)),
+    connections.onDidChange(() => services.messageLists.dropStale(addressOf)),
   );
   registerCommands(services, {
     addConnection,

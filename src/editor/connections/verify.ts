@@ -35,7 +35,7 @@ function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; managem
       (error: unknown) => error,
     );
   return withProgress(`Testing "${connection.name}"`, async ({ signal }) => {
-    const amqp = await failureOf(broker.withLink('test', () => Promise.resolve(), signal));
+    const amqp = await failureOf(broker.withConnection('test', () => Promise.resolve(), signal));
     signal.throwIfAborted();
     return amqp ? { amqp } : { management: await failureOf(broker.management?.vhosts()) };
   });

@@ -34,7 +34,7 @@ async function documentsFor(
   }
   const active = argument === undefined ? activeMessageDocument() : undefined;
   if (active) return [active];
-  const { listing, entries } =
+  const { messageList, entries } =
     (await givenMessages(services, argument, others)) ??
     (argument === undefined ? messagesInView(services)[0]?.value : undefined) ??
     (await Steps.run(title, async (steps) =>
@@ -45,7 +45,7 @@ async function documentsFor(
   const clicked = entries.filter((entry) => most === 1 && (entry.position === position || entry === node));
   const [first, ...rest] = [...clicked, ...entries]
     .slice(0, most)
-    .map((entry) => services.tabs.uriOf(listing, entry));
+    .map((entry) => services.tabs.uriOf(messageList, entry));
   if (!first) throw new vscode.CancellationError();
   return [first, ...rest];
 }
@@ -109,13 +109,13 @@ async function compare(services: Services, argument: unknown, others: unknown): 
       if (other === 'file')
         return vscode.Uri.file((await chooseFiles({ title: 'Compare with Message File' }))[0]);
       if (other !== 'queue') return other;
-      const { listing, entries } = await pickMessages(
+      const { messageList, entries } = await pickMessages(
         services,
         steps,
-        await pickQueue(services, steps, services.tabs.at(left)?.listing.ref),
+        await pickQueue(services, steps, services.tabs.at(left)?.messageList.ref),
         1,
       );
-      return entries[0] ? services.tabs.uriOf(listing, entries[0]) : left;
+      return entries[0] ? services.tabs.uriOf(messageList, entries[0]) : left;
     }));
   await vscode.commands.executeCommand('vscode.diff', left, right, `${stem(left)} ↔ ${stem(right)}`);
 }

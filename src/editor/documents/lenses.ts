@@ -21,7 +21,7 @@ export function lensesFor({ tabs, connections }: Services, document: vscode.Text
   const text = document.getText();
   const edited = tab !== undefined && text !== tab.originalText;
   const failure = failureIn(text);
-  const replayable = tab && connections.canRemoveFrom(tab.listing) && tab.entry.summary.origin !== '';
+  const replayable = tab && connections.canRemoveFrom(tab.messageList) && tab.entry.summary.origin !== '';
   const lenses: [wanted: unknown, title: string, command: CommandName][] = [
     [replayable, edited ? 'Replay with Changes…' : 'Replay…', 'replay'],
     [edited, 'Show Changes', 'showChanges'],

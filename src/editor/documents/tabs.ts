@@ -6,12 +6,12 @@ import { setContext } from '../common/commands';
 import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import type { MemoryFiles } from './memory-files';
 
 export interface MessageTab {
   uri: vscode.Uri;
-  listing: Listing;
+  messageList: MessageList;
   entry: Entry;
   /** The document as it was opened. */
   originalText: string;
@@ -42,32 +42,36 @@ export class MessageTabs {
     return this.files.add(name, text, false);
   }
 
-  uriOf(listing: Listing, entry: Entry): vscode.Uri {
+  uriOf(messageList: MessageList, entry: Entry): vscode.Uri {
     const known = this.tabs().find((tab) => tab.entry === entry);
     if (known) return known.uri;
     const { source } = entry.details;
     const originalText = formatMessageFile(
       entry.load(),
-      source && { ...source, position: listing.ref ? entry.position : source.position },
+      source && { ...source, position: messageList.ref ? entry.position : source.position },
       setting('maxDecodedBodyMiB'),
     );
     const uri = this.files.add(
-      `${safeFileName(listing.title.replace(/\.amqp\.jsonl?$/, ''))}-${entry.position}.amqp.json`,
+      `${safeFileName(messageList.title.replace(/\.amqp\.jsonl?$/, ''))}-${entry.position}.amqp.json`,
       originalText,
       true,
     );
-    this.messages.set(uri.query, { uri, listing, entry, originalText });
+    this.messages.set(uri.query, { uri, messageList, entry, originalText });
     setContext(
       'removableTabs',
       this.tabs()
-        .filter((tab) => this.connections.canRemoveFrom(tab.listing))
+        .filter((tab) => this.connections.canRemoveFrom(tab.messageList))
         .map((tab) => tab.uri.toString()),
     );
     return uri;
   }
 
-  async open(listing: Listing, entry: Entry, options: vscode.TextDocumentShowOptions = {}): Promise<void> {
-    await vscode.window.showTextDocument(this.uriOf(listing, entry), {
+  async open(
+    messageList: MessageList,
+    entry: Entry,
+    options: vscode.TextDocumentShowOptions = {},
+  ): Promise<void> {
+    await vscode.window.showTextDocument(this.uriOf(messageList, entry), {
       preview: true,
       preserveFocus: true,
       ...options,

@@ -8,7 +8,7 @@ import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { inert, spoken } from '../common/text';
+import { escapeLabel, spoken } from '../common/text';
 import { readSaved } from '../state/read';
 import { restoreEntry } from './restore';
 
@@ -43,7 +43,7 @@ function treeItem(entry: HistoryEntry): vscode.TreeItem {
   ];
   return {
     id: entry.id,
-    label: inert(label(entry)),
+    label: escapeLabel(label(entry)),
     description: description(entry),
     tooltip: lines.filter(Boolean).join('\n'),
     iconPath: new vscode.ThemeIcon(icon, color ? new vscode.ThemeColor(color) : undefined),
@@ -80,9 +80,9 @@ async function pickEntry(
 
 async function openHistoryEntry(services: Services, argument: unknown): Promise<void> {
   const entry = await pickEntry(services, 'Open History Entry', argument);
-  const listing = services.listings.create(`${entry.queue} (history)`);
-  const load = (): Promise<void> => readSaved(listing, services.history.messages(entry.id));
-  await services.tables.show(`history ${entry.id}`, listing, load);
+  const messageList = services.messageLists.create(`${entry.queue} (history)`);
+  const load = (): Promise<void> => readSaved(messageList, services.history.messages(entry.id));
+  await services.tables.show(`history ${entry.id}`, messageList, load);
 }
 
 async function deleteHistoryEntry(services: Services, argument: unknown): Promise<void> {

@@ -10,7 +10,7 @@ import type { Services } from '../common/services';
 
 /** @param ask False for Undo, which is asked only if the messages are back already. */
 export async function restoreEntry(services: Services, id: string, ask: boolean): Promise<void> {
-  const { history, connections, catalog } = services;
+  const { history, connections, queueLists } = services;
   const entry = await history.get(id);
   if (!entry?.saved) throw new Problem('The history holds no messages of this action.');
   const { queue, saved, target, status, restoredAt, action } = entry;
@@ -47,9 +47,9 @@ export async function restoreEntry(services: Services, id: string, ask: boolean)
       outcome.notices.add('The history could not note this, so it will not warn of a second restore.');
     });
   }
-  await catalog.recount(entry, [queue]);
-  const listing = services.listings.find(entry);
-  if (listing) listing.total += outcome.done;
-  listing?.notify();
+  await queueLists.recount(entry, [queue]);
+  const messageList = services.messageLists.find(entry);
+  if (messageList) messageList.total += outcome.done;
+  messageList?.notify();
   report(services, outcome, { verb: 'Restored', where: `to the end of "${queue}"` }, entry.connection);
 }

@@ -6,7 +6,7 @@ import { describeEndpoint } from '../connections/questions';
 
 /** The connection that a command's argument names, the only one, or the one that the user picks. */
 export async function pickConnection(
-  { connections, memory }: Services,
+  { connections, storedLists }: Services,
   steps: Steps,
   argument?: unknown,
 ): Promise<string> {
@@ -14,7 +14,7 @@ export async function pickConnection(
   if (!first) throw new Problem('There is no connection yet. Run "RabbitMQ: Add Connection…" first.');
   const named = textIn(argument, 'connection') ?? (second ? undefined : first.name);
   if (named !== undefined) return named;
-  const [last] = memory.list('recent', 'connection');
+  const [last] = storedLists.list('recent', 'connection');
   const options = connections.all
     .toSorted((a, b) => Number(b.name === last) - Number(a.name === last))
     .map(({ name, connection }) => ({
@@ -27,6 +27,6 @@ export async function pickConnection(
           : (connection.production ? 'production · ' : '') + describeEndpoint(connection.endpoint),
     }));
   const name = await steps.pick({ placeholder: 'Choose a connection', options });
-  void memory.set('recent', 'connection', [name]);
+  void storedLists.set('recent', 'connection', [name]);
   return name;
 }

@@ -27,15 +27,15 @@ export async function pickMessages(
   ref: QueueRef,
   most = Infinity,
 ): Promise<Chosen> {
-  const listing = await steps.once(async () => {
-    const known = services.listings.find(ref);
+  const messageList = await steps.once(async () => {
+    const known = services.messageLists.find(ref);
     return known?.entries.length ? known : readQueue(services, ref, setting('peekCount'));
   });
-  if (listing.entries.length === 0) throw new Problem(`"${ref.queue}" has no messages ready.`);
-  const offered = listing.entries.slice(0, maxInPicker);
+  if (messageList.entries.length === 0) throw new Problem(`"${ref.queue}" has no messages ready.`);
+  const offered = messageList.entries.slice(0, maxInPicker);
   const scope =
-    offered.length < listing.total
-      ? `the first ${formatNumber(offered.length)} of ${count(listing.total)}`
+    offered.length < messageList.total
+      ? `the first ${formatNumber(offered.length)} of ${count(messageList.total)}`
       : count(offered.length);
   const question = {
     placeholder: `Choose among ${scope}; type to search`,
@@ -43,5 +43,5 @@ export async function pickMessages(
     searchAll: true,
   };
   const entries = most === 1 ? [await steps.pick(question)] : await steps.pickMany(question);
-  return { listing, entries: entries.sort((a, b) => a.position - b.position) };
+  return { messageList, entries: entries.sort((a, b) => a.position - b.position) };
 }

@@ -19,7 +19,8 @@ export function givenQueue({ connections }: Services, argument: unknown): QueueR
 export async function pickVhost(services: Services, steps: Steps, argument?: unknown): Promise<VhostRef> {
   const connection = await pickConnection(services, steps, argument);
   const given = textIn(argument, 'vhost');
-  const [first = '/', ...others] = given === undefined ? await services.catalog.vhosts(connection) : [given];
+  const [first = '/', ...others] =
+    given === undefined ? await services.queueLists.vhosts(connection) : [given];
   const options = [first, ...others].map((name) => ({ value: name, label: name, icon: 'server' }));
   return {
     connection,
@@ -28,11 +29,13 @@ export async function pickVhost(services: Services, steps: Steps, argument?: unk
 }
 
 /** Every queue of a virtual host, with the counts that the tree has. */
-export async function queueOptions({ catalog }: Services, ref: VhostRef): Promise<Option<string>[]> {
-  const { rows, more } = await catalog.queues(ref);
+export async function queueOptions({ queueLists }: Services, ref: VhostRef): Promise<Option<string>[]> {
+  const { rows, more } = await queueLists.queues(ref);
   const known = new Set(rows.map(({ name }) => name));
   const others =
-    more > 0 || catalog.filter.name ? (await catalog.queueNames(ref)).filter((name) => !known.has(name)) : [];
+    more > 0 || queueLists.filter.name
+      ? (await queueLists.queueNames(ref)).filter((name) => !known.has(name))
+      : [];
   return [
     ...rows.toSorted(byUrgency).map(({ name, ready, deadLetters }) => ({
       value: name,
@@ -47,14 +50,14 @@ export async function queueOptions({ catalog }: Services, ref: VhostRef): Promis
 const recentQueue = (ref: VhostRef): string => `queue ${vhostKey(ref)}`;
 
 async function askQueue(services: Services, steps: Steps, ref: VhostRef): Promise<QueueRef> {
-  const [last] = services.memory.list('recent', recentQueue(ref));
+  const [last] = services.storedLists.list('recent', recentQueue(ref));
   let names: string[] = [];
   let listed = false;
   const queue = await steps.pick({
     placeholder: 'Choose a queue, or type its name',
     async options() {
       const options = await queueOptions(services, ref);
-      listed = !(await services.catalog.queues(ref)).unlisted;
+      listed = !(await services.queueLists.queues(ref)).unlisted;
       names = options.map(({ value }) => value);
       return options.sort((a, b) => Number(b.value === last) - Number(a.value === last));
     },
@@ -71,6 +74,6 @@ export async function pickQueue(services: Services, steps: Steps, argument?: unk
   const ref =
     givenQueue(services, argument) ??
     (await askQueue(services, steps, await pickVhost(services, steps, argument)));
-  void services.memory.set('recent', recentQueue(ref), [ref.queue]);
+  void services.storedLists.set('recent', recentQueue(ref), [ref.queue]);
   return ref;
 }

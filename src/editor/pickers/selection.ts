@@ -7,7 +7,7 @@ import { textIn } from '../common/commands';
 import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import type { MessageTab } from '../documents/tabs';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import { givenQueue, pickQueue } from './queue';
 import { messageLabel, pickMessages } from './messages';
 import { readQueue } from '../state/read';
@@ -15,7 +15,7 @@ import type { QueueRef } from '../state/refs';
 
 /** Particular messages, of a queue or of files. */
 export interface Chosen {
-  listing: Listing;
+  messageList: MessageList;
   entries: Entry[];
   /** The tab that the command came from, whose text may have been edited. */
   tab?: MessageTab;
@@ -28,14 +28,14 @@ export interface Chosen {
 /** What an action works on: chosen messages, or all of a queue. */
 export type Selection = Chosen | { all: QueueRef };
 
-function isMessageNode(argument: unknown): argument is { listing: Listing; entry: Entry } {
+function isMessageNode(argument: unknown): argument is { messageList: MessageList; entry: Entry } {
   return textIn(argument, 'kind') === 'message';
 }
 
-const fromTab = (tab: MessageTab): Chosen => ({ listing: tab.listing, entries: [tab.entry], tab });
+const fromTab = (tab: MessageTab): Chosen => ({ messageList: tab.messageList, entries: [tab.entry], tab });
 
-const fromNodes = (listing: Listing, nodes: { entry: Entry }[]): Chosen => ({
-  listing,
+const fromNodes = (messageList: MessageList, nodes: { entry: Entry }[]): Chosen => ({
+  messageList,
   entries: nodes.map(({ entry }) => entry).sort((a, b) => a.position - b.position),
 });
 
@@ -51,13 +51,13 @@ export async function givenMessages(
   }
   if (!isMessageNode(argument))
     return services.tables.selectionFor(argument, (ref) =>
-      readQueue(services, ref, Infinity, services.listings.find(ref)?.streamStart),
+      readQueue(services, ref, Infinity, services.messageLists.find(ref)?.streamStart),
     );
   const nodes = (Array.isArray(others) ? (others as unknown[]) : [argument]).filter(isMessageNode);
-  if (nodes.some(({ listing }) => listing !== argument.listing)) {
+  if (nodes.some(({ messageList }) => messageList !== argument.messageList)) {
     throw new Problem('The selected messages are in different queues. Select messages of one queue.');
   }
-  return fromNodes(argument.listing, nodes);
+  return fromNodes(argument.messageList, nodes);
 }
 
 /** Several messages of one queue. A single one that is selected is also the open one. */
@@ -65,13 +65,13 @@ function selectedInTree({ queuesView }: Services): Chosen | undefined {
   const nodes = queuesView.visible ? queuesView.selection.filter((node) => node.kind === 'message') : [];
   const [first, second] = nodes;
   const current = nodes.every(
-    ({ listing, entry }) => listing === first?.listing && listing.entries.includes(entry),
+    ({ messageList, entry }) => messageList === first?.messageList && messageList.entries.includes(entry),
   );
-  return first && second && current ? fromNodes(first.listing, nodes) : undefined;
+  return first && second && current ? fromNodes(first.messageList, nodes) : undefined;
 }
 
 function inView(chosen: Chosen, label: string): Option<Chosen> {
-  return { value: chosen, label, description: chosen.listing.title, icon: 'mail' };
+  return { value: chosen, label, description: chosen.messageList.title, icon: 'mail' };
 }
 
 function selectedIn(place: string, chosen: Chosen | undefined): Option<Chosen>[] {

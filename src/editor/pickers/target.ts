@@ -6,7 +6,7 @@ import { pickVhost, queueOptions } from './queue';
 import { vhostKey, type VhostRef } from '../state/refs';
 
 /** A target, and the virtual host that it is on. */
-export interface Aim {
+export interface PublishTarget {
   place: VhostRef;
   target: Target;
 }
@@ -47,19 +47,19 @@ export async function pickTarget(
   steps: Steps,
   place: VhostRef & { queue?: string },
   first: Option<Target>[] = [],
-): Promise<Aim> {
-  const { catalog, connections, memory } = services;
+): Promise<PublishTarget> {
+  const { queueLists, connections, storedLists } = services;
   const owner = `target ${vhostKey(place)}`;
   const source = place.queue === undefined ? undefined : keyOf(queueChoice(place.queue));
-  const last = memory.list('recent', owner).find((key) => key !== source);
+  const last = storedLists.list('recent', owner).find((key) => key !== source);
   let listed = false;
   const choice = await steps.pick<Choice>({
     placeholder: `Choose a queue or an exchange on ${place.connection}, or type its name`,
     async options() {
       const [queues, exchanges, vhosts] = await Promise.all([
         queueOptions(services, place),
-        catalog.exchanges(place),
-        catalog.vhosts(place.connection),
+        queueLists.exchanges(place),
+        queueLists.vhosts(place.connection),
       ]);
       listed = exchanges !== undefined;
       const all: Option<Choice>[] = [
@@ -104,7 +104,7 @@ export async function pickTarget(
   if (choice === 'elsewhere') return pickTarget(services, steps, await pickVhost(services, steps), first);
   const { target, needsKey } = choice;
   if (target.kind === 'queue' || target.kind === 'exchange')
-    void memory.set('recent', owner, [keyOf(choice)]);
+    void storedLists.set('recent', owner, [keyOf(choice)]);
   return {
     place,
     target:

@@ -1,5 +1,5 @@
 import type { QueueAddress } from '../../broker/broker';
-import type { QueueFacts } from '../../broker/reading/queue-details';
+import type { QueueDetails } from '../../broker/reading/queue-details';
 import { readingCosts } from '../../actions/reading-costs';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
@@ -12,19 +12,19 @@ export interface NewCosts {
 
 /** The costs of a read that the user has not yet been told of. The one of holding very many is told each time. */
 export function newCosts(
-  { memory }: Services,
+  { storedLists }: Services,
   { broker, queue }: QueueAddress,
-  facts: QueueFacts,
+  queueDetails: QueueDetails,
   held: number,
 ): NewCosts {
   const owner = `${broker.address}/${queue}${broker.readOnly ? ' (read-only)' : ''}`;
-  const costs = readingCosts(facts, {
+  const costs = readingCosts(queueDetails, {
     held,
     readOnly: broker.readOnly,
     holdLimit: setting('holdLimit'),
-  }).filter(({ kind }) => kind === 'memory' || !memory.list('warned', owner).includes(kind));
+  }).filter(({ kind }) => kind === 'memory' || !storedLists.list('warned', owner).includes(kind));
   return {
     lines: costs.map(({ text }) => text),
-    accept: () => memory.add('warned', owner, ...costs.map(({ kind }) => kind)),
+    accept: () => storedLists.add('warned', owner, ...costs.map(({ kind }) => kind)),
   };
 }

@@ -1,13 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import * as vscode from 'vscode';
-import type { QueueFacts } from '../../broker/reading/queue-details';
+import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
 import { Snapshot, type Entry } from '../../sources/snapshot';
 import { setting } from '../common/settings';
 import { queueKey, type QueueRef } from './refs';
 
 /** The messages of a queue, a dump or a history entry as last read. The tree, the table and the tabs all show this. */
-export class Listing {
+export class MessageList {
   readonly id = randomBytes(4).toString('hex');
   snapshot = new Snapshot();
   /** How many messages the source has, loaded or not. */
@@ -16,7 +16,7 @@ export class Listing {
   loading = false;
   /** Why the last read ended early. */
   problem: string | undefined;
-  facts: QueueFacts | undefined;
+  queueDetails: QueueDetails | undefined;
   /** Where its connection led when it was read. */
   address: string | undefined;
   streamStart: StreamStart | undefined;
@@ -40,7 +40,7 @@ export class Listing {
 
   /** How many more times the broker will deliver a message, where it has a limit that reading spends. */
   deliveriesLeft({ details }: Entry): number | undefined {
-    const limit = this.facts?.deliveryLimit;
+    const limit = this.queueDetails?.deliveryLimit;
     if (!limit || limit.returns === Infinity) return undefined;
     const left = limit.returns - (details.returns ?? 0) + Number(!limit.spentByReading);
     // One that had none left was replaced by a fresh copy.
@@ -63,39 +63,44 @@ export class Listing {
 
 const maxKeptInTree = 8;
 
-export class Listings {
-  private readonly byQueue = new Map<string, Listing>();
-  private readonly changed = new vscode.EventEmitter<Listing>();
+export class MessageLists {
+  private readonly byQueue = new Map<string, MessageList>();
+  private readonly changed = new vscode.EventEmitter<MessageList>();
   readonly onDidChange = this.changed.event;
-  /** Listings that a table shows, and that are therefore kept. */
-  readonly inUse = new Set<Listing>();
+  /** Lists that a table shows, and that are therefore kept. */
+  readonly inUse = new Set<MessageList>();
 
-  find(ref: QueueRef): Listing | undefined {
+  find(ref: QueueRef): MessageList | undefined {
     return this.byQueue.get(queueKey(ref));
   }
 
   /** Each can take its memory budget, so only the most recent few are kept. */
-  forQueue({ connection, vhost, queue }: QueueRef): Listing {
+  forQueue({ connection, vhost, queue }: QueueRef): MessageList {
     const ref = { connection, vhost, queue };
-    const listing = this.find(ref) ?? this.create(queue, ref);
+    const messageList = this.find(ref) ?? this.create(queue, ref);
     this.byQueue.delete(queueKey(ref));
-    this.byQueue.set(queueKey(ref), listing);
+    this.byQueue.set(queueKey(ref), messageList);
     for (const [key, old] of [...this.byQueue].slice(0, -maxKeptInTree))
       if (!this.inUse.has(old)) this.byQueue.delete(key);
-    return listing;
+    return messageList;
   }
 
-  /** Empties the listings whose connection is gone or now leads elsewhere. */
+  /** Empties the lists whose connection is gone or now leads elsewhere. */
   async dropStale(addressOf: (ref: QueueRef) => Promise<string | undefined>): Promise<void> {
-    for (const listing of this.byQueue.values()) {
-      if (!listing.ref || !listing.readAt || (await addressOf(listing.ref)) === listing.address) continue;
-      listing.readAt = 0;
-      listing.clear();
+    for (const messageList of this.byQueue.values()) {
+      if (
+        !messageList.ref ||
+        !messageList.readAt ||
+        (await addressOf(messageList.ref)) === messageList.address
+      )
+        continue;
+      messageList.readAt = 0;
+      messageList.clear();
     }
   }
 
-  create(title: string, ref?: QueueRef): Listing {
-    const listing: Listing = new Listing(title, ref, () => this.changed.fire(listing));
-    return listing;
+  create(title: string, ref?: QueueRef): MessageList {
+    const messageList: MessageList = new MessageList(title, ref, () => this.changed.fire(messageList));
+    return messageList;
   }
 }

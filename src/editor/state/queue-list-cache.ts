@@ -4,9 +4,9 @@ import type { ExchangeInfo } from '../../broker/management/replies';
 import { Problem } from '../../base/problem';
 import { countQueues } from '../../broker/queues';
 import { id } from '../common/ids';
-import type { Memory } from './stored-lists';
+import type { StoredLists } from './stored-lists';
 import type { Connections } from '../connections/connections';
-import { Answer } from './refreshable';
+import { Refreshable } from './refreshable';
 import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
 import { queueKey, vhostKey, type VhostRef } from './refs';
 
@@ -17,10 +17,10 @@ const isLoginFailure = (error: unknown): boolean =>
   error instanceof Problem && error.details.remedy === 'credentials';
 
 /** What the brokers have: virtual hosts, queues and exchanges. Answers, and failures too, are kept until a refresh. */
-export class Catalog {
+export class QueueListCache {
   filter = { name: '', nonEmptyOnly: false };
-  private readonly vhostLists = new Map<string, Answer<string[]>>();
-  private readonly queueLists = new Map<string, Answer<QueueList>>();
+  private readonly vhostLists = new Map<string, Refreshable<string[]>>();
+  private readonly queueLists = new Map<string, Refreshable<QueueList>>();
   private readonly pages = new Map<string, number>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
   /** When each list was first loaded or last refreshed. A poll does not count. */
@@ -30,7 +30,7 @@ export class Catalog {
 
   constructor(
     private readonly connections: Connections,
-    private readonly memory: Memory,
+    private readonly storedLists: StoredLists,
   ) {
     connections.onDidChange(() => {
       // What is known of a connection may be of its old address.
@@ -42,21 +42,21 @@ export class Catalog {
   async refresh(): Promise<void> {
     this.freshCounts.clear();
     this.askedAt.clear();
-    const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((answer) =>
-      answer.renew(),
+    const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((cached) =>
+      cached.renew(),
     );
     await vscode.window.withProgress({ location: { viewId: id('queues') } }, () => Promise.all(renewals));
   }
 
   /** Leaves alone what is still loading, and what refused the login: repeated failures can lock an account. */
   async poll(): Promise<void> {
-    for (const answer of this.queueLists.values()) {
-      if (answer.isLoading) continue;
-      const failure = await answer.latest.then(
+    for (const cached of this.queueLists.values()) {
+      if (cached.isLoading) continue;
+      const failure = await cached.latest.then(
         ({ unlisted }) => unlisted,
         (error: unknown) => error,
       );
-      if (!isLoginFailure(failure)) void answer.renew();
+      if (!isLoginFailure(failure)) void cached.renew();
     }
   }
 
@@ -72,21 +72,21 @@ export class Catalog {
       const listed = (await management?.vhosts().catch(() => undefined)) ?? [];
       return listed.includes(vhost) ? [vhost, ...listed.filter((other) => other !== vhost).sort()] : [vhost];
     };
-    const answer = this.vhostLists.get(connection) ?? new Answer(load, () => this.changed.fire());
-    this.vhostLists.set(connection, answer);
-    return answer.shown;
+    const cached = this.vhostLists.get(connection) ?? new Refreshable(load, () => this.changed.fire());
+    this.vhostLists.set(connection, cached);
+    return cached.shown;
   }
 
   /** @param which `shown` does not wait for a refresh that is under way. */
   async queues(ref: VhostRef, which: 'shown' | 'latest' = 'latest'): Promise<QueueList> {
-    const answer =
+    const cached =
       this.queueLists.get(vhostKey(ref)) ??
-      new Answer(
+      new Refreshable(
         () => this.load(ref),
         () => this.changed.fire(),
       );
-    this.queueLists.set(vhostKey(ref), answer);
-    const list = await answer[which];
+    this.queueLists.set(vhostKey(ref), cached);
+    const list = await cached[which];
     for (const row of list.rows) {
       const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));
       if (!fresh || Date.now() - fresh.at > freshForMs) continue;
@@ -101,7 +101,7 @@ export class Catalog {
   async queueNames(ref: VhostRef): Promise<string[]> {
     const broker = await this.connections.broker(ref);
     const listed = await broker.management?.queueDefinitions(ref.vhost).catch(() => undefined);
-    return listed?.map(({ name }) => name) ?? this.memory.list('named', broker.address);
+    return listed?.map(({ name }) => name) ?? this.storedLists.list('named', broker.address);
   }
 
   /** Undefined when the API does not list them. */
@@ -142,8 +142,8 @@ export class Catalog {
     return loadQueues(broker, {
       ...this.filter,
       pages: this.pages.get(vhostKey(ref)) ?? 1,
-      pinned: this.memory.list('pinned', broker.address),
-      named: this.memory.list('named', broker.address),
+      pinned: this.storedLists.list('pinned', broker.address),
+      named: this.storedLists.list('named', broker.address),
       exact,
     });
   }

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import type { QueueFacts } from '../../broker/reading/queue-details';
+import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
 import type { SavedMessage } from '../../files/input/saved-message';
 import { describeError, Problem } from '../../base/problem';
@@ -12,7 +12,7 @@ import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { newCosts } from './accepted-costs';
-import type { Listing } from './message-lists';
+import type { MessageList } from './message-lists';
 import type { QueueRef } from './refs';
 
 export function jobContext(
@@ -52,7 +52,7 @@ export function askStreamStart(queue: string): Promise<StreamStart> {
 }
 
 /**
- * Reads the first messages of a queue into its listing, after telling what that costs. A failure is shown here,
+ * Reads the first messages of a queue into its message list, after telling what that costs. A failure is shown here,
  * and ends the command.
  * @param start Where to read a stream from. Without it, the user is asked.
  */
@@ -61,53 +61,53 @@ export async function readQueue(
   ref: QueueRef,
   limit: number,
   start?: StreamStart,
-): Promise<Listing> {
-  const { connections, listings, catalog, notifier } = services;
+): Promise<MessageList> {
+  const { connections, messageLists, queueLists, notifier } = services;
   const source = { broker: await connections.broker(ref), queue: ref.queue };
-  const listing = listings.forQueue(ref);
+  const messageList = messageLists.forQueue(ref);
   let streamStart = start;
   let agreed = false;
 
   // A question ends the attempt, so that no connection and no progress waits behind a dialog.
   const attempt = (): Promise<Outcome> =>
     withProgress(`Reading "${ref.queue}"`, (context) => {
-      const approve = (facts: QueueFacts): boolean => {
+      const approve = (queueDetails: QueueDetails): boolean => {
         const open =
-          facts.type === 'stream'
+          queueDetails.type === 'stream'
             ? !streamStart
-            : !agreed && newCosts(services, source, facts, limit).lines.length > 0;
+            : !agreed && newCosts(services, source, queueDetails, limit).lines.length > 0;
         if (!open)
-          Object.assign(listing, {
-            facts,
+          Object.assign(messageList, {
+            queueDetails,
             address: source.broker.address,
             streamStart,
-            snapshot: listing.startOver(),
-            total: facts.ready,
+            snapshot: messageList.startOver(),
+            total: queueDetails.ready,
           });
         agreed = !open;
-        listing.notify();
+        messageList.notify();
         return agreed;
       };
       return peek(
-        { source, limit, streamStart, into: () => listing.snapshot },
+        { source, limit, streamStart, into: () => messageList.snapshot },
         {
           ...context,
           ...jobContext(services, ref),
           approve,
           onProgress(progress) {
             context.onProgress(progress);
-            listing.notify();
+            messageList.notify();
           },
         },
       );
     });
   const hasRead = (): boolean => agreed;
   let outcome = await attempt();
-  if (!hasRead() && outcome.facts && !outcome.error) {
-    if (outcome.facts.type === 'stream') {
+  if (!hasRead() && outcome.queueDetails && !outcome.error) {
+    if (outcome.queueDetails.type === 'stream') {
       streamStart = await askStreamStart(ref.queue);
     } else {
-      const costs = newCosts(services, source, outcome.facts, limit);
+      const costs = newCosts(services, source, outcome.queueDetails, limit);
       await confirm(`Read "${ref.queue}"?`, costs.lines, 'Read');
       await costs.accept();
     }
@@ -116,33 +116,36 @@ export async function readQueue(
   }
 
   // Before the latest messages of a stream there are more, unless the read came up short.
-  const earlier = streamStart === 'last' && outcome.done >= limit ? (outcome.facts?.ready ?? 0) : 0;
-  Object.assign(listing, {
+  const earlier = streamStart === 'last' && outcome.done >= limit ? (outcome.queueDetails?.ready ?? 0) : 0;
+  Object.assign(messageList, {
     loading: false,
-    total: Math.max(outcome.total ?? listing.total, earlier),
+    total: Math.max(outcome.total ?? messageList.total, earlier),
     problem: outcome.error?.message,
   });
-  listing.notify();
-  const { remaining, facts, error, notices, atRisk } = outcome;
-  if (facts && remaining !== undefined)
-    catalog.setCounts(ref, [[ref.queue, { ready: remaining, consumers: facts.consumers }]]);
+  messageList.notify();
+  const { remaining, queueDetails, error, notices, atRisk } = outcome;
+  if (queueDetails && remaining !== undefined)
+    queueLists.setCounts(ref, [[ref.queue, { ready: remaining, consumers: queueDetails.consumers }]]);
   if (notices.size > 0) notifier.show(atRisk ? 'warning' : 'info', [...notices].join(' '), [showHistory]);
   if (error) notifier.problem(error, ref.connection);
   if (error ?? outcome.cancelled) throw new vscode.CancellationError();
-  return listing;
+  return messageList;
 }
 
-export async function readSaved(listing: Listing, messages: AsyncIterable<SavedMessage>): Promise<void> {
-  const snapshot = listing.startOver();
+export async function readSaved(
+  messageList: MessageList,
+  messages: AsyncIterable<SavedMessage>,
+): Promise<void> {
+  const snapshot = messageList.startOver();
   try {
-    await withProgress(`Reading ${listing.title}`, ({ signal }) =>
-      browse(messages, snapshot, listing.notify, signal),
+    await withProgress(`Reading ${messageList.title}`, ({ signal }) =>
+      browse(messages, snapshot, messageList.notify, signal),
     );
   } catch (error) {
-    listing.problem = describeError(error);
+    messageList.problem = describeError(error);
     throw error;
   } finally {
-    Object.assign(listing, { loading: false, total: snapshot.entries.length });
-    listing.notify();
+    Object.assign(messageList, { loading: false, total: snapshot.entries.length });
+    messageList.notify();
   }
 }

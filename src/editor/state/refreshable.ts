@@ -2,7 +2,7 @@
  * The answer to a question that can be asked again. The old one stays on show until the new one is there: while a
  * tree waits for its children, VS Code calls the commands of its menus without their argument.
  */
-export class Answer<T> {
+export class Refreshable<T> {
   latest: Promise<T>;
   shown: Promise<T>;
   isLoading = false;

@@ -3,7 +3,7 @@ import type * as vscode from 'vscode';
 /** Small lists that outlive the window: pins, queues added by name, warnings given and last choices. */
 type ListName = 'pinned' | 'named' | 'warned' | 'recent' | 'columns';
 
-export class Memory {
+export class StoredLists {
   private readonly unwritten = new Map<string, string[]>();
   private lastWrite: Promise<unknown> = Promise.resolve();
 

@@ -15,15 +15,15 @@ import { queueKey } from '../state/refs';
 
 async function inspect(services: Services, argument: unknown): Promise<void> {
   const ref = await Steps.run('Inspect Queue', (steps) => pickQueue(services, steps, argument));
-  const listing = services.listings.forQueue(ref);
+  const messageList = services.messageLists.forQueue(ref);
   const load = (all: boolean): Promise<unknown> =>
     readQueue(
       services,
       ref,
-      all ? Infinity : Math.max(setting('inspectCount'), listing.entries.length),
-      all ? listing.streamStart : undefined,
+      all ? Infinity : Math.max(setting('inspectCount'), messageList.entries.length),
+      all ? messageList.streamStart : undefined,
     );
-  await services.tables.show(queueKey(ref), listing, load);
+  await services.tables.show(queueKey(ref), messageList, load);
 }
 
 async function openDump(services: Services, argument: unknown, others: unknown): Promise<void> {
@@ -32,14 +32,14 @@ async function openDump(services: Services, argument: unknown, others: unknown):
     .filter((each) => each instanceof vscode.Uri);
   const paths =
     uris.length > 0 ? uris.map(({ fsPath }) => fsPath) : await chooseMessageFiles('Browse Saved Messages');
-  const listing = services.listings.create(
+  const messageList = services.messageLists.create(
     paths.length === 1 ? basename(paths[0] ?? '') : count(paths.length, 'file'),
   );
-  await services.tables.show(JSON.stringify(paths), listing, async () => {
+  await services.tables.show(JSON.stringify(paths), messageList, async () => {
     const { files } = await findMessageFiles(paths);
     if (files.length === 0)
-      throw new Problem(`There are no message files in ${listing.title}. Subfolders are not searched.`);
-    await readSaved(listing, readMessageFiles(files));
+      throw new Problem(`There are no message files in ${messageList.title}. Subfolders are not searched.`);
+    await readSaved(messageList, readMessageFiles(files));
   });
 }
 

@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import * as vscode from 'vscode';
 import { id } from '../common/ids';
-import { inert } from '../common/text';
+import { escapeLabel } from '../common/text';
 
 /** A panel whose page may load our own script, style and font, and nothing else. No message content is in its HTML. */
 export function createPanel(extension: vscode.Uri, title: string): vscode.WebviewPanel {
   const folder = vscode.Uri.joinPath(extension, 'dist', 'webview');
-  const panel = vscode.window.createWebviewPanel(id('table'), inert(title), vscode.ViewColumn.Active, {
+  const panel = vscode.window.createWebviewPanel(id('table'), escapeLabel(title), vscode.ViewColumn.Active, {
     enableScripts: true,
     enableForms: false,
     retainContextWhenHidden: true,

@@ -5,7 +5,7 @@ import { count } from '../../base/wording';
 import type { MenuContext, Query, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import { queueKey } from '../state/refs';
 import { buildColumns, cellText, type ColumnModel } from './columns';
 import { createPanel } from './page';
@@ -15,7 +15,7 @@ import { rowAt, RowSelection } from './selection';
 
 export type TableServices = Pick<
   Services,
-  'context' | 'notifier' | 'memory' | 'connections' | 'listings' | 'tabs'
+  'context' | 'notifier' | 'storedLists' | 'connections' | 'messageLists' | 'tabs'
 >;
 
 /** Reads the table's source again: all of it, or as much as a table starts with. */
@@ -24,10 +24,10 @@ export type Loader = (all: boolean) => Promise<unknown>;
 const redrawGapMs = 100;
 
 /** The head of a queue has been delivered most often, so it has the fewest left. */
-function describeDeliveries(listing: Listing): string | undefined {
-  const [head] = listing.entries;
-  const left = head && listing.deliveriesLeft(head);
-  const hedge = listing.facts?.deliveryLimit?.known ? '' : 'probably ';
+function describeDeliveries(messageList: MessageList): string | undefined {
+  const [head] = messageList.entries;
+  const left = head && messageList.deliveriesLeft(head);
+  const hedge = messageList.queueDetails?.deliveryLimit?.known ? '' : 'probably ';
   return left === undefined ? undefined : `${hedge}${count(left, 'delivery', 'deliveries')} left`;
 }
 
@@ -44,11 +44,13 @@ export class Table {
 
   constructor(
     private readonly services: TableServices,
-    readonly listing: Listing,
+    readonly messageList: MessageList,
     private readonly load: Loader,
   ) {
-    this.panel = createPanel(services.context.extensionUri, listing.title);
-    const listening = services.listings.onDidChange((changed) => changed === listing && this.refresh());
+    this.panel = createPanel(services.context.extensionUri, messageList.title);
+    const listening = services.messageLists.onDidChange(
+      (changed) => changed === messageList && this.refresh(),
+    );
     this.panel.onDidDispose(() => {
       this.closed = true;
       listening.dispose();
@@ -64,7 +66,7 @@ export class Table {
   }
 
   private async handle(message: ToHost): Promise<void> {
-    const { memory, tabs } = this.services;
+    const { storedLists, tabs } = this.services;
     const { rows } = this.result;
     const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
     switch (message.type) {
@@ -87,37 +89,37 @@ export class Table {
         this.selection.set(message.selected ? rows : []);
         return this.postState();
       case 'open':
-        return entry && tabs.open(this.listing, entry, { viewColumn: vscode.ViewColumn.Beside });
+        return entry && tabs.open(this.messageList, entry, { viewColumn: vscode.ViewColumn.Beside });
       case 'action':
         return vscode.commands.executeCommand(id(message.action), {
-          tableId: this.listing.id,
+          tableId: this.messageList.id,
           webviewSection: 'toolbar',
         } satisfies MenuContext);
       case 'load':
         return void (await this.load(message.all));
       case 'addColumn':
-        await memory.add(
+        await storedLists.add(
           'columns',
           this.owner,
-          await pickColumn(this.listing.entries, memory.list('columns', this.owner)),
+          await pickColumn(this.messageList.entries, storedLists.list('columns', this.owner)),
         );
         return this.postState();
       case 'removeColumn':
-        await memory.remove('columns', this.owner, message.id);
+        await storedLists.remove('columns', this.owner, message.id);
         return this.refresh(true);
     }
   }
 
   private get owner(): string {
-    return this.listing.ref ? queueKey(this.listing.ref) : 'files';
+    return this.messageList.ref ? queueKey(this.messageList.ref) : 'files';
   }
 
   private columns(): ColumnModel[] {
-    const { listing } = this;
-    const limited = (listing.facts?.deliveryLimit?.returns ?? Infinity) < Infinity;
-    return buildColumns(this.services.memory.list('columns', this.owner), {
+    const { messageList } = this;
+    const limited = (messageList.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
+    return buildColumns(this.services.storedLists.list('columns', this.owner), {
       spansDays: (this.result.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
-      deliveriesLeft: limited ? (entry) => listing.deliveriesLeft(entry) : undefined,
+      deliveriesLeft: limited ? (entry) => messageList.deliveriesLeft(entry) : undefined,
     });
   }
 
@@ -127,13 +129,13 @@ export class Table {
     this.stale = this.running?.signal.aborted === false;
     if (this.stale) return;
     const run = (this.running = new AbortController());
-    runQuery(this.listing.entries, this.query, this.columns(), run.signal)
+    runQuery(this.messageList.entries, this.query, this.columns(), run.signal)
       .then(async (result) => {
         run.signal.throwIfAborted();
         this.result = result;
         this.selection.keepOnly(result.rows);
         this.postState();
-        if (this.listing.loading && result.rows.length > 0) await delay(redrawGapMs);
+        if (this.messageList.loading && result.rows.length > 0) await delay(redrawGapMs);
       })
       .catch((error: unknown) => run.signal.aborted || this.fail(error))
       .finally(() => {
@@ -144,19 +146,19 @@ export class Table {
   }
 
   private actions(): TableAction[] {
-    if (!this.listing.ref) return ['publish', 'replay', 'save'];
-    if (this.services.connections.canRemoveFrom(this.listing))
+    if (!this.messageList.ref) return ['publish', 'replay', 'save'];
+    if (this.services.connections.canRemoveFrom(this.messageList))
       return ['replay', 'move', 'copy', 'park', 'save', 'ack'];
     return ['save', 'copy'];
   }
 
   private postState(): void {
-    const { title, ref, entries, total, readAt, loading, problem, facts } = this.listing;
+    const { title, ref, entries, total, readAt, loading, problem, queueDetails } = this.messageList;
     const { rows, ...summary } = this.result;
     const state: TableState = {
       ...summary,
       version: ++this.version,
-      tableId: this.listing.id,
+      tableId: this.messageList.id,
       columns: this.columns().map(({ id, title, width, numeric, custom }) => ({
         id,
         title,
@@ -170,9 +172,9 @@ export class Table {
       source: {
         ...{ title, loaded: entries.length, total, readAt, loading, problem },
         place: ref
-          ? [ref.connection, ref.vhost !== '/' && ref.vhost, facts?.type].filter(Boolean).join(' · ')
+          ? [ref.connection, ref.vhost !== '/' && ref.vhost, queueDetails?.type].filter(Boolean).join(' · ')
           : '',
-        note: describeDeliveries(this.listing),
+        note: describeDeliveries(this.messageList),
       },
     };
     this.post({ type: 'state', state });

@@ -2,14 +2,14 @@ import { Problem } from '../../base/problem';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { textIn } from '../common/commands';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import type { QueueRef } from '../state/refs';
 import type { Chosen } from '../pickers/selection';
 import { runQuery } from '../../sources/query';
 import { Table, type Loader, type TableServices } from './table';
 
 const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
-  listing: table.listing,
+  messageList: table.messageList,
   entries,
   refocus: () => table.refocus(),
 });
@@ -21,21 +21,21 @@ export class Tables {
   constructor(private readonly services: TableServices) {}
 
   /** Opens a table and loads it, or brings up the one that is open under `key`. */
-  async show(key: string, listing: Listing, load: Loader): Promise<void> {
+  async show(key: string, messageList: MessageList, load: Loader): Promise<void> {
     const existing = this.open.get(key);
     if (existing) return existing.panel.reveal();
-    const table = new Table(this.services, listing, load);
-    const { inUse } = this.services.listings;
+    const table = new Table(this.services, messageList, load);
+    const { inUse } = this.services.messageLists;
     this.open.set(key, table);
-    inUse.add(listing);
+    inUse.add(messageList);
     table.panel.onDidDispose(() => {
       this.open.delete(key);
-      inUse.delete(listing);
+      inUse.delete(messageList);
     });
     try {
       await load(false);
     } catch (error) {
-      if (listing.entries.length === 0) table.panel.dispose();
+      if (messageList.entries.length === 0) table.panel.dispose();
       throw error;
     }
   }
@@ -52,7 +52,7 @@ export class Tables {
       return undefined;
     const { filter, group, period } = table.query;
     const narrowed = filter.trim() !== '' || group !== undefined || period !== undefined;
-    return narrowed || table.listing.isComplete ? undefined : table.listing.ref;
+    return narrowed || table.messageList.isComplete ? undefined : table.messageList.ref;
   }
 
   /** The selected rows or else, of the whole queue, those that match. For that, `loadAll` reads what is not loaded. */
@@ -62,10 +62,10 @@ export class Tables {
   ): Promise<Chosen | undefined> {
     const table = this.tableFor(argument);
     if (!table) return undefined;
-    const { listing, selection } = table;
+    const { messageList, selection } = table;
     const { webviewSection: section, position, group } = argument as MenuContext;
     if (section === 'row') {
-      const clicked = listing.entries.filter((entry) => entry.position === position);
+      const clicked = messageList.entries.filter((entry) => entry.position === position);
       return chosenIn(table, clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked);
     }
     if (section === 'toolbar' && selection.size > 0) return chosenIn(table, selection.entries());
@@ -73,13 +73,13 @@ export class Tables {
     const query = { ...table.query, group: group ?? table.query.group, sort: undefined };
     const { filterProblem } = await runQuery([], query, []);
     if (filterProblem) throw new Problem(filterProblem.text);
-    if (listing.ref && !listing.isComplete) await loadAll(listing.ref);
-    const { rows } = await runQuery(listing.entries, query, []);
+    if (messageList.ref && !messageList.isComplete) await loadAll(messageList.ref);
+    const { rows } = await runQuery(messageList.entries, query, []);
     if (rows.length === 0) throw new Problem('No messages match.');
     return chosenIn(table, rows);
   }
 
   private tableFor(argument: unknown): Table | undefined {
-    return [...this.open.values()].find(({ listing }) => listing.id === textIn(argument, 'tableId'));
+    return [...this.open.values()].find(({ messageList }) => messageList.id === textIn(argument, 'tableId'));
   }
 }

@@ -26,10 +26,13 @@ export function failureNodes(error: unknown, connection: string | undefined): No
   ];
 }
 
-async function queueNodes({ catalog, connections, memory }: Services, ref: VhostRef): Promise<TreeNode[]> {
-  const { rows, more, unlisted } = await catalog.queues(ref, 'shown');
-  const pins = memory.list('pinned', (await connections.broker(ref)).address);
-  const { name, nonEmptyOnly } = catalog.filter;
+async function queueNodes(
+  { queueLists, connections, storedLists }: Services,
+  ref: VhostRef,
+): Promise<TreeNode[]> {
+  const { rows, more, unlisted } = await queueLists.queues(ref, 'shown');
+  const pins = storedLists.list('pinned', (await connections.broker(ref)).address);
+  const { name, nonEmptyOnly } = queueLists.filter;
   const queues = rows
     .map((row): QueueNode => ({
       kind: 'queue',
@@ -74,19 +77,19 @@ async function queueNodes({ catalog, connections, memory }: Services, ref: Vhost
   return [...queues, ...notes, { kind: 'exchanges', ...ref }];
 }
 
-function messageNodes({ listings }: Services, { connection, vhost, queue }: QueueRef): TreeNode[] {
+function messageNodes({ messageLists }: Services, { connection, vhost, queue }: QueueRef): TreeNode[] {
   const ref = { connection, vhost, queue };
-  const listing = listings.find(ref);
-  if (!listing) return [];
-  const shown = listing.entries.slice(0, listing.shownInTree);
-  const read = `read at ${formatTime(listing.readAt, true)}`;
+  const messageList = messageLists.find(ref);
+  if (!messageList) return [];
+  const shown = messageList.entries.slice(0, messageList.shownInTree);
+  const read = `read at ${formatTime(messageList.readAt, true)}`;
   const last: NoteNode =
-    shown.length < listing.total
+    shown.length < messageList.total
       ? {
           kind: 'note',
           icon: 'ellipsis',
           text: 'Show More',
-          detail: `${formatNumber(shown.length)} of ${formatNumber(listing.total)}, ${read}`,
+          detail: `${formatNumber(shown.length)} of ${formatNumber(messageList.total)}, ${read}`,
           command: ['peekMore', ref],
         }
       : {
@@ -96,14 +99,14 @@ function messageNodes({ listings }: Services, { connection, vhost, queue }: Queu
           detail: read,
           command: ['peek', ref],
         };
-  return [...shown.map((entry): TreeNode => ({ kind: 'message', ...ref, listing, entry })), last];
+  return [...shown.map((entry): TreeNode => ({ kind: 'message', ...ref, messageList, entry })), last];
 }
 
 /** Lists what is below a node. It never reads a message: only a peek does. */
 export async function childrenOf(services: Services, node: TreeNode): Promise<TreeNode[]> {
   if (node.kind === 'connection') {
     const { connection } = node;
-    const vhosts = await services.catalog.vhosts(connection);
+    const vhosts = await services.queueLists.vhosts(connection);
     const [only] = vhosts;
     if (only !== undefined && vhosts.length === 1) return queueNodes(services, { connection, vhost: only });
     return vhosts.map((vhost, index) => ({ kind: 'vhost', connection, vhost, isDefault: index === 0 }));
@@ -112,5 +115,9 @@ export async function childrenOf(services: Services, node: TreeNode): Promise<Tr
   if (node.kind !== 'vhost' && node.kind !== 'exchanges') return [];
   const ref = { connection: node.connection, vhost: node.vhost };
   if (node.kind === 'vhost') return queueNodes(services, ref);
-  return ((await services.catalog.exchanges(ref)) ?? []).map((info) => ({ kind: 'exchange', ...ref, info }));
+  return ((await services.queueLists.exchanges(ref)) ?? []).map((info) => ({
+    kind: 'exchange',
+    ...ref,
+    info,
+  }));
 }

@@ -18,40 +18,40 @@ const askQueue = (services: Services, title: string, argument: unknown): Promise
 
 async function peek(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
   const ref = await askQueue(services, 'Peek', argument);
-  const listing = await readQueue(services, ref, setting('peekCount'));
-  listing.shownInTree = setting('peekCount');
-  const [first] = listing.entries;
+  const messageList = await readQueue(services, ref, setting('peekCount'));
+  messageList.shownInTree = setting('peekCount');
+  const [first] = messageList.entries;
   if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
   // The list goes first: opening an editor keeps the window busy for longer.
   const options = { preserveFocus: argument !== undefined };
-  await show(services, tree, ref, false).finally(() => services.tabs.open(listing, first, options));
+  await show(services, tree, ref, false).finally(() => services.tabs.open(messageList, first, options));
 }
 
 async function peekMore(services: Services, argument: unknown): Promise<void> {
   const ref = await askQueue(services, 'Peek More', argument);
-  const listing = services.listings.forQueue(ref);
+  const messageList = services.messageLists.forQueue(ref);
   // Each read of a quorum queue has a cost, so the depth doubles.
-  const wanted = listing.shownInTree * 2;
-  if (listing.entries.length < Math.min(wanted, listing.total || Infinity))
-    await readQueue(services, ref, wanted, listing.streamStart);
-  listing.shownInTree = wanted;
-  listing.notify();
+  const wanted = messageList.shownInTree * 2;
+  if (messageList.entries.length < Math.min(wanted, messageList.total || Infinity))
+    await readQueue(services, ref, wanted, messageList.streamStart);
+  messageList.shownInTree = wanted;
+  messageList.notify();
 }
 
 /** Brings a queue into the tree, by remembering it or filtering for it if need be. */
 async function show(
-  { catalog, connections, memory }: Services,
+  { queueLists, connections, storedLists }: Services,
   tree: QueueTree,
   ref: QueueRef,
   focus: boolean,
 ): Promise<void> {
   if (await tree.reveal(ref, focus)) return;
-  const { unlisted, more } = await catalog.queues(ref);
-  if (unlisted) await memory.add('named', (await connections.broker(ref)).address, ref.queue);
+  const { unlisted, more } = await queueLists.queues(ref);
+  if (unlisted) await storedLists.add('named', (await connections.broker(ref)).address, ref.queue);
   // A filtered list does not tell whether the whole one fits on a page.
   for (const name of more > 0 ? [ref.queue] : ['', ref.queue]) {
-    catalog.filter = { name, nonEmptyOnly: false };
-    await catalog.refresh();
+    queueLists.filter = { name, nonEmptyOnly: false };
+    await queueLists.refresh();
     if (await tree.reveal(ref, focus)) return;
   }
 }
@@ -69,23 +69,23 @@ async function addQueue(services: Services, tree: QueueTree, argument: unknown):
 }
 
 export function registerTree(services: Services): vscode.TreeDataProvider<TreeNode> {
-  const { catalog } = services;
+  const { queueLists } = services;
   const tree = new QueueTree(services, services.queuesView);
-  const filter = (changes: Partial<typeof catalog.filter>): Promise<void> => {
-    catalog.filter = { ...catalog.filter, ...changes };
-    return catalog.refresh();
+  const filter = (changes: Partial<typeof queueLists.filter>): Promise<void> => {
+    queueLists.filter = { ...queueLists.filter, ...changes };
+    return queueLists.refresh();
   };
   const askFilter = async (): Promise<string> =>
     orCancel(
       await vscode.window.showInputBox({
         title: 'Filter Queues',
         prompt: 'Show queues whose names contain this.',
-        value: catalog.filter.name,
+        value: queueLists.filter.name,
       }),
     );
   registerPins(services);
   registerCommands(services, {
-    refresh: () => catalog.refresh(),
+    refresh: () => queueLists.refresh(),
     peek: (_, argument) => peek(services, tree, argument),
     peekMore,
     // From the view's title, VS Code passes the item that has the focus.
@@ -102,7 +102,9 @@ export function registerTree(services: Services): vscode.TreeDataProvider<TreeNo
     showNonEmptyQueues: () => filter({ nonEmptyOnly: true }),
     showAllQueues: () => filter({ nonEmptyOnly: false }),
     showMoreQueues: async (_, argument) =>
-      catalog.showMore(await Steps.run('Show More Queues', (steps) => pickVhost(services, steps, argument))),
+      queueLists.showMore(
+        await Steps.run('Show More Queues', (steps) => pickVhost(services, steps, argument)),
+      ),
   });
   return tree;
 }

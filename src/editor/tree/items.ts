@@ -4,7 +4,7 @@ import { bodyPreview } from '../../message/body/views';
 import { count, formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
-import { inert } from '../common/text';
+import { escapeLabel } from '../common/text';
 import { describeEndpoint } from '../connections/questions';
 import { messageLabel } from '../pickers/messages';
 import { queueKey, vhostKey } from '../state/refs';
@@ -24,7 +24,7 @@ function connectionItem({ connections }: Services, name: string): vscode.TreeIte
   const { connection, shared } = connections.listed(name);
   const base = {
     id: `connection ${name}`,
-    label: inert(name),
+    label: escapeLabel(name),
     contextValue: 'connection',
     collapsibleState: connections.all.length === 1 && !shared ? Expanded : Collapsed,
   };
@@ -42,13 +42,15 @@ function connectionItem({ connections }: Services, name: string): vscode.TreeIte
 
 /** The words that menus test to hide what cannot apply. */
 function abilities({ connections }: Services, connection: string, type: string | undefined): string {
-  return connections.canRemoveFrom({ ref: { connection }, facts: { type: type ?? '' } }) ? 'removable' : '';
+  return connections.canRemoveFrom({ ref: { connection }, queueDetails: { type: type ?? '' } })
+    ? 'removable'
+    : '';
 }
 
 function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
   const { name, ready, unacked, consumers, deadLetters, problem } = node.row;
-  const listing = services.listings.find(node);
-  const type = node.row.type ?? listing?.facts?.type;
+  const messageList = services.messageLists.find(node);
+  const type = node.row.type ?? messageList?.queueDetails?.type;
   const counts = [
     ready !== undefined && `${formatNumber(ready)} ready`,
     unacked !== undefined && `${formatNumber(unacked)} unacked`,
@@ -58,7 +60,7 @@ function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
   const shape = node.pinned ? 'pinned' : deadLetters ? 'warning' : type === 'stream' ? 'pulse' : 'inbox';
   return {
     id: `queue ${queueKey(node)}`,
-    label: inert(name),
+    label: escapeLabel(name),
     // Zeros are left to the tooltip, so that the line fits a sidebar.
     description: problem ?? join(' · ', counts[0], unacked && counts[1], consumers && counts[2], type),
     tooltip: join(
@@ -78,18 +80,18 @@ function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
       node.pinned && 'pinned',
       node.named && 'named',
     ),
-    collapsibleState: listing?.readAt ? Collapsed : None,
+    collapsibleState: messageList?.readAt ? Collapsed : None,
   };
 }
 
 function messageItem(services: Services, node: TreeNode & { kind: 'message' }): vscode.TreeItem {
-  const { entry, listing } = node;
+  const { entry, messageList } = node;
   const { time, exception, reason, origin, size } = entry.summary;
   const preview = bodyPreview(entry.load());
-  const left = listing.deliveriesLeft(entry);
+  const left = messageList.deliveriesLeft(entry);
   return {
-    id: `message ${listing.id} ${listing.readAt} ${entry.position}`,
-    label: inert(messageLabel(entry)),
+    id: `message ${messageList.id} ${messageList.readAt} ${entry.position}`,
+    label: escapeLabel(messageLabel(entry)),
     description: join(' · ', time && formatTime(time), preview),
     tooltip: join(
       '\n',
@@ -101,7 +103,7 @@ function messageItem(services: Services, node: TreeNode & { kind: 'message' }): 
     contextValue: join(
       ' ',
       'message',
-      abilities(services, node.connection, listing.facts?.type),
+      abilities(services, node.connection, messageList.queueDetails?.type),
       origin && 'replayable',
     ),
     command: { title: 'Open Message', command: id('openMessage'), arguments: [node] },
@@ -110,7 +112,7 @@ function messageItem(services: Services, node: TreeNode & { kind: 'message' }): 
 
 function noteItem({ text, detail, command, icon: shape }: NoteNode): vscode.TreeItem {
   return {
-    label: inert(text),
+    label: escapeLabel(text),
     description: detail,
     tooltip: join(' ', text, detail),
     iconPath: icon(shape, shape === 'error' ? 'list.errorForeground' : undefined),
@@ -125,7 +127,7 @@ export function treeItem(services: Services, node: TreeNode): vscode.TreeItem {
     case 'vhost':
       return {
         id: `vhost ${vhostKey(node)}`,
-        label: inert(node.vhost),
+        label: escapeLabel(node.vhost),
         iconPath: icon('server'),
         contextValue: 'vhost',
         collapsibleState: node.isDefault ? Expanded : Collapsed,
@@ -139,7 +141,7 @@ export function treeItem(services: Services, node: TreeNode): vscode.TreeItem {
       };
     case 'exchange':
       return {
-        label: inert(node.info.name),
+        label: escapeLabel(node.info.name),
         description: node.info.type,
         iconPath: icon('git-merge'),
         contextValue: 'exchange',

@@ -1,7 +1,7 @@
 import type { ExchangeInfo } from '../../broker/management/replies';
 import type { Entry } from '../../sources/snapshot';
 import type { CommandName } from '../common/ids';
-import type { Listing } from '../state/message-lists';
+import type { MessageList } from '../state/message-lists';
 import type { QueueRow } from '../../topology/queue-list';
 import type { QueueRef, VhostRef } from '../state/refs';
 
@@ -23,6 +23,6 @@ export type TreeNode = { parent?: TreeNode } & (
   | (VhostRef & { kind: 'exchanges' })
   | (VhostRef & { kind: 'exchange'; info: ExchangeInfo })
   | QueueNode
-  | (QueueRef & { kind: 'message'; listing: Listing; entry: Entry })
+  | (QueueRef & { kind: 'message'; messageList: MessageList; entry: Entry })
   | NoteNode
 );

@@ -9,14 +9,15 @@ async function pickPinned(services: Services, steps: Steps, argument: unknown): 
   const given = givenQueue(services, argument);
   if (given) return given;
   const ref = await pickVhost(services, steps, argument);
-  const pins = services.memory.list('pinned', (await services.connections.broker(ref)).address);
+  const pins = services.storedLists.list('pinned', (await services.connections.broker(ref)).address);
   if (pins.length === 0)
     throw new Problem(`No queue is pinned in the virtual host ${ref.vhost} of "${ref.connection}".`);
   const options = pins.map((name) => ({ value: name, label: name, icon: 'pinned' }));
   return { ...ref, queue: await steps.pick({ placeholder: 'Choose a queue', options }) };
 }
 
-const publishContext = ({ memory }: Services): void => setContext('noPins', !memory.hasAny('pinned'));
+const publishContext = ({ storedLists }: Services): void =>
+  setContext('noPins', !storedLists.hasAny('pinned'));
 
 function changing(
   title: string,
@@ -27,17 +28,17 @@ function changing(
   return async (services, argument) => {
     const ref = await Steps.run(title, (steps) => pick(services, steps, argument));
     const { address } = await services.connections.broker(ref);
-    for (const list of lists) await services.memory[change](list, address, ref.queue);
+    for (const list of lists) await services.storedLists[change](list, address, ref.queue);
     publishContext(services);
-    await services.catalog.refresh();
+    await services.queueLists.refresh();
   };
 }
 
 /** The commands that change which queues the tree remembers. */
 export function registerPins(services: Services): void {
   publishContext(services);
-  // Another window may have pinned one, which reaches this one with its next listing.
-  services.context.subscriptions.push(services.catalog.onDidChange(() => publishContext(services)));
+  // Another window may have pinned one, which reaches this one with its next list of queues.
+  services.context.subscriptions.push(services.queueLists.onDidChange(() => publishContext(services)));
   registerCommands(services, {
     pinQueue: changing('Pin Queue', pickQueue, 'add', 'pinned'),
     unpinQueue: changing('Unpin Queue', pickPinned, 'remove', 'pinned'),

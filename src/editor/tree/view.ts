@@ -23,7 +23,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     private readonly services: Services,
     private readonly view: vscode.TreeView<TreeNode>,
   ) {
-    const { context, catalog, listings, connections } = services;
+    const { context, queueLists, messageLists, connections } = services;
     context.subscriptions.push(
       { dispose: () => clearInterval(this.timer) },
       this.view.onDidChangeVisibility(() => this.schedulePolling()),
@@ -31,8 +31,8 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
         (event) => event.affectsConfiguration(prefix) && this.schedulePolling(),
       ),
       connections.onDidChange(() => this.countBadge()),
-      catalog.onDidChange(() => this.redrawSoon()),
-      listings.onDidChange((listing) => listing.ref && !listing.loading && this.redrawSoon()),
+      queueLists.onDidChange(() => this.redrawSoon()),
+      messageLists.onDidChange((messageList) => messageList.ref && !messageList.loading && this.redrawSoon()),
       vscode.window.registerFileDecorationProvider({
         provideFileDecoration: (uri) =>
           uri.scheme === productionScheme ? { color: productionColor } : undefined,
@@ -85,7 +85,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   private redraw(): void {
-    const { name, nonEmptyOnly } = this.services.catalog.filter;
+    const { name, nonEmptyOnly } = this.services.queueLists.filter;
     this.view.description = [name && `"${name}"`, nonEmptyOnly && 'not empty'].filter(Boolean).join(', ');
     setContext('queuesFiltered', name !== '');
     setContext('nonEmptyOnly', nonEmptyOnly);
@@ -104,6 +104,6 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     clearInterval(this.timer);
     const seconds = setting('refreshSeconds');
     if (this.view.visible && seconds > 0)
-      this.timer = setInterval(() => void this.services.catalog.poll(), seconds * 1000);
+      this.timer = setInterval(() => void this.services.queueLists.poll(), seconds * 1000);
   }
 }

@@ -1,7 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { Pacer } from '../../base/time-slice';
+import { TimeSlice } from '../../base/time-slice';
 import { sidecarSuffix } from '../foreign/dump-queue';
 import { formatMessageFile } from '../format/write';
 import { inFile } from '../input/text';
@@ -31,7 +31,7 @@ const folded = (name: string): string => name.normalize().toLowerCase();
 /** Writes numbered files, one or two a message. Numbers go on from those already in the folder. */
 export class FileDump implements DumpWriter {
   private next: number | undefined;
-  private readonly pacer = new Pacer();
+  private readonly timeSlice = new TimeSlice();
 
   constructor(
     private readonly folder: string,
@@ -53,14 +53,14 @@ export class FileDump implements DumpWriter {
           // For small files, the thread pool costs several times what the write does.
           writeFileSync(temporary, content);
         }
-        if (this.pacer.due) await this.pacer.rest();
+        if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
       }
       for (let at = 0; durable && at < staged.length; at += flushesAtOnce) {
         await Promise.all(staged.slice(at, at + flushesAtOnce).map(({ temporary }) => flushFile(temporary)));
       }
       for (const { temporary, path } of staged) {
         giveFinalName(temporary, path);
-        if (this.pacer.due) await this.pacer.rest();
+        if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
       }
       if (durable) await flushFolder(this.folder);
     } catch (error) {

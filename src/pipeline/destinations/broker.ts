@@ -1,14 +1,14 @@
 import type { Broker } from '../../broker/broker';
 import { Publisher } from '../../broker/publishing/publisher';
 import { QueueRoute } from '../../broker/publishing/queue-route';
-import { refused, skipped, type Verdict } from '../../broker/publishing/delivery-result';
+import { refused, skipped, type DeliveryResult } from '../../broker/publishing/delivery-result';
 import { queueType } from '../../broker/reading/queue-details';
 import type { Message } from '../../message/message';
 import { changeDescriptions, prepareOutgoing } from '../../message/outgoing';
 import { hasCode } from '../../base/problem';
 import type { Outcome } from '../outcome';
 import { adjustmentsFor, originUnknown, route, type Routed, type Target } from '../target';
-import type { Destination, Parcel } from './destination';
+import type { Destination, SelectedMessage } from './destination';
 
 const keyReplaced =
   "Some messages have the queue's name as their routing key, as their own key is, or may be, the name of another queue.";
@@ -24,7 +24,7 @@ export interface PublishHooks {
   /** Gives what to publish in place of a message. */
   edit?(message: Message): Message;
   /** Hears of each message as it will be in its new queue. */
-  onAddressed?(parcel: Parcel, copy: Message): void;
+  onAddressed?(selected: SelectedMessage, copy: Message): void;
 }
 
 /** A stream would silently drop these. */
@@ -52,9 +52,9 @@ export class ToBroker implements Destination {
   async open(outcome: Outcome, signal?: AbortSignal): Promise<void> {
     const { broker, target } = this;
     const publisher = await Publisher.open(broker, signal);
-    this.opened = { publisher, queueRoute: new QueueRoute(broker, publisher.link), outcome, signal };
+    this.opened = { publisher, queueRoute: new QueueRoute(broker, publisher.connection), outcome, signal };
     signal?.addEventListener('abort', this.skipWaiting);
-    await publisher.link
+    await publisher.connection
       .ask(async (channel) => {
         if (target.kind === 'queue') await channel.countQueue(target.queue);
         if (target.kind === 'exchange' && target.exchange) await channel.checkExchange(target.exchange);
@@ -69,20 +69,20 @@ export class ToBroker implements Destination {
     }
   }
 
-  async deliver(parcels: Parcel[]): Promise<Verdict[]> {
+  async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
     // Addressing may wait for the broker, and must not let a later batch overtake this one.
     const sent = this.last.then(async () => {
-      const verdicts: Promise<Verdict>[] = [];
-      for (const parcel of parcels) {
-        const outgoing = this.prepare(parcel);
+      const results: Promise<DeliveryResult>[] = [];
+      for (const selected of batch) {
+        const outgoing = this.prepare(selected);
         const waiting =
           'kind' in outgoing || outgoing.queue === undefined
             ? undefined
             : this.opened?.queueRoute.learn(outgoing.message.routingKey);
         if (waiting) await waiting;
-        verdicts.push('kind' in outgoing ? Promise.resolve(outgoing) : this.send(parcel, outgoing));
+        results.push('kind' in outgoing ? Promise.resolve(outgoing) : this.send(selected, outgoing));
       }
-      return verdicts;
+      return results;
     });
     this.last = sent;
     return Promise.all(await sent);
@@ -93,9 +93,13 @@ export class ToBroker implements Destination {
     await this.opened?.publisher.close();
   }
 
-  /** The message as it is to go out, or the verdict on one that cannot. */
-  private prepare(parcel: Parcel): Routed | Verdict {
-    const routed = route(this.hooks.edit?.(parcel.message) ?? parcel.message, this.target, parcel.queue);
+  /** The message as it is to go out, or why it cannot. */
+  private prepare(selected: SelectedMessage): Routed | DeliveryResult {
+    const routed = route(
+      this.hooks.edit?.(selected.message) ?? selected.message,
+      this.target,
+      selected.queue,
+    );
     if (!routed) return refused(originUnknown);
     const { message, changes } = prepareOutgoing(
       routed.message,
@@ -112,14 +116,14 @@ export class ToBroker implements Destination {
     return { message, queue: routed.queue };
   }
 
-  private send(parcel: Parcel, { message: prepared, queue }: Routed): Promise<Verdict> {
+  private send(selected: SelectedMessage, { message: prepared, queue }: Routed): Promise<DeliveryResult> {
     if (!this.opened || this.opened.signal?.aborted) return Promise.resolve(skipped);
     const { publisher, queueRoute, outcome } = this.opened;
     const message = queue === undefined ? prepared : queueRoute.address(prepared, queue);
     // A key that names the source queue was only ever its address.
-    if (prepared.routingKey !== message.routingKey && prepared.routingKey !== parcel.queue)
+    if (prepared.routingKey !== message.routingKey && prepared.routingKey !== selected.queue)
       outcome.notices.add(keyReplaced);
-    this.hooks.onAddressed?.(parcel, { ...message, properties: prepared.properties });
+    this.hooks.onAddressed?.(selected, { ...message, properties: prepared.properties });
     return publisher.publish({ message, queue });
   }
 }

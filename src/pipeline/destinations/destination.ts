@@ -1,8 +1,8 @@
-import { safe, type Verdict } from '../../broker/publishing/delivery-result';
+import { safe, type DeliveryResult } from '../../broker/publishing/delivery-result';
 import type { Message } from '../../message/message';
 import type { Outcome } from '../outcome';
 
-export interface Parcel {
+export interface SelectedMessage {
   message: Message;
   /** Counts from 1. */
   position: number;
@@ -20,17 +20,17 @@ export interface Destination {
   readonly failure?: Error | undefined;
   /** Called before any message is taken, so that a bad target fails first. */
   open?(outcome: Outcome, signal?: AbortSignal): Promise<void>;
-  /** Gives one verdict a parcel, and never rejects. It may be called again before it has answered. */
-  deliver(parcels: Parcel[]): Promise<Verdict[]>;
+  /** Gives one result for each message, and never rejects. It may be called again before it has answered. */
+  deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]>;
   close?(): Promise<void>;
 }
 
 /** Hands messages to a function, in order. Without one, it is the destination of a plain ack. */
-export function visiting(visit?: (parcels: Parcel[]) => void): Destination {
+export function visiting(visit?: (batch: SelectedMessage[]) => void): Destination {
   return {
-    deliver(parcels) {
-      visit?.(parcels);
-      return Promise.resolve(parcels.map(() => safe));
+    deliver(batch) {
+      visit?.(batch);
+      return Promise.resolve(batch.map(() => safe));
     },
   };
 }

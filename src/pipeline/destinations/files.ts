@@ -1,9 +1,9 @@
-import { safe, skipped, unknown, type Verdict } from '../../broker/publishing/delivery-result';
+import { safe, skipped, unknown, type DeliveryResult } from '../../broker/publishing/delivery-result';
 import type { MessageSource } from '../../files/format/schema';
 import type { DumpWriter } from '../../files/output/dump';
 import { toError } from '../../base/problem';
 import type { Outcome } from '../outcome';
-import type { Destination, Parcel } from './destination';
+import type { Destination, SelectedMessage } from './destination';
 
 export class ToFiles implements Destination {
   failure: Error | undefined;
@@ -20,10 +20,10 @@ export class ToFiles implements Destination {
     return Promise.resolve();
   }
 
-  deliver(parcels: Parcel[]): Promise<Verdict[]> {
-    const verdicts = this.last.then(() => this.write(parcels)).then((verdict) => parcels.map(() => verdict));
-    this.last = verdicts;
-    return verdicts;
+  deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
+    const results = this.last.then(() => this.write(batch)).then((result) => batch.map(() => result));
+    this.last = results;
+    return results;
   }
 
   async close(): Promise<void> {
@@ -31,11 +31,11 @@ export class ToFiles implements Destination {
     await this.writer.close();
   }
 
-  private async write(parcels: Parcel[]): Promise<Verdict> {
+  private async write(batch: SelectedMessage[]): Promise<DeliveryResult> {
     if (this.failure ?? this.signal?.aborted) return skipped;
     try {
       await this.writer.write(
-        parcels.map(({ message, position, queue, remove }) => ({
+        batch.map(({ message, position, queue, remove }) => ({
           message,
           source: { ...this.source, queue, position },
           removed: remove,
@@ -58,14 +58,14 @@ export function alsoToFiles(target: Destination, files: ToFiles): Destination {
     },
     // The files get no signal: what has been published is saved even after a cancel.
     open: async (outcome, signal) => target.open?.(outcome, signal),
-    deliver(parcels) {
-      const result = Promise.all([target.deliver(parcels), last]).then(async ([verdicts]) => {
-        const tried = parcels.flatMap((parcel, index) => {
-          const kind = verdicts[index]?.kind;
-          return kind === 'skipped' ? [] : [{ ...parcel, remove: parcel.remove && kind === 'safe' }];
+    deliver(batch) {
+      const result = Promise.all([target.deliver(batch), last]).then(async ([results]) => {
+        const tried = batch.flatMap((selected, index) => {
+          const kind = results[index]?.kind;
+          return kind === 'skipped' ? [] : [{ ...selected, remove: selected.remove && kind === 'safe' }];
         });
         const [saved = safe] = tried.length > 0 ? await files.deliver(tried) : [];
-        return verdicts.map((each) =>
+        return results.map((each) =>
           each === safe && saved !== safe ? unknown('Published, but not saved.') : each,
         );
       });
