@@ -8,6 +8,10 @@ export interface BrokerOptions {
   name: string;
   management?: ManagementApi;
   readOnly?: boolean;
+  /** A bulk removal must be confirmed by typing the queue's name. */
+  production?: boolean;
+  /** False keeps copies of removed messages off this machine. */
+  history?: boolean;
 }
 
 /** One virtual host of one broker, and the ways to reach it. It holds no connection. */
@@ -15,6 +19,8 @@ export class Broker {
   readonly name: string;
   readonly management: ManagementApi | undefined;
   readonly readOnly: boolean;
+  readonly production: boolean;
+  readonly history: boolean;
 
   constructor(
     readonly endpoint: Endpoint,
@@ -23,6 +29,8 @@ export class Broker {
     this.name = options.name;
     this.management = options.management;
     this.readOnly = options.readOnly ?? false;
+    this.production = options.production ?? false;
+    this.history = options.history ?? true;
   }
 
   get vhost(): string {

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type { QueueCounts } from './amqp/channel';
 import type { Broker, QueueAddress } from './broker';
 import { readQueueDetails, type QueueDetails } from './reading/queue-details';
@@ -16,20 +17,14 @@ export function inspectQueue(address: QueueAddress, signal?: AbortSignal): Promi
 /** Counts over AMQP, which does not lag as the management API does. A queue that refuses gives its reason. */
 export function countQueues(broker: Broker, queues: string[]): Promise<Map<string, QueueCounts | Problem>> {
   return broker.withConnection('counting', async (connection) => {
-    const counts = new Map<string, QueueCounts | Problem>();
-    for (let at = 0; at < queues.length; at += 20) {
-      const counting = queues.slice(at, at + 20).map(async (queue) => {
-        const result = await connection
-          .ask((channel) => channel.countQueue(queue))
-          .catch((error: unknown) => {
-            if (hasCode(error, 403, 404, 405)) return error;
-            throw error;
-          });
-        counts.set(queue, result);
-      });
-      await Promise.all(counting);
-    }
-    return counts;
+    const countOne = (queue: string): Promise<QueueCounts | Problem> =>
+      connection
+        .ask((channel) => channel.countQueue(queue))
+        .catch((error: unknown) => {
+          if (hasCode(error, 403, 404, 405)) return error;
+          throw error;
+        });
+    return new Map(await pLimit(20).map(queues, async (queue) => [queue, await countOne(queue)] as const));
   });
 }
 

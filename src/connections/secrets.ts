@@ -39,7 +39,7 @@ export function buildBroker(
   secrets: Secrets,
   vhost = connection.endpoint.vhost,
 ): Broker {
-  const { name, readOnly, managementUrl: url, managementUsername } = connection;
+  const { name, readOnly, production, history, managementUrl: url, managementUsername } = connection;
   const tls = { ...connection.endpoint.tls, passphrase: secrets.passphrase };
   const endpoint = { ...connection.endpoint, vhost, tls, password: secrets.password };
   const login =
@@ -50,5 +50,5 @@ export function buildBroker(
     url === undefined || needsConsent(connection, secrets)
       ? undefined
       : new ManagementApi({ url, ...login, tls });
-  return new Broker(endpoint, { name, readOnly, management });
+  return new Broker(endpoint, { name, readOnly, production, history, management });
 }

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type { Received } from '../broker/amqp/channel';
 import type { QueueAddress } from '../broker/broker';
 import { skipped, type DeliveryResult } from '../broker/publishing/delivery-result';
@@ -32,7 +33,7 @@ export class DeliveryLimitGuard {
   /** A full disk. It stops the job, but not the rescue of what is already held. */
   failure: Error | undefined;
   private recording: Recording | undefined;
-  private turn: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
   private tail: Promise<ToBroker> | undefined;
   private readonly copies = new Map<number, Message>();
   private rescued = 0;
@@ -89,8 +90,9 @@ export class DeliveryLimitGuard {
   async lastChance(unhandled: Received[]): Promise<void> {
     const limit = this.queueDetails.deliveryLimit;
     if (limit) await this.save(unhandled.filter((each) => !limit.known || this.isLast(each)));
-    await this.turn;
-    await this.recording?.flush().catch((error: unknown) => (this.failure ??= toError(error)));
+    await this.inTurn(() => this.recording?.flush()).catch(
+      (error: unknown) => (this.failure ??= toError(error)),
+    );
   }
 
   /** @param recount Undefined if the queue could not be counted again. */
@@ -144,22 +146,19 @@ export class DeliveryLimitGuard {
   private async save(messages: Received[], flush = true): Promise<void> {
     if (messages.length === 0) return;
     const { broker, queue } = this.source;
-    this.turn = this.turn
-      .then(async () => {
-        this.recording ??= await this.context.store.begin({
-          action: 'Safety copy',
-          // So that it is never pruned if this process dies.
-          pinned: true,
-          ...broker.place,
-          queue,
-        });
-        await this.recording.save(
-          messages.map(({ message }) => message),
-          flush,
-        );
-      })
-      .catch((error: unknown) => (this.failure ??= toError(error)));
-    await this.turn;
+    await this.inTurn(async () => {
+      this.recording ??= await this.context.store.begin({
+        action: 'Safety copy',
+        // So that it is never pruned if this process dies.
+        pinned: true,
+        ...broker.place,
+        queue,
+      });
+      await this.recording.save(
+        messages.map(({ message }) => message),
+        flush,
+      );
+    }).catch((error: unknown) => (this.failure ??= toError(error)));
   }
 
   private async copyToTail(messages: Received[]): Promise<DeliveryResult[]> {

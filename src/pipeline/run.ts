@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import { Logger } from '../base/log';
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { QueueAddress } from '../broker/broker';
 import { readQueueDetails, type QueueDetails } from '../broker/reading/queue-details';
@@ -13,6 +14,8 @@ import type { Job, JobContext } from './job';
 import { RateLimitedRounds } from './rate-limited-rounds';
 import { QueueScan } from './queue-scan';
 import { DeliveryLimitGuard } from './delivery-limit-guard';
+
+const log = new Logger('pipeline');
 
 /** Far inside the broker's default consumer timeout of 30 minutes. */
 const longestRoundMs = 5 * 60_000;
@@ -59,7 +62,7 @@ function recount(connection: AmqpConnection, queue: string, expected: number): P
       await delay(pause);
     }
   });
-  return counting.catch(() => undefined);
+  return counting.catch(log.fallback(`"${queue}" could not be counted again.`));
 }
 
 async function readOnce(
@@ -163,6 +166,9 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
     outcome.cancelled = context.signal?.aborted === true;
     if (unfound > 0) outcome[outcome.error || outcome.cancelled ? 'kept' : 'missing'] += unfound;
   });
-  if (recording) await closeRecording(recording, result, given).catch(() => undefined);
+  if (recording)
+    await closeRecording(recording, result, given).catch(
+      log.fallback('The history entry could not be closed.'),
+    );
   return result;
 }

@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { setTimeout as delay } from 'node:timers/promises';
+import { Logger } from '../base/log';
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { QueueAddress } from '../broker/broker';
 import { readQueueDetails } from '../broker/reading/queue-details';
@@ -7,6 +8,8 @@ import { hasCode, Problem } from '../base/problem';
 import { oneLine } from '../base/wording';
 import type { Context, Outcome } from './outcome';
 import { withQueue } from './run';
+
+const log = new Logger('shovel');
 
 const pollMs = 250;
 const stallMs = 60_000;
@@ -42,7 +45,8 @@ export async function canShovel(source: QueueAddress, target: string): Promise<b
   try {
     await Promise.all([management.shovelNames(vhost), management.shovels(vhost)]);
     return await broker.withConnection('counting', (connection) => suitsShovel(source, target, connection));
-  } catch {
+  } catch (error) {
+    log.fallback('A shovel cannot be used.')(error);
     return false;
   }
 }
@@ -51,7 +55,12 @@ export async function canShovel(source: QueueAddress, target: string): Promise<b
  * Lets the broker move a whole queue to another queue of its virtual host. The shovel deletes itself when it is
  * done, whether or not we are still there. It never targets an exchange, where it would drop what is unroutable.
  */
-export function shovelQueue(source: QueueAddress, target: string, context: Context): Promise<Outcome> {
+export function shovelQueue(
+  source: QueueAddress,
+  target: string,
+  context: Context,
+  limit = Infinity,
+): Promise<Outcome> {
   const { broker, queue } = source;
   const { management, vhost } = broker;
   return withQueue(source, context, async (connection, outcome) => {
@@ -61,7 +70,8 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
     const ready = async (name: string): Promise<number> =>
       (await connection.ask((channel) => channel.countQueue(name))).ready;
     const targetHad = await ready(target);
-    const total = (outcome.total = await ready(queue));
+    const sourceHad = (outcome.total = await ready(queue));
+    const total = Math.min(sourceHad, limit);
     if (total === 0) return;
 
     const name = `queue-inspector-${randomBytes(4).toString('hex')}`;
@@ -84,7 +94,7 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
       await delay(pollMs);
       finished = !(await management.shovelNames(vhost)).includes(name);
       if (finished) break;
-      const done = Math.max(0, total - (await ready(queue)));
+      const done = Math.max(0, sourceHad - (await ready(queue)));
       if (done !== outcome.done) [outcome.done, movedAt] = [done, Date.now()];
       context.onProgress?.({ read: done, total, done });
       const status = (await management.shovels(vhost)).find((shovel) => shovel.name === name);
@@ -114,7 +124,7 @@ export function shovelQueue(source: QueueAddress, target: string, context: Conte
     outcome.cancelled = !finished && context.signal?.aborted === true;
     // A shovel gives no count. These two agree unless others have used the queues meanwhile.
     const within = (messages: number): number => Math.min(total, Math.max(0, messages));
-    const [lost, gained] = [within(total - outcome.remaining), within((await ready(target)) - targetHad)];
+    const [lost, gained] = [within(sourceHad - outcome.remaining), within((await ready(target)) - targetHad)];
     const most = Math.max(lost, gained);
     outcome.done = finished && most === total ? total : Math.min(lost, gained);
     outcome.unknown = (finished ? total : most) - outcome.done;

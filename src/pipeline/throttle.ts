@@ -1,11 +1,12 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import pLimit from 'p-limit';
 import { skipped, type DeliveryResult } from '../broker/publishing/delivery-result';
 import type { Destination, SelectedMessage } from './destinations/destination';
 
 /** Spaces out deliveries. What is not due before `stop` says so is skipped. */
 export class Throttle {
   private due = 0;
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
 
   constructor(private readonly rate: number) {}
 
@@ -14,7 +15,7 @@ export class Throttle {
     batch: SelectedMessage[],
     stop: () => boolean,
   ): Promise<DeliveryResult[]> {
-    const sent = this.last.then(async () => {
+    const sent = this.inTurn(async () => {
       const results: Promise<DeliveryResult[]>[] = [];
       for (const selected of batch) {
         while (this.due > performance.now() && !stop())
@@ -26,7 +27,6 @@ export class Throttle {
       }
       return results;
     });
-    this.last = sent;
     return (await Promise.all(await sent)).flat();
   }
 }

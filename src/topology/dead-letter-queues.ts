@@ -1,6 +1,10 @@
+import pLimit from 'p-limit';
+import { Logger } from '../base/log';
 import type { Broker } from '../broker/broker';
 import { settingValues, type BindingInfo, type QueueInfo } from '../broker/management/replies';
 import { matchers } from './matching';
+
+const log = new Logger('topology');
 
 const usualName =
   /(^|[._:-])(dlq|dlx|dl|dead([._-]?letter(s|ed)?)?|errors?|failed|skipped|poison|junk|parking([._-]?lot)?|parked)($|[._:-])/i;
@@ -26,16 +30,12 @@ export async function findDeadLetterQueues(
     names.length > 0 ? (await management?.exchanges(vhost))?.map(({ name, type }) => [name, type]) : [],
   );
   const bindings = new Map<string, BindingInfo[]>();
-  for (let at = 0; at < names.length; at += 10) {
-    const asking = names.slice(at, at + 10).map(async (name) => {
-      const all = (await management?.bindingsFrom(vhost, name).catch(() => [])) ?? [];
-      bindings.set(
-        name,
-        all.filter((binding) => binding.destination_type === 'queue'),
-      );
-    });
-    await Promise.all(asking);
-  }
+  await pLimit(10).map(names, async (name) => {
+    const all = await management
+      ?.bindingsFrom(vhost, name)
+      .catch(log.fallback(`The queues behind "${name}" are not marked as dead-letter queues.`));
+    bindings.set(name, all?.filter((binding) => binding.destination_type === 'queue') ?? []);
+  });
 
   const known = new Map<string, string[]>();
   const targetsOf = (queue: QueueInfo): string[] => {

@@ -1,3 +1,4 @@
+import { Logger } from '../base/log';
 import type { Broker } from '../broker/broker';
 import { pageSize, type ManagementApi } from '../broker/management/api';
 import { settingValues, type QueueInfo } from '../broker/management/replies';
@@ -5,6 +6,8 @@ import { queueType, type QueueType } from '../broker/reading/queue-details';
 import { Problem, toError } from '../base/problem';
 import { findDeadLetterQueues, isNamedLikeDeadLetterQueue } from './dead-letter-queues';
 import { countQueues } from '../broker/queues';
+
+const log = new Logger('management');
 
 export interface QueueRow {
   name: string;
@@ -72,7 +75,9 @@ async function listByApi(
   const more = total - infos.length;
   const absent = request.pinned.filter((name) => !infos.some((info) => info.name === name));
   const pinned = await Promise.all(
-    absent.map((name) => management.queue(broker.vhost, name).catch(() => undefined)),
+    absent.map((name) =>
+      management.queue(broker.vhost, name).catch(log.fallback(`The pinned queue "${name}" is not listed.`)),
+    ),
   );
   const byName = new Map([...infos, ...pinned].flatMap((info) => (info ? [[info.name, info] as const] : [])));
   const all = [...byName.values()];
@@ -103,6 +108,7 @@ export async function loadQueues(broker: Broker, request: ListRequest): Promise<
     if (!broker.management) throw new Problem('No management URL is in use.', { remedy: 'management' });
     list = await listByApi(broker, broker.management, request);
   } catch (error) {
+    if (broker.management) log.fallback('Queues are listed by name only.')(error);
     const toCount = [...new Set([...request.named, ...request.pinned])];
     const rows = toCount.filter((name) => name.toLowerCase().includes(request.name.toLowerCase()));
     list = {

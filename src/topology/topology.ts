@@ -1,8 +1,11 @@
+import { Logger } from '../base/log';
 import type { Broker } from '../broker/broker';
 import type { BindingInfo, ExchangeInfo } from '../broker/management/replies';
 import type { Message } from '../message/message';
 import { hasCode } from '../base/problem';
 import { matchers } from './matching';
+
+const log = new Logger('topology');
 
 interface Exchange extends ExchangeInfo {
   alternate: string | undefined;
@@ -25,9 +28,9 @@ export class Topology {
       const { queues, byHeaders } = await this.walk(message);
       if (!byHeaders && this.byKey.size < 10_000) this.byKey.set(key, queues);
       return queues;
-    } catch {
+    } catch (error) {
       this.failed = true;
-      return undefined;
+      return log.fallback('Where messages go is unknown.')(error);
     }
   }
 

@@ -1,8 +1,11 @@
+import { describeForLog, Logger } from '../../base/log';
 import { describeError, Problem } from '../../base/problem';
 import { oneLine } from '../../base/wording';
-import type { Endpoint } from '../address/endpoint';
+import { hostLabel, type Endpoint } from '../address/endpoint';
 import { Channel } from './channel';
 import { openSession, type Session } from './handshake';
+
+const log = new Logger('amqp');
 
 /** One AMQP connection. Each operation opens its own, so none is ever idle or stale. */
 export class AmqpConnection {
@@ -25,12 +28,27 @@ export class AmqpConnection {
       });
     };
     session.model.on('error', lost).on('close', lost);
-    session.model.on('blocked', (reason) => (this.blockedBy = reason));
+    session.model.on('blocked', (reason) => {
+      this.blockedBy = reason;
+      log.warn(`The broker blocks publishers: ${reason}.`);
+    });
     session.model.on('unblocked', () => (this.blockedBy = undefined));
   }
 
   static async open(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<AmqpConnection> {
-    return new AmqpConnection(await openSession(endpoint, purpose, signal), endpoint);
+    const where = `${endpoint.hosts.map(hostLabel).join()}, virtual host ${endpoint.vhost}, as "${endpoint.username}"`;
+    try {
+      const connection = new AmqpConnection(await openSession(endpoint, purpose, signal), endpoint);
+      const { product = 'a broker', version = '' } = connection.server;
+      // The sidebar counts every few seconds, which would bury the rest of the log.
+      log[purpose === 'counting' ? 'debug' : 'info'](
+        `Connected for ${purpose} to ${product} ${version} at ${where}.`,
+      );
+      return connection;
+    } catch (error) {
+      log.warn(`Could not connect for ${purpose} to ${where}. ${describeForLog(error)}`);
+      throw error;
+    }
   }
 
   get server(): { product?: string; version?: string; cluster_name?: string } {
@@ -104,7 +122,8 @@ export class AmqpConnection {
   async close(): Promise<void> {
     this.setPaused(false);
     const timer = setTimeout(() => this.destroy('The connection is closed.'), 2000);
-    if (!this.failure) await this.session.model.close().catch(() => undefined);
+    if (!this.failure)
+      await this.session.model.close().catch(log.fallback('The connection did not close cleanly.'));
     clearTimeout(timer);
     this.session.socket.destroy();
   }

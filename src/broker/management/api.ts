@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { Logger } from '../../base/log';
 import { callApi, notTheApi, type Call, type ManagementEndpoint } from './http';
 import {
   bindingSchema,
@@ -12,6 +13,8 @@ import {
   type QueueInfo,
   type ShovelInfo,
 } from './replies';
+
+const log = new Logger('management');
 
 export interface QueuePage {
   queues: QueueInfo[];
@@ -47,7 +50,9 @@ export class ManagementApi {
     const path = `queues/${encode(vhost)}/${encode(name)}?${queueFields}`;
     const info = await this.get({ path, timeoutMs: impatientMs }, queueSchema);
     if (info.effective_policy_definition) return info;
-    const policy = info.policy ?? (await this.policyName(vhost, name).catch(() => undefined));
+    const policy =
+      info.policy ??
+      (await this.policyName(vhost, name).catch(log.fallback(`The policy of "${name}" is unknown.`)));
     return (await this.withPolicies(vhost, [{ ...info, policy }]))[0] ?? info;
   }
 
@@ -123,7 +128,8 @@ export class ManagementApi {
   /** A queue without its statistics has only the name of its policy. */
   private async withPolicies(vhost: string, queues: QueueInfo[]): Promise<QueueInfo[]> {
     if (queues.every((queue) => !queue.policy || queue.effective_policy_definition)) return queues;
-    const policies = await this.policies(vhost).catch(() => []);
+    const policies =
+      (await this.policies(vhost).catch(log.fallback("The queues' policies are unknown."))) ?? [];
     const definitions = new Map(policies.map(({ name, definition }) => [name, definition]));
     return queues.map((queue) => ({ ...queue, policyDefinition: definitions.get(queue.policy ?? '') }));
   }

@@ -1,8 +1,11 @@
+import { Logger } from '../../base/log';
 import { describeError, hasCode, Problem } from '../../base/problem';
 import type { QueueCounts } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
 import { settingValues, type QueueInfo } from '../management/replies';
+
+const log = new Logger('management');
 
 export type QueueType = 'classic' | 'quorum' | 'stream';
 
@@ -41,13 +44,17 @@ async function describe(
   connection: AmqpConnection,
 ): Promise<QueueInfo | undefined> {
   const { management, vhost } = broker;
-  if (!management) return undefined;
+  const without = `"${queue}" is handled without the management API.`;
+  if (!management) return void log.info(`${without} The connection has no management URL.`);
   try {
     const [info, cluster] = await Promise.all([management.queue(vhost, queue), management.clusterName()]);
     // A management URL may point at another broker that has a queue of the same name.
-    return info.name === queue && cluster === (connection.server.cluster_name ?? cluster) ? info : undefined;
-  } catch {
-    return undefined;
+    const expected = connection.server.cluster_name ?? cluster;
+    if (cluster !== expected) throw new Problem(`It belongs to the cluster "${cluster}", not "${expected}".`);
+    if (info.name !== queue) throw new Problem('It answered for another queue.');
+    return info;
+  } catch (error) {
+    return log.fallback(without)(error);
   }
 }
 

@@ -1,3 +1,4 @@
+import { Logger } from '../../base/log';
 import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
@@ -8,6 +9,8 @@ import { AckSender, type Fetcher } from './fetcher';
 import { GetFetcher } from './get-fetcher';
 import { DeliveryBuffer } from './delivery-buffer';
 import type { Reader } from './reader';
+
+const log = new Logger('reading');
 
 export interface ReadOptions {
   /** Whether messages will be acked. Fewer are then taken at a time, which bounds the duplicates after a fault. */
@@ -67,8 +70,12 @@ export class QueueReader implements Reader {
       !queueDetails.autoDelete &&
       !queueDetails.singleActiveConsumer &&
       queueDetails.consumers === 0;
+    const method = this.quorum || safeToConsume ? 'basic.consume' : 'basic.get';
+    log.info(
+      `Reading the ${queueDetails.type} queue "${address.queue}" by ${method}; it has ${this.total} ready.`,
+    );
     this.fetcher =
-      this.quorum || safeToConsume
+      method === 'basic.consume'
         ? new ConsumeFetcher(channel, address.queue, this.deliveries, this.acks, {
             least,
             most: window ? removalWindow : Infinity,

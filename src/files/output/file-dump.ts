@@ -1,6 +1,7 @@
 import { writeFileSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
+import pLimit from 'p-limit';
 import { TimeSlice } from '../../base/time-slice';
 import { sidecarSuffix } from '../foreign/dump-queue';
 import { formatMessageFile } from '../format/write';
@@ -55,9 +56,7 @@ export class FileDump implements DumpWriter {
         }
         if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
       }
-      for (let at = 0; durable && at < staged.length; at += flushesAtOnce) {
-        await Promise.all(staged.slice(at, at + flushesAtOnce).map(({ temporary }) => flushFile(temporary)));
-      }
+      if (durable) await pLimit(flushesAtOnce).map(staged, ({ temporary }) => flushFile(temporary));
       for (const { temporary, path } of staged) {
         giveFinalName(temporary, path);
         if (this.timeSlice.isUsedUp) await this.timeSlice.yield();

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type { Broker } from '../../broker/broker';
 import { Publisher } from '../../broker/publishing/publisher';
 import { QueueRoute } from '../../broker/publishing/queue-route';
@@ -35,7 +36,7 @@ const hasNestedHeader = ({ properties }: Message): boolean =>
 
 export class ToBroker implements Destination {
   private opened: Opened | undefined;
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
   private toStream = false;
   private readonly skipWaiting = (): void => this.opened?.publisher.skipWaiting();
 
@@ -71,7 +72,7 @@ export class ToBroker implements Destination {
 
   async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
     // Addressing may wait for the broker, and must not let a later batch overtake this one.
-    const sent = this.last.then(async () => {
+    const sent = this.inTurn(async () => {
       const results: Promise<DeliveryResult>[] = [];
       for (const selected of batch) {
         const outgoing = this.prepare(selected);
@@ -84,7 +85,6 @@ export class ToBroker implements Destination {
       }
       return results;
     });
-    this.last = sent;
     return Promise.all(await sent);
   }
 

@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import { safe, skipped, unknown, type DeliveryResult } from '../../broker/publishing/delivery-result';
 import type { MessageSource } from '../../files/format/schema';
 import type { DumpWriter } from '../../files/output/dump';
@@ -7,7 +8,7 @@ import type { Destination, SelectedMessage } from './destination';
 
 export class ToFiles implements Destination {
   failure: Error | undefined;
-  private last: Promise<unknown> = Promise.resolve();
+  private readonly inTurn = pLimit(1);
   private signal: AbortSignal | undefined;
 
   constructor(
@@ -21,14 +22,11 @@ export class ToFiles implements Destination {
   }
 
   deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
-    const results = this.last.then(() => this.write(batch)).then((result) => batch.map(() => result));
-    this.last = results;
-    return results;
+    return this.inTurn(() => this.write(batch)).then((result) => batch.map(() => result));
   }
 
-  async close(): Promise<void> {
-    await this.last;
-    await this.writer.close();
+  close(): Promise<void> {
+    return this.inTurn(() => this.writer.close());
   }
 
   private async write(batch: SelectedMessage[]): Promise<DeliveryResult> {
@@ -51,7 +49,7 @@ export class ToFiles implements Destination {
 
 /** Publishes each message and then saves it. Its original may go only when both copies are safe. */
 export function alsoToFiles(target: Destination, files: ToFiles): Destination {
-  let last: Promise<unknown> = Promise.resolve();
+  const inTurn = pLimit(1);
   return {
     get failure() {
       return target.failure ?? files.failure;
@@ -59,7 +57,9 @@ export function alsoToFiles(target: Destination, files: ToFiles): Destination {
     // The files get no signal: what has been published is saved even after a cancel.
     open: async (outcome, signal) => target.open?.(outcome, signal),
     deliver(batch) {
-      const result = Promise.all([target.deliver(batch), last]).then(async ([results]) => {
+      const publishing = target.deliver(batch);
+      return inTurn(async () => {
+        const results = await publishing;
         const tried = batch.flatMap((selected, index) => {
           const kind = results[index]?.kind;
           return kind === 'skipped' ? [] : [{ ...selected, remove: selected.remove && kind === 'safe' }];
@@ -69,8 +69,6 @@ export function alsoToFiles(target: Destination, files: ToFiles): Destination {
           each === safe && saved !== safe ? unknown('Published, but not saved.') : each,
         );
       });
-      last = result;
-      return result;
     },
     async close() {
       await target.close?.();
