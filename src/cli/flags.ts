@@ -16,21 +16,28 @@ export const flagHelp = {
   ack: ['', 'Remove each message once its copy is safe.'],
   'messages-to-ack': ['FILE', 'Remove only the messages that the rules in FILE match.'],
   'new-exchange': ['NAME', 'Copy to this exchange; with -ack, move.'],
+  'to-queue': ['NAME', 'Copy to this queue alone; with -ack, move.'],
+  shovel: ['', 'With -to-queue, let the broker move the messages by a one-off shovel.'],
   'new-uri': ['URI', 'The broker to publish to. Default: the same.'],
   replay: ['', 'Move each message back to the queue where it failed.'],
+  'original-exchange': ['', 'With -replay, publish to the original exchange, and so to all its subscribers.'],
+  'keep-failure-headers': ['', 'With -replay, keep the failure headers and retry counters.'],
+  'try-one': ['', 'With -replay, replay only the first message that has an origin.'],
   rate: ['N', 'Publish at most N messages a second.'],
   'messages-to-post-dir': ['DIR', 'Publish saved messages, instead of reading a queue.'],
   'management-url': ['URL', 'Enables the fast path and the checks that need the management API.'],
   'insecure-tls': ['', "Do not verify the broker's certificate."],
   'dry-run': ['', 'Say what would happen; write, publish and remove nothing.'],
+  report: ['FILE', 'Write the plan and the outcome to FILE, as JSON.'],
   verbose: ['', 'Say more on standard error.'],
+  version: ['', 'Print the version.'],
   help: ['', 'Show this text.'],
 } as const;
 
 type FlagName = keyof typeof flagHelp;
 export type Flags = { [Name in FlagName]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string };
 
-const narrowing = ['filter', 'messages-to-ack', 'new-exchange', 'new-uri'];
+const narrowing = ['filter', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri'];
 
 export function usage(): string {
   const lines = Object.entries(flagHelp).map(
@@ -79,7 +86,7 @@ export function parseFlags(args: string[]): Flags {
     }
   }
   // An unset shell variable must not turn "these messages" into "all of them", nor a move into a deletion.
-  const harmful = empty.find((name) => name === 'filter' || flags.ack);
+  const harmful = empty.find((name) => name === 'filter' || flags.ack === true || flags.shovel);
   if (harmful) throw new UsageProblem(`-${harmful} is empty. Give it a value, or leave it out.`);
   return flags;
 }

@@ -1,9 +1,10 @@
+import { version } from '../../package.json';
+import { setLogWriter } from '../base/log';
 import { describeError } from '../base/problem';
 import { parseFlags, usage, UsageProblem } from './flags';
 import { keepMemoryLow } from './memory';
 import { readOptions } from './options';
-import { postFiles } from './post';
-import { readQueue } from './read-queue';
+import { run } from './run';
 import { Terminal } from './terminal';
 
 /** Ctrl-C or a closed pipe lets the action finish what is under way. A second Ctrl-C ends it at once, which is safe too. */
@@ -26,15 +27,15 @@ async function main(args: string[]): Promise<number> {
       terminal.say(usage());
       return 0;
     }
+    if (flags.version) {
+      process.stdout.write(`${version}\n`);
+      return 0;
+    }
     terminal.verbose = flags.verbose === true;
+    setLogWriter((_level, line) => terminal.detail(line));
     const options = readOptions(flags, process.env);
     terminal.say(...options.notes);
-    const { 'messages-to-post-dir': folder, queue = '' } = flags;
-    const complete =
-      folder === undefined
-        ? await readQueue(queue, options, terminal, signal)
-        : await postFiles(folder, options, terminal, signal);
-    return complete ? 0 : 1;
+    return (await run(options, terminal, signal)) ? 0 : 1;
   } catch (error) {
     terminal.say(signal.aborted ? 'Cancelled.' : describeError(error));
     if (!(error instanceof UsageProblem)) return 1;

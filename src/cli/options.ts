@@ -6,10 +6,10 @@ import { ManagementApi } from '../broker/management/api';
 import { layouts, type FileLayout } from '../files/output/file-dump';
 import { compileFilter, type Filter } from '../message/filter/compile';
 import { describeError } from '../base/problem';
-import { replayToQueue, type Target } from '../pipeline/target';
+import type { Target } from '../pipeline/target';
 import { UsageProblem, type Flags } from './flags';
 
-/** The flags, checked and turned into what the operations take. */
+/** The flags, checked and turned into what a request takes. */
 export interface Options {
   flags: Flags;
   broker: Broker;
@@ -17,7 +17,7 @@ export interface Options {
   target: Target | undefined;
   output: FileLayout | 'jsonl' | 'none';
   filter: Filter | undefined;
-  limit: number;
+  limit: number | undefined;
   rate: number | undefined;
   /** How ambiguous parts of the URIs were understood. */
   notes: string[];
@@ -48,7 +48,24 @@ function brokerFrom(flag: string, uri: string, flags: Flags, notes: string[]): B
   return new Broker(endpoint, { name, management: new ManagementApi({ url, ...login, tls: endpoint.tls }) });
 }
 
-function outputFrom({ format = 'raw', full, 'json-content': json }: Flags): Options['output'] {
+function targetFrom(flags: Flags): Target | undefined {
+  const {
+    'new-exchange': exchange,
+    'to-queue': queue,
+    'keep-failure-headers': keepFailureHeaders = false,
+  } = flags;
+  if (flags.replay)
+    return { kind: 'origin', through: flags['original-exchange'] ? 'exchange' : 'queue', keepFailureHeaders };
+  if (queue !== undefined) return { kind: 'queue', queue };
+  return exchange === undefined ? undefined : { kind: 'exchange', exchange };
+}
+
+function outputFrom({
+  shovel,
+  format = shovel ? 'none' : 'raw',
+  full,
+  'json-content': json,
+}: Flags): Options['output'] {
   if (json !== undefined && format !== 'raw')
     throw new UsageProblem('-json-content is a layout of its own. Leave out -format.');
   if (json !== undefined) return json ? layouts.forkJson : layouts.forkText;
@@ -61,6 +78,18 @@ function outputFrom({ format = 'raw', full, 'json-content': json }: Flags): Opti
 function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'target' | 'output'>): void {
   const posting = flags['messages-to-post-dir'] !== undefined;
   const rules = flags['messages-to-ack'] !== undefined;
+  const replayOption = (['original-exchange', 'keep-failure-headers', 'try-one'] as const).find(
+    (name) => flags[name],
+  );
+  const beyondShovel = [
+    posting,
+    rules,
+    output !== 'none',
+    flags.filter,
+    flags.rate,
+    flags['new-uri'],
+    flags.ack === false,
+  ];
   const conflicts: [unknown, string][] = [
     [!posting && flags.queue === undefined, 'Give -queue, or -messages-to-post-dir.'],
     [posting && (rules || flags.ack), '-messages-to-post-dir reads no queue, so there is nothing to ack.'],
@@ -72,10 +101,24 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       flags.replay && rules,
       '-replay moves all that it takes. Choose messages with -filter, not -messages-to-ack.',
     ],
+    [
+      flags['to-queue'] && (flags.replay === true || flags['new-exchange']),
+      'Give only one of -to-queue, -new-exchange and -replay.',
+    ],
+    [
+      replayOption && !flags.replay,
+      `-${replayOption ?? ''} is an option of -replay. Add that, or leave it out.`,
+    ],
+    [posting && flags['try-one'], '-try-one reads a queue. To try one saved message, give its file.'],
+    [flags.shovel && !flags['to-queue'], '-shovel needs -to-queue.'],
+    [
+      flags.shovel && beyondShovel.some(Boolean),
+      '-shovel moves messages unseen within one virtual host, so it cannot save, filter, copy or limit the rate.',
+    ],
     [flags.rate && rules, '-rate cannot go with -messages-to-ack. Choose messages with -filter.'],
     [flags.replay && flags.ack === false, '-replay moves messages, so it cannot go with -ack=false.'],
-    [!posting && !target && flags['new-uri'], '-new-uri needs -new-exchange or -replay.'],
-    [!posting && !target && flags.rate, '-rate limits publishing. Add -replay or -new-exchange.'],
+    [!posting && !target && flags['new-uri'], '-new-uri needs -new-exchange, -to-queue or -replay.'],
+    [!posting && !target && flags.rate, '-rate limits publishing. Add -replay, -to-queue or -new-exchange.'],
     [
       !target && output === 'none' && (rules || flags.ack),
       '-format=none would ack messages without leaving a copy. Choose a format, or add -new-exchange.',
@@ -86,15 +129,11 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
 }
 
 export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Options {
-  const { 'max-messages': most = '1000', rate, filter, 'new-exchange': exchange, 'new-uri': newUri } = flags;
+  const { 'max-messages': most = '1000', rate, filter, 'new-uri': newUri } = flags;
   if (!/^\d+$/.test(most)) throw new UsageProblem('-max-messages takes a whole number; 0 is all.');
   if (rate !== undefined && !(Number(rate) >= 0.1))
     throw new UsageProblem('-rate takes messages a second, from 0.1.');
-  const target: Target | undefined = flags.replay
-    ? replayToQueue
-    : exchange === undefined
-      ? undefined
-      : { kind: 'exchange', exchange };
+  const target = targetFrom(flags);
   const output = outputFrom(flags);
   checkCombinations(flags, { target, output });
 
@@ -112,7 +151,7 @@ export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Optio
     target,
     output,
     filter: filter === undefined ? undefined : forFlag('filter', () => compileFilter(filter)),
-    limit: Number(most) || Infinity,
+    limit: Number(most) || undefined,
     rate: rate === undefined ? undefined : Number(rate),
     notes,
   };

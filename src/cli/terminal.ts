@@ -1,5 +1,4 @@
 import { formatNumber, printable } from '../base/wording';
-import { describeForecast, type Forecast } from '../actions/forecast';
 import type { Progress } from '../pipeline/outcome';
 
 /** File names go to standard output, and everything else to standard error. */
@@ -41,13 +40,6 @@ export class Terminal {
     this.shownAt = Date.now();
     this.progressShown = true;
     process.stderr.write(`\r${formatNumber(read)} of ${formatNumber(total)}\x1b[K`);
-  }
-
-  /** Warnings always; where the messages land and what changes only when `whole`. */
-  forecast(result: Forecast, whole: boolean, sourceQueue?: string): void {
-    const { routes, warnings, changes } = describeForecast(result, sourceQueue);
-    if (whole) this.say(...routes.map((line) => `  ${line}`), ...changes);
-    this.warn(...warnings);
   }
 
   private clearProgress(): void {

@@ -38,6 +38,8 @@ export interface Outcome {
   total?: number;
   remaining?: number;
   historyId?: string;
+  /** For an action with ack rules: how many they removed, and which matched nothing. */
+  rules?: { acked: number; unmatched: string[] };
 }
 
 export function emptyOutcome(): Outcome {
@@ -69,6 +71,7 @@ export function isComplete(outcome: Outcome): boolean {
     !outcome.error &&
     !outcome.cancelled &&
     !outcome.atRisk &&
+    !outcome.rules?.unmatched.length &&
     outcome.kept + outcome.unknown + outcome.missing === 0
   );
 }

@@ -108,8 +108,9 @@ async function closeRecording(recording: Recording, outcome: Outcome, { source }
   if (!recording.isEmpty) outcome.historyId = recording.id;
 }
 
-function assertPossible(
-  { source: { broker, queue }, remove }: Job,
+export function assertPossible(
+  { broker, queue }: QueueAddress,
+  remove: boolean,
   { type, deliveryLimit }: QueueDetails,
 ): void {
   if (type === 'stream' && remove) {
@@ -131,7 +132,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
   const result = await withQueue(given.source, context, async (connection, outcome) => {
     if (given.remove) broker.assertWritable();
     const queueDetails = (outcome.queueDetails = await readQueueDetails(given.source, connection));
-    assertPossible(given, queueDetails);
+    assertPossible(given.source, given.remove !== false, queueDetails);
     outcome.cancelled = (await context.approve?.(queueDetails)) === false;
     if (outcome.cancelled) return;
 

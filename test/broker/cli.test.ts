@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { root } from '../../scripts/support/places';
 import { rabbit } from '../support/broker-hooks';
 import { runCli, startCli } from '../support/cli';
 import { folderWith } from '../support/messages';
@@ -166,6 +167,119 @@ describe('the command line', () => {
     assert.deepEqual([await rabbit.bodies(dead), await rabbit.bodies(work)], [[], numbered(3)]);
   });
 
+  it('copies and moves to one queue, and reports the plan and the outcome', async () => {
+    const [source, target] = [await rabbit.queue(numbered(3)), await rabbit.queue()];
+    const args = ['-queue', source, '-to-queue', target, '-format=none', '-report', 'report.json'];
+    const report = async (...more: string[]) => {
+      const { code, cwd } = await cli(...args, ...more);
+      assert.equal(code, 0);
+      return JSON.parse(read(cwd, 'report.json'));
+    };
+    const dry = await report('-ack', '-dry-run');
+    assert.deepEqual(
+      [Object.keys(dry), dry.plan.removes, dry.plan.target.queues],
+      [['plan'], 3, [{ queue: target, messages: 3 }]],
+    );
+    assert.equal((await report('-max-messages=1')).plan.action, 'copy');
+    const { done, kept, unknown, missing } = (await report('-ack')).outcome;
+    assert.deepEqual([done, kept, unknown, missing], [3, 0, 0, 0]);
+    assert.deepEqual([await rabbit.bodies(source), await rabbit.bodies(target)], [[], ['1', '1', '2', '3']]);
+  });
+
+  it('changes nothing when the report cannot be written', async () => {
+    const queue = await rabbit.queue(['1']);
+    const { code } = await cli('-queue', queue, '-ack', '-report', join('no', 'such', 'folder'));
+    assert.deepEqual([code, await rabbit.bodies(queue)], [1, ['1']]);
+  });
+
+  it('exits from a dry run as the run does', async () => {
+    const [queue, stream] = [
+      await rabbit.queue(['1']),
+      await rabbit.queue(['1'], { 'x-queue-type': 'stream' }),
+    ];
+    for (const args of [
+      ['-queue', stream, '-ack'],
+      ['-queue', queue, '-ack', '-to-queue', 'nope'],
+      ['-queue', queue, '-replay'],
+      [
+        '-queue',
+        queue,
+        '-new-exchange',
+        await rabbit.exchange('direct'),
+        '-management-url',
+        rabbit.managementUrl,
+      ],
+    ]) {
+      const [dry, real] = [await cli(...args, '-dry-run'), await cli(...args)];
+      assert.deepEqual([dry.code, real.code], [1, 1], args.join(' '));
+      if (args[1] === stream) assert.doesNotMatch(dry.stderr, /remove them/);
+    }
+  });
+
+  it("takes the replay's options", async () => {
+    const [dead, healthy] = [await rabbit.queue(), await rabbit.queue()];
+    const work = await rabbit.queue([], { 'x-dead-letter-exchange': '', 'x-dead-letter-routing-key': dead });
+    await rabbit.publish(
+      await rabbit.exchange('fanout', [
+        [work, ''],
+        [healthy, ''],
+      ]),
+      'key',
+      numbered(2),
+    );
+    await rabbit.reject(work, 2);
+    await rabbit.waitForCount(dead, 2);
+    const { code } = await cli(
+      '-queue',
+      dead,
+      '-replay',
+      '-try-one',
+      '-original-exchange',
+      '-keep-failure-headers',
+    );
+    assert.deepEqual(
+      [code, await rabbit.bodies(healthy), await rabbit.bodies(dead)],
+      [0, ['1', '2', '1'], ['2']],
+    );
+    assert.equal((await rabbit.drain(work))[0]!.properties.headers!['x-first-death-queue'], work);
+  });
+
+  it('lets the broker move the first messages by a shovel', async () => {
+    const [source, target] = [await rabbit.queue(numbered(30)), await rabbit.queue()];
+    await rabbit.waitForStatistics(target);
+    const args = ['-queue', source, '-to-queue', target, '-shovel', '-max-messages=20'];
+    assert.match((await cli(...args)).stderr, /cannot move .* by a shovel/);
+    const { code, stderr } = await cli(...args, '-management-url', rabbit.managementUrl);
+    assert.match(stderr, /Moved 20 messages/);
+    assert.deepEqual(
+      [code, await rabbit.bodies(target), await rabbit.bodies(source)],
+      [0, numbered(20), numbered(10, 21)],
+    );
+  });
+
+  it('explains itself with -verbose, without a password or a body', async () => {
+    const queue = await rabbit.queue(['confidential']);
+    const uri = `amqp://${await rabbit.user('hunter2')}:hunter2@127.0.0.1:${rabbit.ports.amqp}`;
+    const { stderr } = await cli(
+      '-uri',
+      uri,
+      '-queue',
+      queue,
+      '-verbose',
+      '-management-url',
+      rabbit.managementUrl,
+    );
+    assert.match(
+      stderr,
+      /\[amqp\] Connected.*without the management API.*lacks the "management" tag.*\[plan\].*\[outcome\]/s,
+    );
+    assert.doesNotMatch(stderr, /hunter2|confidential/);
+  });
+
+  it('prints its version', async () => {
+    assert.equal((await cli('-version')).stdout, `${JSON.parse(read(root, 'package.json')).version}\n`);
+  });
+
   it('acks nothing when the files cannot be written', async () => {
     const queue = await rabbit.queue(numbered(3));
     const { code } = await cli(
@@ -207,6 +321,9 @@ describe('the command line', () => {
       ['-queue=a', '-filter='],
       ['-queue=a', '-ack', '-messages-to-ack='],
       ['-queue=a', '-ack', '-new-exchange='],
+      ['-queue=a', '-ack', '-to-queue='],
+      ['-queue=a', '-to-queue=b', '-shovel', '-filter=x'],
+      ['-queue=a', '-keep-failure-headers'],
       ['-queue=a', '-max-messages=-1'],
       ['-queue=a', `-uri=x${uri}`],
     ];

@@ -1,7 +1,7 @@
 import { scratchFolder } from '../../scripts/support/places';
 import type { Endpoint } from '../../src/broker/address/endpoint';
 import { parseUri } from '../../src/broker/address/uri';
-import { Broker } from '../../src/broker/broker';
+import { Broker, type BrokerOptions } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
 import { HistoryStore } from '../../src/files/history/store';
 import { fingerprint, sketch } from '../../src/message/fingerprint';
@@ -16,14 +16,21 @@ import type { Outcome } from '../../src/pipeline/outcome';
 
 // Short ways to call the code under test.
 
-export type BrokerChoices = Partial<Endpoint> & { management?: boolean; readOnly?: boolean; port?: number };
+export type BrokerChoices = Partial<Endpoint> &
+  Pick<BrokerOptions, 'readOnly' | 'production' | 'history'> & { management?: boolean; port?: number };
 
 export function brokerAt(ports: { amqp: number; management: number }, choices: BrokerChoices = {}) {
-  const { management = true, readOnly, port = ports.amqp, ...overrides } = choices;
+  const { management = true, readOnly, production, history, port = ports.amqp, ...overrides } = choices;
   const endpoint = { ...parseUri(`amqp://guest:guest@127.0.0.1:${port}`).endpoint, ...overrides };
   const { username, password = '' } = endpoint;
   const api = new ManagementApi({ url: `http://127.0.0.1:${ports.management}`, username, password, tls: {} });
-  return new Broker(endpoint, { name: 'test', management: management ? api : undefined, readOnly });
+  return new Broker(endpoint, {
+    name: 'test',
+    management: management ? api : undefined,
+    readOnly,
+    production,
+    history,
+  });
 }
 
 export const newStore = () => new HistoryStore(scratchFolder('store'));

@@ -1,4 +1,5 @@
 import pLimit from 'p-limit';
+import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
 import { Publisher } from '../../broker/publishing/publisher';
 import { QueueRoute } from '../../broker/publishing/queue-route';
@@ -34,6 +35,18 @@ const hasNestedHeader = ({ properties }: Message): boolean =>
     ([name, { type }]) => (type === 'array' || type === 'table') && !name.startsWith('x-'),
   ) ?? false;
 
+export async function assertTargetExists(connection: AmqpConnection, target: Target): Promise<void> {
+  await connection
+    .ask(async (channel) => {
+      if (target.kind === 'queue') await channel.countQueue(target.queue);
+      if (target.kind === 'exchange' && target.exchange) await channel.checkExchange(target.exchange);
+    })
+    .catch((error: unknown) => {
+      // A user may publish to what they may not look at, and to another connection's exclusive queue.
+      if (!hasCode(error, 403, 405)) throw error;
+    });
+}
+
 export class ToBroker implements Destination {
   private opened: Opened | undefined;
   private readonly inTurn = pLimit(1);
@@ -55,15 +68,7 @@ export class ToBroker implements Destination {
     const publisher = await Publisher.open(broker, signal);
     this.opened = { publisher, queueRoute: new QueueRoute(broker, publisher.connection), outcome, signal };
     signal?.addEventListener('abort', this.skipWaiting);
-    await publisher.connection
-      .ask(async (channel) => {
-        if (target.kind === 'queue') await channel.countQueue(target.queue);
-        if (target.kind === 'exchange' && target.exchange) await channel.checkExchange(target.exchange);
-      })
-      .catch((error: unknown) => {
-        // A user may publish to what they may not look at, and to another connection's exclusive queue.
-        if (!hasCode(error, 403, 405)) throw error;
-      });
+    await assertTargetExists(publisher.connection, target);
     if (target.kind === 'queue') {
       const info = await broker.management?.queue(broker.vhost, target.queue).catch(() => undefined);
       this.toStream = info !== undefined && queueType(info.type) === 'stream';

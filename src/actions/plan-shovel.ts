@@ -1,0 +1,42 @@
+import { Problem } from '../base/problem';
+import { canShovel } from '../pipeline/shovel';
+import type { Plan } from './plan';
+import type { Request } from './request';
+
+/** Below this, moving through the client takes seconds, and keeps its history. */
+const worthAShovel = 10_000;
+
+export const shovelLimits =
+  "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
+
+/** The target queue, if the request is of the kind that a shovel can carry out. */
+export function shovelTarget({ action, selection, to, output, rules, rate }: Request): string | undefined {
+  const plainMove = action === 'move' && !output && !rules && !rate;
+  const wholeQueue = selection.kind === 'queue' && !selection.filter;
+  return plainMove &&
+    wholeQueue &&
+    to?.target.kind === 'queue' &&
+    to.broker.address === selection.broker.address
+    ? to.target.queue
+    : undefined;
+}
+
+/** Checks a move that asks for a shovel, or offers one for a large move. */
+export async function planShovel(plan: Plan): Promise<void> {
+  const { selection, shovel } = plan.request;
+  // Without a sample, nobody is asked, so there is nobody to offer it to.
+  if (selection.kind === 'saved' || !(shovel ?? (plan.count >= worthAShovel && plan.target?.checked))) return;
+  const target = shovelTarget(plan.request);
+  const possible = target !== undefined && (await canShovel(selection, target));
+  if (!shovel) {
+    if (possible) plan.alternatives.push('shovel');
+    return;
+  }
+  if (!possible) {
+    throw new Problem(
+      `The broker cannot move "${selection.queue}" by a shovel. That needs the management API with the shovel plugin, a source without consumers, and a target queue without limits. Move it without a shovel.`,
+    );
+  }
+  plan.changes = ["The routing keys become the target's name."];
+  plan.notes.push('A one-off shovel moves the messages inside the broker.');
+}

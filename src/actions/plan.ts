@@ -1,0 +1,80 @@
+import type { QueueType } from '../broker/reading/queue-details';
+import type { Cost } from './reading-costs';
+import type { ActionName, Request } from './request';
+
+export interface PlannedSource {
+  /** The connection with its virtual host, or the name of the files. */
+  label: string;
+  queue?: string;
+  type?: QueueType;
+  ready?: number;
+  /** Whether the management API told the queue's settings. */
+  described?: boolean;
+}
+
+export interface PlannedTarget {
+  /** Such as `queue "orders"`. */
+  label: string;
+  connection: string;
+  /** A queue that is created first. */
+  creates?: string;
+  /** How many messages the figures below are worked out from. */
+  checked: number;
+  /** How many each queue will receive, the most first. */
+  queues: { queue: string; messages: number }[];
+  /** How many go where the bindings cannot be followed. */
+  unknown: number;
+  /** How many will not be delivered. */
+  undeliverable: number;
+  /** How many of those cannot be replayed, as they record no origin. */
+  withoutOrigin: number;
+}
+
+/**
+ * What an action will do. Apart from `request` and `problem` it is plain data, of which the confirmation, `-dry-run`
+ * and `-report` are three renderings.
+ */
+export interface Plan {
+  /** What `execute` carries out. Planning may have narrowed the request that it was given. */
+  request: Request;
+  /** Why the action cannot run. The other members are then incomplete. */
+  problem?: Error;
+  action: ActionName;
+  source: PlannedSource;
+  /** How many messages it takes. For a stream, and for a filter whose messages were not read, it is an estimate. */
+  count: number;
+  /** How many of those it removes from their queue. */
+  removes: number;
+  /** The run looks at no more messages than this, however many have arrived since. */
+  limit?: number;
+  target?: PlannedTarget;
+  folder?: string;
+  /** What reading the queue can change. */
+  costs: Cost[];
+  /** What is changed in the messages on purpose. */
+  changes: string[];
+  warnings: string[];
+  notes: string[];
+  unmatchedRules: string[];
+  /** Whether the history gets a copy of what is removed. */
+  history: boolean;
+  /** Whether the user must type the queue's name. `execute` refuses without it. */
+  needsQueueName: boolean;
+  /** Other ways to do it that the user can be offered. */
+  alternatives: ('tryOne' | 'shovel')[];
+}
+
+/** Whether the run would do all that was asked, as far as the plan can tell. */
+export function expectsSuccess({ problem, target, unmatchedRules }: Plan): boolean {
+  return !problem && !target?.undeliverable && unmatchedRules.length === 0;
+}
+
+/** Why the plan would do nothing, so that a front end which asks need not. */
+export function whyPointless({ request: { selection }, source, count, target }: Plan): string | undefined {
+  if (count === 0 && selection.kind === 'saved') return `There are no messages in ${selection.label}.`;
+  if (count === 0 && selection.kind === 'chosen') return 'No messages match.';
+  if (count === 0)
+    return source.type === 'stream' ? undefined : `"${source.queue ?? ''}" has no messages ready.`;
+  if (!target || target.withoutOrigin < count) return undefined;
+  return `${count === 1 ? 'This message does' : 'These messages do'} not record an origin. Use Move, and choose a target.`;
+}

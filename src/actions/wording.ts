@@ -1,0 +1,57 @@
+import { count, formatNumber, formatTime, oneLine } from '../base/wording';
+import type { Broker } from '../broker/broker';
+import type { Plan } from './plan';
+import type { ActionName } from './request';
+
+// The sentences that every rendering of a plan shares.
+
+export const verbs: Record<ActionName, { name: string; doing: string; done: string }> = {
+  ack: { name: 'Ack', doing: 'Acking', done: 'Acked' },
+  move: { name: 'Move', doing: 'Moving', done: 'Moved' },
+  copy: { name: 'Copy', doing: 'Copying', done: 'Copied' },
+  replay: { name: 'Replay', doing: 'Replaying', done: 'Replayed' },
+  park: { name: 'Park', doing: 'Parking', done: 'Parked' },
+  save: { name: 'Save', doing: 'Saving', done: 'Saved' },
+  publish: { name: 'Publish', doing: 'Publishing', done: 'Published' },
+  restore: { name: 'Restore', doing: 'Restoring', done: 'Restored' },
+  purge: { name: 'Purge', doing: 'Purging', done: 'Purged' },
+};
+
+export function describeBroker({ name, production, vhost }: Broker): string {
+  return name + (production ? ' (production)' : '') + (vhost === '/' ? '' : `, virtual host ${vhost}`);
+}
+
+/** The target, with its connection where that is not the source's. */
+export function targetLabel({ source, target }: Plan): string | undefined {
+  const elsewhere = target && source.queue !== undefined && target.connection !== source.label;
+  return elsewhere ? `${target.label} on ${target.connection}` : target?.label;
+}
+
+/** Such as "all 3,000 messages" or "the latest 50 messages". */
+export function describeAmount({ request: { selection }, source, count: messages }: Plan): string {
+  if (selection.kind !== 'queue') return count(messages);
+  if (source.type !== 'stream')
+    return messages === source.ready && messages > 1 ? `all ${count(messages)}` : count(messages);
+  const { streamStart = 'first', limit } = selection;
+  if (streamStart === 'last') return `the latest ${count(limit ?? messages)}`;
+  const amount = limit === undefined ? 'all messages' : `up to ${count(limit)}`;
+  if (streamStart === 'first')
+    return limit === undefined ? `${amount} (about ${formatNumber(messages)})` : amount;
+  return `${amount} from ${'time' in streamStart ? formatTime(streamStart.time) : `offset ${streamStart.offset}`} on`;
+}
+
+const maxQueuesNamed = 8;
+
+/** One line for each queue that will receive messages. */
+export function describeRoutes({ target }: Plan): string[] {
+  const { queues = [], unknown = 0 } = target ?? {};
+  return [
+    ...queues
+      .slice(0, maxQueuesNamed)
+      .map(({ queue, messages }) => `${formatNumber(messages)} to ${oneLine(queue)}`),
+    ...(queues.length > maxQueuesNamed
+      ? [`and to ${count(queues.length - maxQueuesNamed, 'more queue')}`]
+      : []),
+    ...(unknown > 0 ? [`${formatNumber(unknown)} unknown: the bindings cannot be read or worked out`] : []),
+  ];
+}

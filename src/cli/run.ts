@@ -1,0 +1,60 @@
+import { writeFile } from 'node:fs/promises';
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { execute } from '../actions/execute';
+import { expectsSuccess, type Plan } from '../actions/plan';
+import { plan } from '../actions/planner';
+import { outcomeReport, planReport } from '../actions/report';
+import { HistoryStore } from '../files/history/store';
+import { inFile } from '../files/input/text';
+import { isComplete, type Outcome, type Progress } from '../pipeline/outcome';
+import type { Options } from './options';
+import { showOutcome, showPlan, showSource } from './render';
+import { requestFrom } from './request';
+import type { Terminal } from './terminal';
+
+/** Copies of messages at risk stay out of the output folder, which scripts expect to hold one dump. */
+function safetyStore(): HistoryStore {
+  const state = process.env.XDG_STATE_HOME ?? process.env.LOCALAPPDATA ?? join(homedir(), '.local', 'state');
+  return new HistoryStore(join(state, 'queue-inspector'));
+}
+
+async function writeReport(path: string | undefined, planned: Plan, outcome?: Outcome): Promise<void> {
+  if (path === undefined) return;
+  const report = { plan: planReport(planned), outcome: outcome && outcomeReport(outcome) };
+  await writeFile(path, `${JSON.stringify(report, null, 2)}\n`).catch((error: unknown) => {
+    throw inFile(path, error);
+  });
+}
+
+/** Plans what the flags ask for, and runs it unless it is a dry run. Resolves to whether all was, or would be, done. */
+export async function run(options: Options, terminal: Terminal, signal: AbortSignal): Promise<boolean> {
+  const { report, 'dry-run': dryRun = false } = options.flags;
+  const context = {
+    store: safetyStore(),
+    signal,
+    onProgress: (progress: Progress) => terminal.progress(progress),
+  };
+  let sourceShown = false;
+  const showSourceOnce = (draft: Plan): void => {
+    if (!sourceShown) showSource(draft, terminal);
+    sourceShown = true;
+  };
+  const planned = await plan(await requestFrom(options, terminal), {
+    ...context,
+    keepsHistory: false,
+    sampleSize: dryRun ? Infinity : 0,
+    beforeReading: showSourceOnce,
+  });
+  signal.throwIfAborted();
+  showSourceOnce(planned);
+  showPlan(planned, dryRun, terminal);
+  // Written now too, so that a report that cannot be written stops the run before it changes anything.
+  await writeReport(report, planned);
+  if (dryRun) return expectsSuccess(planned);
+
+  const outcome = await execute(planned, context);
+  showOutcome(planned, outcome, terminal);
+  await writeReport(report, planned, outcome);
+  return isComplete(outcome);
+}

@@ -1,0 +1,129 @@
+import assert from 'node:assert/strict';
+import { restAfter, withTryOne } from '../../src/actions/alternatives';
+import { execute } from '../../src/actions/execute';
+import { expectsSuccess, whyPointless } from '../../src/actions/plan';
+import { restoreRequest } from '../../src/actions/saved';
+import { confirmationOf } from '../../src/editor/actions/confirmation';
+import { replayToQueue } from '../../src/pipeline/target';
+import { chosenAt, onAll, perform, planOf } from '../support/actions';
+import { rabbit } from '../support/broker-hooks';
+import { brokerAt, newStore, tally } from '../support/engine';
+import { numbered, unique } from '../support/rabbit';
+
+const broker = () => brokerAt(rabbit.ports);
+
+describe('a plan', () => {
+  it('for moving all tells the changes that the real messages get, and changes nothing', async () => {
+    const [source, target] = [await rabbit.queue(), await rabbit.queue()];
+    await rabbit.publish('', source, numbered(3), { CC: ['elsewhere'] });
+    const plan = await planOf(onAll('move', broker(), source, { kind: 'queue', queue: target }));
+    assert.deepEqual(
+      [plan.count, plan.removes, plan.target!.queues],
+      [3, 3, [{ queue: target, messages: 3 }]],
+    );
+    const { question, paragraphs, button } = confirmationOf(plan, [], 14);
+    assert.deepEqual([question, button], [`Move all 3 messages to queue "${target}"?`, 'Move']);
+    assert.match(paragraphs.flat().join('\n'), /CC and BCC become x-original-cc/);
+    assert.deepEqual([await rabbit.bodies(source), await rabbit.count(target)], [numbered(3), 0]);
+  });
+
+  it('reads no message where the answer does not depend on them', async () => {
+    const queue = await rabbit.queue(['1']);
+    assert.equal((await planOf(onAll('ack', broker(), queue))).removes, 1);
+    assert.equal((await rabbit.drain(queue))[0]!.fields.redelivered, false);
+  });
+
+  it('caps the run at the count that was confirmed', async () => {
+    const queue = await rabbit.queue(numbered(3));
+    const plan = await planOf(onAll('ack', broker(), queue));
+    await rabbit.publish('', queue, ['late']);
+    assert.deepEqual(tally(await execute(plan, { store: newStore() })), { done: 3 });
+    assert.deepEqual(await rabbit.bodies(queue), ['late']);
+  });
+
+  it("needs the queue's name for a bulk removal in production, and for any purge", async () => {
+    const queue = await rabbit.queue(numbered(4));
+    const production = brokerAt(rabbit.ports, { production: true });
+    for (const request of [onAll('ack', production, queue), onAll('purge', broker(), queue)]) {
+      for (const typedQueueName of [undefined, 'another'])
+        assert.match(
+          (await perform(request, { typedQueueName })).outcome.error!.message,
+          /typed as a confirmation/,
+        );
+    }
+    const one = await perform({ action: 'ack', selection: await chosenAt(production, queue, [2]) });
+    assert.deepEqual([tally(one.outcome), await rabbit.look(queue)], [{ done: 1 }, ['1', '3', '4']]);
+    const all = await perform(onAll('ack', production, queue), { typedQueueName: queue });
+    assert.deepEqual([tally(all.outcome), await rabbit.count(queue)], [{ done: 3 }, 0]);
+  });
+
+  it('has a problem where the run would refuse, and is then not run', async () => {
+    const [queue, stream] = [
+      await rabbit.queue(['1']),
+      await rabbit.queue(['1'], { 'x-queue-type': 'stream' }),
+    ];
+    const stale = { ...(await chosenAt(broker(), queue, [1])), readFrom: 'another:5672//' };
+    for (const [request, reason] of [
+      [onAll('ack', broker(), stream), /is a stream/],
+      [onAll('ack', brokerAt(rabbit.ports, { readOnly: true }), queue), /is read-only/],
+      [onAll('move', broker(), queue, { kind: 'queue', queue: 'nope' }), /There is no queue "nope"/],
+      [{ action: 'ack', selection: stale }, /pointed at another broker/],
+    ] as const) {
+      const { plan, outcome } = await perform(request);
+      assert.match(plan.problem!.message, reason);
+      assert.deepEqual([expectsSuccess(plan), outcome.error], [false, plan.problem]);
+    }
+    assert.deepEqual(await rabbit.bodies(queue), ['1']);
+  });
+
+  it('says when there is nothing to do', async () => {
+    assert.match(
+      whyPointless(await planOf(onAll('ack', broker(), await rabbit.queue())))!,
+      /has no messages ready/,
+    );
+    const replay = onAll('replay', broker(), await rabbit.queue(['1']), replayToQueue);
+    assert.match(whyPointless(await planOf(replay))!, /does not record an origin/);
+  });
+
+  it('for parking creates the queue only when it is run', async () => {
+    const [source, queue] = [await rabbit.queue(numbered(2)), unique('parked')];
+    const plan = await planOf(onAll('park', broker(), source, { kind: 'queue', queue, note: 'later' }));
+    assert.deepEqual([expectsSuccess(plan), confirmationOf(plan, [], 14).button], [true, 'Create and Park']);
+    await assert.rejects((await rabbit.newChannel()).checkQueue(queue), /NOT_FOUND/);
+    await execute(plan, { store: newStore() });
+    const notes = (await rabbit.drain(queue)).map(({ properties }) => properties.headers!['x-parked-note']);
+    assert.deepEqual(notes, ['later', 'later']);
+  });
+
+  for (const kind of ['all', 'chosen']) {
+    it(`tries the first of ${kind} messages that has an origin, and then the rest`, async () => {
+      const dead = await rabbit.queue(['no origin']);
+      const work = await rabbit.queue(numbered(3), {
+        'x-dead-letter-exchange': '',
+        'x-dead-letter-routing-key': dead,
+      });
+      await rabbit.reject(work, 3);
+      await rabbit.waitForCount(dead, 4);
+      const request = onAll('replay', broker(), dead, replayToQueue);
+      if (kind === 'chosen') request.selection = await chosenAt(broker(), dead, [1, 2, 3, 4]);
+      const plan = await planOf(request);
+      assert.deepEqual(plan.alternatives, ['tryOne']);
+      const first = await perform(withTryOne(plan), { sampleSize: 0 });
+      assert.deepEqual([first.plan.count, await rabbit.bodies(work)], [1, ['1']]);
+      assert.deepEqual(tally((await perform(restAfter(plan, first.plan))).outcome), { done: 2, kept: 1 });
+      assert.deepEqual([await rabbit.bodies(work), await rabbit.bodies(dead)], [['2', '3'], ['no origin']]);
+    });
+  }
+
+  it('keeps a history unless the connection opts out, and warns of a second restore', async () => {
+    const [queue, store] = [await rabbit.queue(['1']), newStore()];
+    await perform(onAll('ack', broker(), queue), { store });
+    const restore = async () => restoreRequest(store, (await store.list())[0]!, broker());
+    assert.deepEqual((await perform(await restore(), { store })).plan.warnings, []);
+    assert.match((await planOf(await restore())).warnings.join(), /makes duplicates/);
+    const { plan, outcome } = await perform(onAll('ack', brokerAt(rabbit.ports, { history: false }), queue), {
+      store,
+    });
+    assert.deepEqual([plan.history, tally(outcome), (await store.list()).length], [false, { done: 1 }, 1]);
+  });
+});
