@@ -4,7 +4,7 @@ import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { pickQueue, pickVhost, queueOptions } from '../pickers/queue';
-import { queueKey, vhostKey } from '../state/refs';
+import { queueKey, vhostKey } from '../../connections/refs';
 import { resolveSelection, type Selection } from '../pickers/selection';
 import { report } from './execute';
 import { checkShortText, pickTarget, type PublishTarget } from '../pickers/target';

@@ -16,7 +16,7 @@ import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { editedMessage } from '../documents/parse';
 import { pickQueue } from '../pickers/queue';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 import { resolveSelection, type Chosen } from '../pickers/selection';
 import { execute, report } from './execute';
 import {

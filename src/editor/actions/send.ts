@@ -12,7 +12,7 @@ import { setting } from '../common/settings';
 import { showChanges } from '../documents';
 import { editedMessage } from '../documents/parse';
 import { readQueue } from '../state/read';
-import { vhostKey } from '../state/refs';
+import { vhostKey } from '../../connections/refs';
 import { execute, report, type Action } from './execute';
 import type { PublishTarget } from '../pickers/target';
 import { describePlace, type Source } from './source';

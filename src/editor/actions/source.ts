@@ -11,7 +11,7 @@ import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
 import { askStreamStart } from '../state/read';
-import type { QueueRef, VhostRef } from '../state/refs';
+import type { QueueRef, VhostRef } from '../../connections/refs';
 import type { Chosen, Selection } from '../pickers/selection';
 
 /** The queue that an action takes messages from, as it is just before the confirmation. */

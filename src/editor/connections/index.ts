@@ -5,7 +5,7 @@ import { confirm } from '../common/dialogs';
 import { id, prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
-import type { VhostRef } from '../state/refs';
+import type { VhostRef } from '../../connections/refs';
 import { editInForm } from './form';
 import { pickConnection } from '../pickers/connection';
 import {

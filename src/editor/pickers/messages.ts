@@ -6,7 +6,7 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import type { Option, Steps } from '../common/steps';
 import { readQueue } from '../state/read';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 import type { Chosen } from './selection';
 
 export function messageLabel({ position, summary }: Entry): string {

@@ -4,7 +4,7 @@ import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import { pickConnection } from './connection';
 import type { QueueRow } from '../../topology/queue-list';
-import { queueRefIn, vhostKey, type QueueRef, type VhostRef } from '../state/refs';
+import { vhostKey, type QueueRef, type VhostRef } from '../../connections/refs';
 
 /** Dead-letter queues that hold something come first. */
 export function byUrgency(a: QueueRow, b: QueueRow): number {
@@ -13,7 +13,13 @@ export function byUrgency(a: QueueRow, b: QueueRow): number {
 }
 
 export function givenQueue({ connections }: Services, argument: unknown): QueueRef | undefined {
-  return queueRefIn(argument, (name) => connections.get(name).endpoint.vhost);
+  const [connection, queue] = [textIn(argument, 'connection'), textIn(argument, 'queue')];
+  if (connection === undefined || queue === undefined) return undefined;
+  return {
+    connection,
+    vhost: textIn(argument, 'vhost') ?? connections.get(connection).endpoint.vhost,
+    queue,
+  };
 }
 
 export async function pickVhost(services: Services, steps: Steps, argument?: unknown): Promise<VhostRef> {

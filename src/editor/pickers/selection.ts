@@ -11,7 +11,7 @@ import type { MessageList } from '../state/message-lists';
 import { givenQueue, pickQueue } from './queue';
 import { messageLabel, pickMessages } from './messages';
 import { readQueue } from '../state/read';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 
 /** Particular messages, of a queue or of files. */
 export interface Chosen {

@@ -3,7 +3,7 @@ import type { Target } from '../../pipeline/target';
 import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import { pickVhost, queueOptions } from './queue';
-import { vhostKey, type VhostRef } from '../state/refs';
+import { vhostKey, type VhostRef } from '../../connections/refs';
 
 /** A target, and the virtual host that it is on. */
 export interface PublishTarget {

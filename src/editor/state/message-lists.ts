@@ -4,7 +4,7 @@ import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
 import { Snapshot, type Entry } from '../../sources/snapshot';
 import { setting } from '../common/settings';
-import { queueKey, type QueueRef } from './refs';
+import { queueKey, type QueueRef } from '../../connections/refs';
 
 /** The messages of a queue, a dump or a history entry as last read. The tree, the table and the tabs all show this. */
 export class MessageList {

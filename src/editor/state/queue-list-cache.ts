@@ -8,7 +8,7 @@ import type { StoredLists } from './stored-lists';
 import type { Connections } from '../connections/connections';
 import { Refreshable } from './refreshable';
 import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
-import { queueKey, vhostKey, type VhostRef } from './refs';
+import { queueKey, vhostKey, type VhostRef } from '../../connections/refs';
 
 /** How long a count of our own outranks the management API's, which lags by 5 seconds or more. */
 const freshForMs = 15_000;

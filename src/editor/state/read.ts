@@ -13,7 +13,7 @@ import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { newCosts } from './accepted-costs';
 import type { MessageList } from './message-lists';
-import type { QueueRef } from './refs';
+import type { QueueRef } from '../../connections/refs';
 
 export function jobContext(
   { history, connections }: Services,

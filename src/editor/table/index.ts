@@ -11,7 +11,7 @@ import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue } from '../pickers/queue';
 import { readQueue, readSaved } from '../state/read';
-import { queueKey } from '../state/refs';
+import { queueKey } from '../../connections/refs';
 
 async function inspect(services: Services, argument: unknown): Promise<void> {
   const ref = await Steps.run('Inspect Queue', (steps) => pickQueue(services, steps, argument));

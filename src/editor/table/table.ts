@@ -6,7 +6,7 @@ import type { MenuContext, Query, TableAction, TableState, ToHost, ToPage } from
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import type { MessageList } from '../state/message-lists';
-import { queueKey } from '../state/refs';
+import { queueKey } from '../../connections/refs';
 import { buildColumns, cellText, type ColumnModel } from './columns';
 import { createPanel } from './page';
 import { pickColumn } from './pick-column';

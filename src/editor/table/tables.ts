@@ -3,7 +3,7 @@ import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { textIn } from '../common/commands';
 import type { MessageList } from '../state/message-lists';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 import type { Chosen } from '../pickers/selection';
 import { runQuery } from '../../sources/query';
 import { Table, type Loader, type TableServices } from './table';

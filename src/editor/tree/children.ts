@@ -3,7 +3,7 @@ import { formatNumber, formatTime } from '../../base/wording';
 import { remedies } from '../common/notifier';
 import type { Services } from '../common/services';
 import { byUrgency } from '../pickers/queue';
-import type { QueueRef, VhostRef } from '../state/refs';
+import type { QueueRef, VhostRef } from '../../connections/refs';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 /** A failure in place, with its remedy and a retry. */

@@ -8,7 +8,7 @@ import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue, pickVhost } from '../pickers/queue';
 import { readQueue } from '../state/read';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 import type { TreeNode } from './nodes';
 import { registerPins } from './pins';
 import { QueueTree } from './view';

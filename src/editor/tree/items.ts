@@ -7,7 +7,7 @@ import type { Services } from '../common/services';
 import { escapeLabel } from '../common/text';
 import { describeEndpoint } from '../connections/questions';
 import { messageLabel } from '../pickers/messages';
-import { queueKey, vhostKey } from '../state/refs';
+import { queueKey, vhostKey } from '../../connections/refs';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;

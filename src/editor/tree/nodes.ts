@@ -3,7 +3,7 @@ import type { Entry } from '../../sources/snapshot';
 import type { CommandName } from '../common/ids';
 import type { MessageList } from '../state/message-lists';
 import type { QueueRow } from '../../topology/queue-list';
-import type { QueueRef, VhostRef } from '../state/refs';
+import type { QueueRef, VhostRef } from '../../connections/refs';
 
 export type QueueNode = QueueRef & { kind: 'queue'; row: QueueRow; pinned: boolean; named: boolean };
 

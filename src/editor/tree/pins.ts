@@ -3,7 +3,7 @@ import { registerCommands, setContext, type Handler } from '../common/commands';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { givenQueue, pickQueue, pickVhost } from '../pickers/queue';
-import type { QueueRef } from '../state/refs';
+import type { QueueRef } from '../../connections/refs';
 
 async function pickPinned(services: Services, steps: Steps, argument: unknown): Promise<QueueRef> {
   const given = givenQueue(services, argument);

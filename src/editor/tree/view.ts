@@ -5,7 +5,7 @@ import { prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { spoken } from '../common/text';
-import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../state/refs';
+import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../../connections/refs';
 import { childrenOf, failureNodes } from './children';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
