@@ -1,8 +1,6 @@
 import type { QueueAddress } from '../broker/broker';
 import { safe, skipped } from '../broker/publishing/delivery-result';
 import type { StreamStart } from '../broker/reading/reader';
-import type { SavedMessage } from '../files/input/saved-message';
-import { TimeSlice } from '../base/time-slice';
 import { toError } from '../base/problem';
 import type { Destination } from '../pipeline/destinations/destination';
 import type { Outcome } from '../pipeline/outcome';
@@ -15,7 +13,7 @@ export interface Peek {
   source: QueueAddress;
   limit: number;
   streamStart?: StreamStart;
-  /** Asked only once the read is approved. */
+  /** Not called until the read is approved. */
   into: () => Snapshot;
 }
 
@@ -24,7 +22,7 @@ export function peek({ source, limit, streamStart, into }: Peek, context: JobCon
   const { broker, queue } = source;
   const from = { connection: broker.name, vhost: broker.vhost, queue, readAt: new Date().toISOString() };
   const plain = { hasRoute: true, source: from };
-  // A snapshot that cannot grow, on a full disk, ends the read in good order.
+  // On a full disk the snapshot cannot grow. Failing the destination ends the read and releases its messages in order.
   const store = (change: (snapshot: Snapshot) => void): void => {
     try {
       if (!destination.failure) change(into());
@@ -52,28 +50,4 @@ export function peek({ source, limit, streamStart, into }: Peek, context: JobCon
       onRescued: (_message, position, copy) => store(({ entries }) => entries[position - 1]?.replace(copy)),
     },
   );
-}
-
-/** Reads saved messages into a snapshot. */
-export async function browse(
-  messages: AsyncIterable<SavedMessage>,
-  into: Snapshot,
-  onMore: () => void,
-  signal?: AbortSignal,
-): Promise<void> {
-  const timeSlice = new TimeSlice();
-  let batch: Parameters<Snapshot['add']>[0] = [];
-  try {
-    for await (const { message, ...details } of messages) {
-      signal?.throwIfAborted();
-      batch.push({ message, details });
-      if (!timeSlice.isUsedUp) continue;
-      into.add(batch);
-      batch = [];
-      onMore();
-      await timeSlice.yield();
-    }
-  } finally {
-    into.add(batch);
-  }
 }

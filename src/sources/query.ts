@@ -2,39 +2,41 @@ import { compileFilter } from '../message/filter/compile';
 import { FilterProblem } from '../message/filter/parse';
 import { TimeSlice } from '../base/time-slice';
 import type { Entry } from './snapshot';
-import type { Histogram, Query, TableState } from '../webview/protocol';
-import type { ColumnModel } from '../editor/table/columns';
-import { sortEntries } from './sort';
+import { histogramOf, type Histogram } from './histogram';
+import { sortEntries, type SortKey } from './sort';
 
-export interface QueryResult extends Pick<
-  TableState,
-  'groups' | 'groupCount' | 'histogram' | 'filterProblem'
-> {
+export type Grouping = 'cause' | 'origin' | 'routingKey' | 'type';
+
+export interface Query {
+  filter: string;
+  groupBy: Grouping;
+  /** Only the group with this value. */
+  group?: string;
+  /** Only messages whose time is in this half-open range, in milliseconds. */
+  period?: [number, number];
+  sort?: { column: string; descending: boolean };
+}
+
+export interface SortColumn {
+  id: string;
+  key(entry: Entry): SortKey;
+}
+
+export interface QuerySummary {
+  /** The largest groups, largest first. `groupCount` counts them all. */
+  groups: { value: string; count: number }[];
+  groupCount: number;
+  histogram?: Histogram;
+  filterProblem?: { text: string; offset: number };
+}
+
+export interface QueryResult extends QuerySummary {
   rows: Entry[];
 }
 
 export const noResult: QueryResult = { rows: [], groups: [], groupCount: 0 };
 
 const maxGroups = 100;
-const maxBars = 40;
-const steps = [1, 5, 15, 60, 300, 900, 3600, 4 * 3600, 86_400].map((seconds) => seconds * 1000);
-
-function histogramOf(times: number[], first: number, last: number): Histogram | undefined {
-  if (first > last) return undefined;
-  const day = 86_400_000;
-  const step =
-    steps.find((each) => (last - first) / each < maxBars - 1) ??
-    Math.ceil((last - first) / (maxBars - 1) / day) * day;
-  const bars = Math.floor(last / step) - Math.floor(first / step) + 1;
-  // A single bar would fill the chart, so there are at least twelve.
-  const counts = new Array<number>(Math.max(12, bars)).fill(0);
-  const start = (Math.floor(last / step) + 1 - counts.length) * step;
-  for (const time of times) {
-    const bar = Math.floor((time - start) / step);
-    counts[bar] = (counts[bar] ?? 0) + 1;
-  }
-  return { start, step, counts };
-}
 
 /**
  * Filters, groups and sorts without blocking the thread for long. The groups ignore the chosen group and the
@@ -43,7 +45,7 @@ function histogramOf(times: number[], first: number, last: number): Histogram | 
 export async function runQuery(
   entries: Entry[],
   query: Query,
-  columns: ColumnModel[],
+  columns: SortColumn[],
   signal?: AbortSignal,
 ): Promise<QueryResult> {
   let filter;

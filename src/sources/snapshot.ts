@@ -4,9 +4,13 @@ import { fingerprint, sketch } from '../message/fingerprint';
 import type { Message } from '../message/message';
 import { TimeSlice } from '../base/time-slice';
 import type { Choice } from '../pipeline/selectors';
+import { NewestWindow } from './newest-window';
 import { Spool, type Slot } from './spool';
 
 const defaultMemoryBudget = 256 * 2 ** 20;
+
+/** About what an entry takes besides its message's bytes. */
+const entryOverhead = 1024;
 
 interface Shared {
   spool: Spool;
@@ -20,11 +24,14 @@ export type EntryDetails = Omit<SavedMessage, 'message'> & {
   returns?: number;
 };
 
-/** One message of a snapshot. Whatever is derived from it is worked out when first needed, not while it is held. */
+const textLength = ({ fields, body }: Content): number => fields.length + body.length;
+
+/** One message of a snapshot. Its summary and fingerprint are computed on first use, to keep the read itself short. */
 export class Entry implements Facets {
   private knownSummary: Summary | undefined;
   private knownContent: Content | undefined;
   private knownFingerprint: string | undefined;
+  private isReleased = false;
 
   constructor(
     /** Its position when it was read, from 1. */
@@ -55,14 +62,26 @@ export class Entry implements Facets {
   /** The queue now holds a copy in this message's place. */
   replace(copy: Message): void {
     [this.slot = this.slot] = this.shared.spool.put([copy]);
-    this.knownSummary = this.knownContent = this.knownFingerprint = undefined;
+    this.knownSummary = this.knownFingerprint = undefined;
+    this.forgetContent();
+  }
+
+  /** Gives its share of the budget back when it leaves its snapshot. A tab or an action can still load it. */
+  release(): void {
+    this.isReleased = true;
+    this.forgetContent();
+  }
+
+  private forgetContent(): void {
+    if (this.knownContent) this.shared.textBudget += textLength(this.knownContent);
+    this.knownContent = undefined;
   }
 
   private index(): { summary: Summary; content: Content } {
     const message = this.load();
     const content = contentOf(message);
-    const length = content.fields.length + content.body.length;
-    if (length <= this.shared.textBudget) {
+    const length = textLength(content);
+    if (!this.isReleased && length <= this.shared.textBudget) {
       this.shared.textBudget -= length;
       this.knownContent = content;
     }
@@ -70,30 +89,59 @@ export class Entry implements Facets {
   }
 }
 
-/** The messages of one read, of a queue or of files, within a memory budget. */
+/** The messages of one read, within a memory budget. What exceeds it goes to a temporary file. */
 export class Snapshot {
-  /** Without those that have been removed since. */
+  /** In the order in which they were added, without those that have been removed or dropped since. */
   entries: Entry[] = [];
+  /** How many of the oldest have been dropped to make room for newer ones. */
+  dropped = 0;
   private added = 0;
   private readonly shared: Shared;
+  private readonly window: NewestWindow<Entry> | undefined;
 
-  constructor(memoryBudget = defaultMemoryBudget) {
-    // Most goes to the text, which every filter reads. The bytes are needed one message at a time.
-    this.shared = { spool: new Spool(memoryBudget / 8), textBudget: (memoryBudget * 7) / 8 };
+  /**
+   * @param keepNewest For a read without an end, which would fill any disk: keeps at most so many messages, all in
+   * memory, and drops the oldest when that count or the budget is exceeded.
+   */
+  constructor(memoryBudget = defaultMemoryBudget, keepNewest?: number) {
+    if (keepNewest === undefined) {
+      // Most goes to the text, which every filter reads. The bytes are needed one message at a time.
+      this.shared = { spool: new Spool(memoryBudget / 8), textBudget: (memoryBudget * 7) / 8 };
+    } else {
+      this.shared = { spool: new Spool(Infinity), textBudget: memoryBudget / 2 };
+      this.window = new NewestWindow(keepNewest, memoryBudget / 2);
+    }
   }
 
   add(messages: { message: Message; details: EntryDetails }[]): void {
-    const slots = this.shared.spool.put(messages.map(({ message }) => message));
-    messages.forEach(({ message, details }, index) => {
+    const { spool } = this.shared;
+    // Messages that are put together share one buffer, which dropping only some of them would not free.
+    const slots = this.window
+      ? messages.flatMap(({ message }) => spool.put([message]))
+      : spool.put(messages.map(({ message }) => message));
+    messages.forEach(({ message: { body }, details }, index) => {
       const slot = slots[index];
-      if (slot)
-        this.entries.push(
-          new Entry(++this.added, message.body.length, sketch(message.body), details, slot, this.shared),
-        );
+      if (!slot) return;
+      const entry = new Entry(++this.added, body.length, sketch(body), details, slot, this.shared);
+      this.entries.push(entry);
+      this.window?.add(entry, slot.length + entryOverhead);
     });
+    const evicted = this.window?.evict() ?? [];
+    for (const entry of evicted) entry.release();
+    this.entries.splice(0, evicted.length);
+    this.dropped += evicted.length;
   }
 
-  /** The entries in the form that finds them in the queue again. */
+  /** Takes out entries whose messages have left their source. */
+  remove(gone: ReadonlySet<Entry>): void {
+    this.entries = this.entries.filter((entry) => !gone.has(entry));
+    for (const entry of gone) {
+      this.window?.delete(entry);
+      entry.release();
+    }
+  }
+
+  /** Describes chosen entries so that a later read of the queue can find the same messages. */
   async choices(chosen: Entry[]): Promise<Choice[]> {
     const wanted = new Set(chosen);
     const sketches = new Set(chosen.map((entry) => entry.sketch));
@@ -115,7 +163,7 @@ export class Snapshot {
       if (wanted.delete(entry)) choose(entry, twinsAhead);
       if (timeSlice.isUsedUp) await timeSlice.yield();
     }
-    // These are from an earlier read.
+    // What is left was chosen in an earlier snapshot, so its place among identical messages is unknown.
     for (const entry of wanted) choose(entry, 0);
     return choices;
   }

@@ -1,6 +1,7 @@
 import type { TimeSlice } from '../base/time-slice';
 import type { Entry } from './snapshot';
-import type { SortKey } from '../editor/table/columns';
+
+export type SortKey = string | number | bigint | undefined;
 
 interface Keyed {
   entry: Entry;

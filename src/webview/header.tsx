@@ -1,6 +1,7 @@
 import type { JSX } from 'preact';
+import type { Query } from '../sources/query';
 import { send } from './host';
-import type { Column, Query } from './protocol';
+import type { Column } from './protocol';
 import { Icon } from './toolbar';
 
 interface Props {

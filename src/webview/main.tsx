@@ -1,9 +1,9 @@
 import { render, type JSX } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
+import type { Query } from '../sources/query';
 import { useKeptFocus } from './focus';
 import { Grid } from './grid';
 import { send, useHost } from './host';
-import type { Query } from './protocol';
 import { Summary } from './summary';
 import { ActionBar, FilterBox, SourceLine } from './toolbar';
 

@@ -1,23 +1,14 @@
 // What the table's two sides say to each other. The host owns the messages and the selection; the page asks
 // for the rows that it is about to show.
 
-export const groupings = {
+import type { Grouping, Query, QuerySummary } from '../sources/query';
+
+export const groupings: Record<Grouping, string> = {
   cause: 'Cause',
   origin: 'Origin',
   routingKey: 'Routing Key',
   type: 'Message Type',
-} as const;
-export type Grouping = keyof typeof groupings;
-
-export interface Query {
-  filter: string;
-  groupBy: Grouping;
-  /** Only the group with this value. */
-  group?: string;
-  /** Only failures from the first time and before the second, in milliseconds. */
-  period?: [number, number];
-  sort?: { column: string; descending: boolean };
-}
+};
 
 export interface Column {
   id: string;
@@ -28,25 +19,15 @@ export interface Column {
   custom?: boolean;
 }
 
-export interface Histogram {
-  start: number;
-  step: number;
-  counts: number[];
-}
-
 export type TableAction = 'replay' | 'move' | 'copy' | 'park' | 'ack' | 'publish' | 'save';
 
-export interface TableState {
+export interface TableState extends QuerySummary {
   /** Changes whenever rows that the page holds may be out of date. */
   version: number;
   tableId: string;
   columns: Column[];
   rowCount: number;
   selectedCount: number;
-  groups: { value: string; count: number }[];
-  groupCount: number;
-  histogram?: Histogram;
-  filterProblem?: { text: string; offset: number };
   source: {
     title: string;
     place: string;

@@ -1,7 +1,9 @@
 import type { JSX } from 'preact';
 import { count, formatNumber, formatTime, oneLine } from '../base/wording';
+import type { Histogram } from '../sources/histogram';
+import type { Grouping } from '../sources/query';
 import { menu } from './host';
-import { groupings, type Grouping, type Histogram } from './protocol';
+import { groupings } from './protocol';
 import type { QueryProps } from './toolbar';
 
 const unknownAs: Record<Grouping, string> = {

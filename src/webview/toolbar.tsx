@@ -1,9 +1,10 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { count, formatNumber, formatTime } from '../base/wording';
+import type { Query } from '../sources/query';
 import { focusRows } from './focus';
 import { send } from './host';
-import type { Query, TableAction, TableState } from './protocol';
+import type { TableAction, TableState } from './protocol';
 
 const buttons: Record<TableAction, [title: string, icon: string]> = {
   replay: ['Replay', 'debug-restart'],

@@ -6,7 +6,7 @@ import { setContext } from '../common/commands';
 import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
-import type { MessageList } from '../state/message-lists';
+import type { MessageList } from '../../sources/message-list';
 import type { MemoryFiles } from './memory-files';
 
 export interface MessageTab {

@@ -9,7 +9,8 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { escapeLabel, spoken } from '../common/text';
-import { readSaved } from '../state/read';
+import { loadWithProgress } from '../state/read';
+import { historySource } from '../../sources/saved-sources';
 import { restoreEntry } from './restore';
 
 const icons: Record<EntryStatus, [icon: string, color?: string]> = {
@@ -81,7 +82,8 @@ async function pickEntry(
 async function openHistoryEntry(services: Services, argument: unknown): Promise<void> {
   const entry = await pickEntry(services, 'Open History Entry', argument);
   const messageList = services.messageLists.create(`${entry.queue} (history)`);
-  const load = (): Promise<void> => readSaved(messageList, services.history.messages(entry.id));
+  const load = (): Promise<unknown> =>
+    loadWithProgress(messageList, historySource(services.history, entry.id));
   await services.tables.show(`history ${entry.id}`, messageList, load);
 }
 

@@ -48,8 +48,6 @@ export async function restoreEntry(services: Services, id: string, ask: boolean)
     });
   }
   await queueLists.recount(entry, [queue]);
-  const messageList = services.messageLists.find(entry);
-  if (messageList) messageList.total += outcome.done;
-  messageList?.notify();
+  services.messageLists.find(entry)?.countAppended(outcome.done);
   report(services, outcome, { verb: 'Restored', where: `to the end of "${queue}"` }, entry.connection);
 }

@@ -7,7 +7,7 @@ import { textIn } from '../common/commands';
 import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import type { MessageTab } from '../documents/tabs';
-import type { MessageList } from '../state/message-lists';
+import type { MessageList } from '../../sources/message-list';
 import { givenQueue, pickQueue } from './queue';
 import { messageLabel, pickMessages } from './messages';
 import { readQueue } from '../state/read';

@@ -1,18 +1,18 @@
 import * as vscode from 'vscode';
 import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
-import type { SavedMessage } from '../../files/input/saved-message';
-import { describeError, Problem } from '../../base/problem';
-import type { Outcome } from '../../pipeline/outcome';
+import { Problem } from '../../base/problem';
 import type { JobContext } from '../../pipeline/job';
-import { browse, peek } from '../../sources/peek';
+import { queueSource, type QueueReadResult } from '../../sources/queue-source';
+import type { MessageSource, ReadResult } from '../../sources/source';
 import { confirm } from '../common/dialogs';
 import { id } from '../common/ids';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
+import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { newCosts } from './accepted-costs';
-import type { MessageList } from './message-lists';
+import type { MessageList } from '../../sources/message-list';
 import type { QueueRef } from '../../connections/refs';
 
 export function jobContext(
@@ -65,64 +65,33 @@ export async function readQueue(
   const { connections, messageLists, queueLists, notifier } = services;
   const source = { broker: await connections.broker(ref), queue: ref.queue };
   const messageList = messageLists.forQueue(ref);
-  let streamStart = start;
-  let agreed = false;
 
   // A question ends the attempt, so that no connection and no progress waits behind a dialog.
-  const attempt = (): Promise<Outcome> =>
-    withProgress(`Reading "${ref.queue}"`, (context) => {
-      const approve = (queueDetails: QueueDetails): boolean => {
-        const open =
-          queueDetails.type === 'stream'
-            ? !streamStart
-            : !agreed && newCosts(services, source, queueDetails, limit).lines.length > 0;
-        if (!open)
-          Object.assign(messageList, {
-            queueDetails,
-            address: source.broker.address,
-            streamStart,
-            snapshot: messageList.startOver(),
-            total: queueDetails.ready,
-          });
-        agreed = !open;
-        messageList.notify();
-        return agreed;
-      };
-      return peek(
-        { source, limit, streamStart, into: () => messageList.snapshot },
-        {
-          ...context,
-          ...jobContext(services, ref),
-          approve,
-          onProgress(progress) {
-            context.onProgress(progress);
-            messageList.notify();
-          },
-        },
-      );
-    });
-  const hasRead = (): boolean => agreed;
-  let outcome = await attempt();
-  if (!hasRead() && outcome.queueDetails && !outcome.error) {
-    if (outcome.queueDetails.type === 'stream') {
-      streamStart = await askStreamStart(ref.queue);
-    } else {
+  const attempt = (
+    streamStart: StreamStart | undefined,
+    costsAccepted: boolean,
+  ): Promise<QueueReadResult> => {
+    const approve = (details: QueueDetails): boolean =>
+      details.type === 'stream'
+        ? streamStart !== undefined
+        : costsAccepted || newCosts(services, source, details, limit).lines.length === 0;
+    return loadWithProgress(
+      messageList,
+      queueSource({ source, limit, streamStart }, { ...jobContext(services, ref), approve }),
+    );
+  };
+  const first = await attempt(start, false);
+  let { outcome } = first;
+  if (first.declined && outcome.queueDetails && !outcome.error) {
+    const isStream = outcome.queueDetails.type === 'stream';
+    if (!isStream) {
       const costs = newCosts(services, source, outcome.queueDetails, limit);
       await confirm(`Read "${ref.queue}"?`, costs.lines, 'Read');
       await costs.accept();
     }
-    agreed = true;
-    outcome = await attempt();
+    ({ outcome } = await attempt(isStream ? await askStreamStart(ref.queue) : start, true));
   }
 
-  // Before the latest messages of a stream there are more, unless the read came up short.
-  const earlier = streamStart === 'last' && outcome.done >= limit ? (outcome.queueDetails?.ready ?? 0) : 0;
-  Object.assign(messageList, {
-    loading: false,
-    total: Math.max(outcome.total ?? messageList.total, earlier),
-    problem: outcome.error?.message,
-  });
-  messageList.notify();
   const { remaining, queueDetails, error, notices, atRisk } = outcome;
   if (queueDetails && remaining !== undefined)
     queueLists.setCounts(ref, [[ref.queue, { ready: remaining, consumers: queueDetails.consumers }]]);
@@ -132,20 +101,11 @@ export async function readQueue(
   return messageList;
 }
 
-export async function readSaved(
-  messageList: MessageList,
-  messages: AsyncIterable<SavedMessage>,
-): Promise<void> {
-  const snapshot = messageList.startOver();
-  try {
-    await withProgress(`Reading ${messageList.title}`, ({ signal }) =>
-      browse(messages, snapshot, messageList.notify, signal),
-    );
-  } catch (error) {
-    messageList.problem = describeError(error);
-    throw error;
-  } finally {
-    Object.assign(messageList, { loading: false, total: snapshot.entries.length });
-    messageList.notify();
-  }
+export function loadWithProgress<Result extends ReadResult>(
+  list: MessageList,
+  source: MessageSource<Result>,
+): Promise<Result> {
+  return withProgress(`Reading ${list.ref ? `"${list.title}"` : list.title}`, (context) =>
+    list.load(source, { ...context, memoryBudget: setting('memoryBudgetMiB') }),
+  );
 }

@@ -1,13 +1,12 @@
 import { bodyPreview } from '../../message/body/views';
 import { valuesReader } from '../../message/filter/facets';
 import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
+import type { SortColumn } from '../../sources/query';
+import type { SortKey } from '../../sources/sort';
 import type { Entry } from '../../sources/snapshot';
 import type { Column } from '../../webview/protocol';
 
-export type SortKey = string | number | bigint | undefined;
-
-export interface ColumnModel extends Column {
-  key(entry: Entry): SortKey;
+export interface ColumnModel extends Column, SortColumn {
   /** Where the text is not the key itself. */
   text?(entry: Entry): string;
 }

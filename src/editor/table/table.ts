@@ -2,15 +2,15 @@ import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { describeError } from '../../base/problem';
 import { count } from '../../base/wording';
-import type { MenuContext, Query, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
+import type { MenuContext, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
-import type { MessageList } from '../state/message-lists';
+import type { MessageList } from '../../sources/message-list';
 import { queueKey } from '../../connections/refs';
 import { buildColumns, cellText, type ColumnModel } from './columns';
 import { createPanel } from './page';
 import { pickColumn } from './pick-column';
-import { noResult, runQuery } from '../../sources/query';
+import { noResult, runQuery, type Query } from '../../sources/query';
 import { rowAt, RowSelection } from './selection';
 
 export type TableServices = Pick<

@@ -5,6 +5,7 @@ import type { Services } from '../common/services';
 import { byUrgency } from '../pickers/queue';
 import type { QueueRef, VhostRef } from '../../connections/refs';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
+import type { ShownCounts } from './shown-counts';
 
 /** A failure in place, with its remedy and a retry. */
 export function failureNodes(error: unknown, connection: string | undefined): NoteNode[] {
@@ -77,11 +78,15 @@ async function queueNodes(
   return [...queues, ...notes, { kind: 'exchanges', ...ref }];
 }
 
-function messageNodes({ messageLists }: Services, { connection, vhost, queue }: QueueRef): TreeNode[] {
+function messageNodes(
+  { messageLists }: Services,
+  shownCounts: ShownCounts,
+  { connection, vhost, queue }: QueueRef,
+): TreeNode[] {
   const ref = { connection, vhost, queue };
   const messageList = messageLists.find(ref);
   if (!messageList) return [];
-  const shown = messageList.entries.slice(0, messageList.shownInTree);
+  const shown = messageList.entries.slice(0, shownCounts.get(messageList));
   const read = `read at ${formatTime(messageList.readAt, true)}`;
   const last: NoteNode =
     shown.length < messageList.total
@@ -103,7 +108,11 @@ function messageNodes({ messageLists }: Services, { connection, vhost, queue }: 
 }
 
 /** Lists what is below a node. It never reads a message: only a peek does. */
-export async function childrenOf(services: Services, node: TreeNode): Promise<TreeNode[]> {
+export async function childrenOf(
+  services: Services,
+  shownCounts: ShownCounts,
+  node: TreeNode,
+): Promise<TreeNode[]> {
   if (node.kind === 'connection') {
     const { connection } = node;
     const vhosts = await services.queueLists.vhosts(connection);
@@ -111,7 +120,7 @@ export async function childrenOf(services: Services, node: TreeNode): Promise<Tr
     if (only !== undefined && vhosts.length === 1) return queueNodes(services, { connection, vhost: only });
     return vhosts.map((vhost, index) => ({ kind: 'vhost', connection, vhost, isDefault: index === 0 }));
   }
-  if (node.kind === 'queue') return messageNodes(services, node);
+  if (node.kind === 'queue') return messageNodes(services, shownCounts, node);
   if (node.kind !== 'vhost' && node.kind !== 'exchanges') return [];
   const ref = { connection: node.connection, vhost: node.vhost };
   if (node.kind === 'vhost') return queueNodes(services, ref);

@@ -19,7 +19,7 @@ const askQueue = (services: Services, title: string, argument: unknown): Promise
 async function peek(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
   const ref = await askQueue(services, 'Peek', argument);
   const messageList = await readQueue(services, ref, setting('peekCount'));
-  messageList.shownInTree = setting('peekCount');
+  tree.showMessages(messageList, setting('peekCount'));
   const [first] = messageList.entries;
   if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
   // The list goes first: opening an editor keeps the window busy for longer.
@@ -27,15 +27,14 @@ async function peek(services: Services, tree: QueueTree, argument: unknown): Pro
   await show(services, tree, ref, false).finally(() => services.tabs.open(messageList, first, options));
 }
 
-async function peekMore(services: Services, argument: unknown): Promise<void> {
+async function peekMore(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
   const ref = await askQueue(services, 'Peek More', argument);
   const messageList = services.messageLists.forQueue(ref);
   // Each read of a quorum queue has a cost, so the depth doubles.
-  const wanted = messageList.shownInTree * 2;
+  const wanted = tree.shownCount(messageList) * 2;
   if (messageList.entries.length < Math.min(wanted, messageList.total || Infinity))
     await readQueue(services, ref, wanted, messageList.streamStart);
-  messageList.shownInTree = wanted;
-  messageList.notify();
+  tree.showMessages(messageList, wanted);
 }
 
 /** Brings a queue into the tree, by remembering it or filtering for it if need be. */
@@ -87,7 +86,7 @@ export function registerTree(services: Services): vscode.TreeDataProvider<TreeNo
   registerCommands(services, {
     refresh: () => queueLists.refresh(),
     peek: (_, argument) => peek(services, tree, argument),
-    peekMore,
+    peekMore: (_, argument) => peekMore(services, tree, argument),
     // From the view's title, VS Code passes the item that has the focus.
     goToQueue: async (_, argument) =>
       show(

@@ -1,7 +1,7 @@
 import type { ExchangeInfo } from '../../broker/management/replies';
 import type { Entry } from '../../sources/snapshot';
 import type { CommandName } from '../common/ids';
-import type { MessageList } from '../state/message-lists';
+import type { MessageList } from '../../sources/message-list';
 import type { QueueRow } from '../../topology/queue-list';
 import type { QueueRef, VhostRef } from '../../connections/refs';
 

@@ -6,14 +6,17 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { spoken } from '../common/text';
 import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../../connections/refs';
+import type { MessageList } from '../../sources/message-list';
 import { childrenOf, failureNodes } from './children';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
+import { ShownCounts } from './shown-counts';
 
 /** The Queues view: its data, its badge, and its polling while it can be seen. */
 export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly changed = new vscode.EventEmitter<undefined>();
   readonly onDidChangeTreeData = this.changed.event;
+  private readonly shownCounts = new ShownCounts();
   private readonly pinnedDeadLetters = new Map<string, number>();
   private readonly logged = new WeakSet<object>();
   private pendingRedraw: Promise<void> | undefined;
@@ -52,7 +55,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
     if (!parent)
       return this.services.connections.all.map(({ name }) => ({ kind: 'connection', connection: name }));
-    const children = await childrenOf(this.services, parent).catch((error: unknown) => {
+    const children = await childrenOf(this.services, this.shownCounts, parent).catch((error: unknown) => {
       if (error instanceof Error && !this.logged.has(error)) this.services.notifier.record(error);
       if (error instanceof Error) this.logged.add(error);
       return failureNodes(error, textIn(parent, 'connection'));
@@ -64,6 +67,16 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
         queues.reduce((sum, { pinned, row }) => sum + (pinned && row.deadLetters ? (row.ready ?? 0) : 0), 0),
       );
     return children.map((child) => ({ ...child, parent }));
+  }
+
+  shownCount(list: MessageList): number {
+    return this.shownCounts.get(list);
+  }
+
+  showMessages(list: MessageList, messages: number): void {
+    if (messages === this.shownCounts.get(list)) return;
+    this.shownCounts.set(list, messages);
+    this.redrawSoon();
   }
 
   /** Resolves to false if the tree does not list the queue. */

@@ -1,0 +1,158 @@
+import { randomBytes } from 'node:crypto';
+import { describeError } from '../base/problem';
+import type { QueueDetails } from '../broker/reading/queue-details';
+import type { StreamStart } from '../broker/reading/reader';
+import type { QueueRef } from '../connections/refs';
+import type { Context, Outcome } from '../pipeline/outcome';
+import type { QueueChanges } from './queue-changes';
+import { Snapshot, type Entry } from './snapshot';
+import type { MessageSink, MessageSource, QueueAtRead, ReadResult } from './source';
+
+/** An action that has run on a list's queue. */
+export interface FinishedAction {
+  changes: Pick<QueueChanges, 'removed' | 'rescued'>;
+  /** Empty when it took all messages. */
+  chosen: Entry[];
+  removing: boolean;
+  outcome: Pick<Outcome, 'remaining' | 'error' | 'cancelled' | 'kept' | 'unknown'>;
+}
+
+/** The messages of a source as last read, less what actions have removed since. Every view of them shows this. */
+export class MessageList {
+  readonly id = randomBytes(4).toString('hex');
+  snapshot = new Snapshot();
+  /** When the last read began, or 0 if there has been none. */
+  readAt = 0;
+  loading = false;
+  /** Why the last read ended early. */
+  problem: string | undefined;
+  private queue: QueueAtRead | undefined;
+  private sourceTotal = 0;
+  private latestRead: MessageSink | undefined;
+
+  constructor(
+    readonly title: string,
+    /** Absent for messages that are not in a queue. */
+    readonly ref?: QueueRef,
+    private readonly onChange: () => void = () => undefined,
+  ) {}
+
+  get entries(): Entry[] {
+    return this.snapshot.entries;
+  }
+
+  /** How many messages the source has, loaded or not. */
+  get total(): number {
+    return Math.max(this.sourceTotal, this.entries.length);
+  }
+
+  /** How many messages of an endless source have made room for newer ones. */
+  get dropped(): number {
+    return this.snapshot.dropped;
+  }
+
+  get isComplete(): boolean {
+    return this.readAt > 0 && !this.loading && this.entries.length >= this.total;
+  }
+
+  get queueDetails(): QueueDetails | undefined {
+    return this.queue?.details;
+  }
+
+  /** Where its connection led when it was read. */
+  get address(): string | undefined {
+    return this.queue?.address;
+  }
+
+  get streamStart(): StreamStart | undefined {
+    return this.queue?.streamStart;
+  }
+
+  /** How many more times the broker will deliver a message, in a queue with a delivery limit. */
+  deliveriesLeft({ details }: Entry): number | undefined {
+    const limit = this.queueDetails?.deliveryLimit;
+    if (!limit || limit.returns === Infinity) return undefined;
+    const left = limit.returns - (details.returns ?? 0) + Number(!limit.spentByReading);
+    // The read replaced a message that had none left by a fresh copy, which has them all.
+    return left > 0 ? left : limit.returns + 1;
+  }
+
+  /** Reads a source into the list. What was read before a failure stays listed. */
+  async load<Result extends ReadResult>(
+    source: MessageSource<Result>,
+    { memoryBudget, ...context }: Context & { memoryBudget?: number } = {},
+  ): Promise<Result> {
+    const previous = this.latestRead;
+    const sink: MessageSink = {
+      begin: (queue) => {
+        this.latestRead = sink;
+        this.snapshot = new Snapshot(memoryBudget, source.keepNewest);
+        this.queue = queue;
+        this.sourceTotal = queue?.details.ready ?? 0;
+        this.readAt = Date.now();
+        this.loading = true;
+        this.problem = undefined;
+        this.onChange();
+        return this.snapshot;
+      },
+      changed: this.onChange,
+    };
+    const finish = ({ total, problem }: ReadResult): void => {
+      if (this.latestRead === sink) {
+        this.loading = false;
+        this.sourceTotal = total ?? this.sourceTotal;
+        this.problem = problem;
+      } else if (this.latestRead === previous) {
+        // It ended before it began, so the old messages stay. Otherwise a later read has taken the list over.
+        this.problem = problem ?? this.problem;
+      }
+      this.onChange();
+    };
+    try {
+      const result = await source.read(sink, context);
+      finish(result);
+      return result;
+    } catch (error) {
+      finish({ problem: context.signal?.aborted ? 'Reading was cancelled.' : describeError(error) });
+      throw error;
+    }
+  }
+
+  /** Makes the list agree with its queue after an action, without reading it again. Returns the entries that went. */
+  async applyAction({ changes, chosen, removing, outcome }: FinishedAction): Promise<Set<Entry>> {
+    const { snapshot } = this;
+    const { removed, rescued } = changes;
+    for (const [entry, index] of await snapshot.find(rescued.map(([print]) => print))) {
+      const copy = rescued[index]?.[1];
+      if (copy) entry.replace(copy);
+    }
+    const emptied = removing && outcome.remaining === 0;
+    const gone = new Set(emptied ? snapshot.entries : (await snapshot.find(removed, chosen)).keys());
+    // If nothing failed, a chosen message that the action did not remove had already left the queue.
+    const allAccountedFor = !outcome.error && !outcome.cancelled && outcome.kept + outcome.unknown === 0;
+    if (removing && allAccountedFor) for (const entry of chosen) gone.add(entry);
+    this.sourceTotal = outcome.remaining ?? this.total - gone.size;
+    snapshot.remove(gone);
+    this.onChange();
+    return gone;
+  }
+
+  /** Counts messages that were published to the end of the queue, as by a restore. They are not loaded. */
+  countAppended(messages: number): void {
+    this.sourceTotal = this.total + messages;
+    this.onChange();
+  }
+
+  /** For a purge or a shovel, which do not tell which messages they removed. */
+  clear(remaining = 0): void {
+    this.snapshot = new Snapshot();
+    this.sourceTotal = remaining;
+    this.onChange();
+  }
+
+  /** Empties the list and marks it as never read. */
+  reset(): void {
+    this.readAt = 0;
+    this.clear();
+  }
+}
