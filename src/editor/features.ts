@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import * as vscode from 'vscode';
+import { setLogWriter } from '../base/log';
 import type { HistoryEntry } from '../files/history/entry';
 import { HistoryStore } from '../files/history/store';
 import { registerActions } from './actions';
@@ -34,7 +35,8 @@ export function startFeatures(
 ): Features {
   const log = vscode.window.createOutputChannel('Queue Inspector', { log: true });
   const historyChanged = new vscode.EventEmitter<void>();
-  context.subscriptions.push(log, historyChanged);
+  setLogWriter((level, line) => log[level](line));
+  context.subscriptions.push({ dispose: () => setLogWriter(undefined) }, log, historyChanged);
 
   const notifier = new Notifier(log);
   const storedLists = new StoredLists(context.globalState);

@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { describeForLog } from '../../base/log';
 import { describeError, Problem, type Remedy } from '../../base/problem';
 import { printable } from '../../base/wording';
 import { id, type CommandName } from './ids';
@@ -50,21 +51,17 @@ export class Notifier {
     });
   }
 
-  /** A cancellation is not one, and is passed over. */
+  /** Logs an error and shows it with its remedy. Does nothing if the user cancelled. */
   problem(error: unknown, connection?: string): void {
     if (error instanceof vscode.CancellationError) return;
     this.record(error);
     this.show('error', describeError(error), this.buttonsFor(error, connection));
   }
 
-  /** A problem in a file may quote a body, so only its place is logged. */
+  /** Logs an error without showing it. An unexpected one is logged with its stack. */
   record(error: unknown): void {
-    if (!(error instanceof Problem)) return this.log.error(error instanceof Error ? error : String(error));
-    const { file, line } = error.details;
-    const cause = error.cause === undefined ? '' : ` (${describeError(error.cause)})`;
-    this.log.error(
-      printable(line ? `Cannot read ${file ?? 'a document'} at line ${line}.` : error.message + cause),
-    );
+    const isUnexpected = error instanceof Error && !(error instanceof Problem);
+    this.log.error(isUnexpected ? error : printable(describeForLog(error)));
   }
 
   buttonsFor(error: unknown, connection?: string): Button[] {

@@ -37,6 +37,7 @@ export async function withProgress<T>(
       report = progress;
       if (isWaiting) progress.report({ message: waitingText });
       token.onCancellationRequested(() => abort.abort());
+      // The caller gets the failure. This only keeps the notification open until then.
       await result.catch(() => undefined);
     });
   }, quietMs);

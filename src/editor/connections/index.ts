@@ -1,4 +1,5 @@
 import * as vscode from 'vscode';
+import { Logger } from '../../base/log';
 import { parseUri } from '../../broker/address/uri';
 import { registerCommands, setContext } from '../common/commands';
 import { confirm } from '../common/dialogs';
@@ -18,6 +19,8 @@ import {
   withEndpoint,
 } from './questions';
 import { askConsent, testAndSave } from './verify';
+
+const log = new Logger('connections');
 
 async function addConnection(services: Services): Promise<void> {
   const takenNames = services.connections.all.map(({ name }) => name);
@@ -85,10 +88,12 @@ export function registerConnections(services: Services): void {
     setContext('noConnections', connections.all.length === 0);
   };
   const addressOf = (ref: VhostRef): Promise<string | undefined> =>
-    connections.broker(ref).then(
-      ({ address }) => address,
-      () => undefined,
-    );
+    connections
+      .broker(ref)
+      .then(
+        ({ address }) => address,
+        log.fallback(`The messages that were read from "${ref.connection}" are no longer listed.`),
+      );
   publish();
   context.subscriptions.push(
     connections.onDidChange(publish),

@@ -12,6 +12,7 @@ function failureIn(text: string): Failure | undefined {
     const saved = text.length > maxDiagnosedLength ? undefined : parseMessageFile(text);
     return saved && diagnose(saved.message, saved.source?.queue);
   } catch {
+    // A document is often invalid while it is being typed, and the JSON schema already shows where.
     return undefined;
   }
 }

@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import type { QueueCounts } from '../../broker/amqp/channel';
 import type { ExchangeInfo } from '../../broker/management/replies';
+import { Logger } from '../../base/log';
 import { Problem } from '../../base/problem';
 import { countQueues } from '../../broker/queues';
 import { id } from '../common/ids';
@@ -9,6 +10,8 @@ import type { Connections } from '../connections/connections';
 import { Refreshable } from './refreshable';
 import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
 import { queueKey, vhostKey, type VhostRef } from '../../connections/refs';
+
+const log = new Logger('queues');
 
 /** How long a count of our own outranks the management API's, which lags by 5 seconds or more. */
 const freshForMs = 15_000;
@@ -69,7 +72,10 @@ export class QueueListCache {
   vhosts(connection: string): Promise<string[]> {
     const load = async (): Promise<string[]> => {
       const { management, vhost } = await this.connections.broker({ connection });
-      const listed = (await management?.vhosts().catch(() => undefined)) ?? [];
+      const listed =
+        (await management
+          ?.vhosts()
+          .catch(log.fallback(`Only the virtual host of "${connection}" itself is listed.`))) ?? [];
       return listed.includes(vhost) ? [vhost, ...listed.filter((other) => other !== vhost).sort()] : [vhost];
     };
     const cached = this.vhostLists.get(connection) ?? new Refreshable(load, () => this.changed.fire());
@@ -100,17 +106,20 @@ export class QueueListCache {
   /** Every queue's name, whatever the tree's filter and however many pages there are. */
   async queueNames(ref: VhostRef): Promise<string[]> {
     const broker = await this.connections.broker(ref);
-    const listed = await broker.management?.queueDefinitions(ref.vhost).catch(() => undefined);
+    const listed = await broker.management
+      ?.queueDefinitions(ref.vhost)
+      .catch(
+        log.fallback(`Of the other queues on "${ref.connection}", only those added by name are offered.`),
+      );
     return listed?.map(({ name }) => name) ?? this.storedLists.list('named', broker.address);
   }
 
   /** Undefined when the API does not list them. */
   async exchanges(ref: VhostRef): Promise<ExchangeInfo[] | undefined> {
-    const all = await (
-      await this.connections.broker(ref)
-    ).management
+    const { management } = await this.connections.broker(ref);
+    const all = await management
       ?.exchanges(ref.vhost)
-      .catch(() => undefined);
+      .catch(log.fallback(`The exchanges on "${ref.connection}" are not listed.`));
     const builtIn = ({ name }: ExchangeInfo): number => Number(name.startsWith('amq.'));
     return all
       ?.filter(({ name, internal }) => name && !internal)
@@ -129,8 +138,8 @@ export class QueueListCache {
     const counts = await this.connections
       .broker(ref)
       .then((broker) => countQueues(broker, queues.slice(0, 100)))
-      .catch(() => []);
-    this.setCounts(ref, counts);
+      .catch(log.fallback(`The counts on "${ref.connection}" are out of date until the next refresh.`));
+    this.setCounts(ref, counts ?? []);
   }
 
   private async load(ref: VhostRef): Promise<QueueList> {

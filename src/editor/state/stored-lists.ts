@@ -1,3 +1,4 @@
+import pLimit from 'p-limit';
 import type * as vscode from 'vscode';
 
 /** Small lists that outlive the window: pins, queues added by name, warnings given and last choices. */
@@ -5,7 +6,8 @@ type ListName = 'pinned' | 'named' | 'warned' | 'recent' | 'columns';
 
 export class StoredLists {
   private readonly unwritten = new Map<string, string[]>();
-  private lastWrite: Promise<unknown> = Promise.resolve();
+  /** VS Code echoes each write back as the whole state, which would undo another write made meanwhile. */
+  private readonly oneWriteAtATime = pLimit(1);
 
   constructor(private readonly state: vscode.Memento) {}
 
@@ -19,13 +21,10 @@ export class StoredLists {
     return this.state.keys().some((key) => key.startsWith(`${name}:`) && this.state.get(key) !== undefined);
   }
 
-  /** Writes take turns: VS Code echoes each one back as the whole state, which undoes any made meanwhile. */
   async set(name: ListName, owner: string, values: string[]): Promise<void> {
     const [key, list] = [`${name}:${owner}`, [...new Set(values)]];
     this.unwritten.set(key, list);
-    const write = this.lastWrite.then(() => this.state.update(key, list.length > 0 ? list : undefined));
-    this.lastWrite = write.catch(() => undefined);
-    await write;
+    await this.oneWriteAtATime(() => this.state.update(key, list.length > 0 ? list : undefined));
     if (this.unwritten.get(key) === list) this.unwritten.delete(key);
   }
 
