@@ -15,7 +15,7 @@ import { Steps } from '../common/steps';
 import { restoreEntry } from '../history/restore';
 import { pickQueue } from '../pickers/queue';
 import { messageLabel } from '../pickers/messages';
-import { jobContext, readQueue } from '../state/read';
+import { jobContext, readQueue } from '../state/message-loader';
 import { resolveSelection, type Selection } from '../pickers/selection';
 import { execute, report } from './execute';
 import { confirmAction, describeCount, describePlace, openSource } from './source';

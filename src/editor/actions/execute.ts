@@ -7,7 +7,7 @@ import type { Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { QueueChanges } from '../../sources/queue-changes';
-import { jobContext, showHistory } from '../state/read';
+import { jobContext, showHistory } from '../state/message-loader';
 import type { Source } from './source';
 
 export interface Action {

@@ -1,4 +1,4 @@
-import { registerCommands } from '../common/commands';
+import { registerCommands } from '../commands/registry';
 import type { Services } from '../common/services';
 import { ack, ackByRules, purge } from './ack';
 import { park, transferAll, transferChosen } from './move';

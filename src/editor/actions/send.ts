@@ -11,7 +11,7 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { showChanges } from '../documents';
 import { editedMessage } from '../documents/parse';
-import { readQueue } from '../state/read';
+import { readQueue } from '../state/message-loader';
 import { vhostKey } from '../../connections/refs';
 import { execute, report, type Action } from './execute';
 import type { PublishTarget } from '../pickers/target';

@@ -10,7 +10,7 @@ import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
-import { askStreamStart } from '../state/read';
+import { askStreamStart } from '../state/message-loader';
 import type { QueueRef, VhostRef } from '../../connections/refs';
 import type { Chosen, Selection } from '../pickers/selection';
 

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import type { Broker } from '../../broker/broker';
 import { Problem, toError } from '../../base/problem';
-import { textIn } from '../common/commands';
+import { textIn } from '../commands/registry';
 import { prefix } from '../common/ids';
 import { buildBroker, lacksPassword, secretKey } from '../../connections/secrets';
 import { readSetting, toSetting, type Connection, type Secrets } from '../../connections/setting';

@@ -1,7 +1,7 @@
 import * as vscode from 'vscode';
 import { Logger } from '../../base/log';
 import { parseUri } from '../../broker/address/uri';
-import { registerCommands, setContext } from '../common/commands';
+import { registerCommands, setContext } from '../commands/registry';
 import { confirm } from '../common/dialogs';
 import { id, prefix } from '../common/ids';
 import type { Services } from '../common/services';

@@ -6,7 +6,7 @@ import { decodeBody } from '../../message/body/decode';
 import { bodyView } from '../../message/body/views';
 import { diagnose } from '../../message/failure/diagnose';
 import { Problem } from '../../base/problem';
-import { registerCommands, textIn } from '../common/commands';
+import { registerCommands, textIn } from '../commands/registry';
 import { chooseFiles } from '../common/dialogs';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';

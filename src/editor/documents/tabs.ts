@@ -2,7 +2,7 @@ import * as vscode from 'vscode';
 import { formatMessageFile } from '../../files/format/write';
 import { safeFileName } from '../../files/output/disk';
 import type { Entry } from '../../sources/snapshot';
-import { setContext } from '../common/commands';
+import { setContext } from '../commands/registry';
 import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';

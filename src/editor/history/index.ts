@@ -2,14 +2,14 @@ import * as vscode from 'vscode';
 import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
 import { Problem } from '../../base/problem';
 import { count, formatSize, formatTime } from '../../base/wording';
-import { registerCommands, setContext, textIn } from '../common/commands';
+import { registerCommands, setContext, textIn } from '../commands/registry';
 import { confirm } from '../common/dialogs';
 import { id } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { escapeLabel, spoken } from '../common/text';
-import { loadWithProgress } from '../state/read';
+import { loadWithProgress } from '../state/message-loader';
 import { historySource } from '../../sources/saved-sources';
 import { restoreEntry } from './restore';
 

@@ -1,5 +1,5 @@
 import { Problem } from '../../base/problem';
-import { textIn } from '../common/commands';
+import { textIn } from '../commands/registry';
 import type { Services } from '../common/services';
 import type { Steps } from '../common/steps';
 import { describeEndpoint } from '../connections/questions';

@@ -5,7 +5,7 @@ import type { Entry } from '../../sources/snapshot';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import type { Option, Steps } from '../common/steps';
-import { readQueue } from '../state/read';
+import { readQueue } from '../state/message-loader';
 import type { QueueRef } from '../../connections/refs';
 import type { Chosen } from './selection';
 

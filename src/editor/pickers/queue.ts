@@ -1,5 +1,5 @@
 import { count } from '../../base/wording';
-import { textIn } from '../common/commands';
+import { textIn } from '../commands/registry';
 import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import { pickConnection } from './connection';

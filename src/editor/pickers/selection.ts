@@ -3,14 +3,14 @@ import type { Message } from '../../message/message';
 import { Problem } from '../../base/problem';
 import { count } from '../../base/wording';
 import type { Entry } from '../../sources/snapshot';
-import { textIn } from '../common/commands';
+import { textIn } from '../commands/registry';
 import type { Services } from '../common/services';
 import type { Option, Steps } from '../common/steps';
 import type { MessageTab } from '../documents/tabs';
 import type { MessageList } from '../../sources/message-list';
 import { givenQueue, pickQueue } from './queue';
 import { messageLabel, pickMessages } from './messages';
-import { readQueue } from '../state/read';
+import { readQueue } from '../state/message-loader';
 import type { QueueRef } from '../../connections/refs';
 
 /** Particular messages, of a queue or of files. */

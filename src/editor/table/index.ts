@@ -1,12 +1,12 @@
 import * as vscode from 'vscode';
 import { describePaths, filesSource } from '../../sources/saved-sources';
 import { chooseMessageFiles } from '../actions/publish';
-import { registerCommands } from '../common/commands';
+import { registerCommands } from '../commands/registry';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue } from '../pickers/queue';
-import { loadWithProgress, readQueue } from '../state/read';
+import { loadWithProgress, readQueue } from '../state/message-loader';
 import { queueKey } from '../../connections/refs';
 
 async function inspect(services: Services, argument: unknown): Promise<void> {

@@ -1,7 +1,7 @@
 import { Problem } from '../../base/problem';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
-import { textIn } from '../common/commands';
+import { textIn } from '../commands/registry';
 import type { MessageList } from '../../sources/message-list';
 import type { QueueRef } from '../../connections/refs';
 import type { Chosen } from '../pickers/selection';

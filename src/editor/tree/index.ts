@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
 import { inspectQueue } from '../../broker/queues';
-import { registerCommands, textIn } from '../common/commands';
+import { registerCommands, textIn } from '../commands/registry';
 import { orCancel } from '../common/dialogs';
 import { withProgress } from '../common/progress';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { pickQueue, pickVhost } from '../pickers/queue';
-import { readQueue } from '../state/read';
+import { readQueue } from '../state/message-loader';
 import type { QueueRef } from '../../connections/refs';
 import type { TreeNode } from './nodes';
 import { registerPins } from './pins';

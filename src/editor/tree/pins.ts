@@ -1,5 +1,5 @@
 import { Problem } from '../../base/problem';
-import { registerCommands, setContext, type Handler } from '../common/commands';
+import { registerCommands, setContext, type Handler } from '../commands/registry';
 import type { Services } from '../common/services';
 import { Steps } from '../common/steps';
 import { givenQueue, pickQueue, pickVhost } from '../pickers/queue';

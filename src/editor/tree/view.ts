@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { count } from '../../base/wording';
-import { setContext, textIn } from '../common/commands';
+import { setContext, textIn } from '../commands/registry';
 import { prefix } from '../common/ids';
 import type { Services } from '../common/services';
 import { setting } from '../common/settings';

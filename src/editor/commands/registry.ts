@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
-import { id, type CommandName, type ContextName } from './ids';
-import type { Services } from './services';
+import { id, type CommandName, type ContextName } from '../common/ids';
+import type { Services } from '../common/services';
 
 /** Arguments come from menus, key bindings and other extensions, so each handler finds out what it was given. */
 export type Handler = (services: Services, first?: unknown, others?: unknown) => unknown;
