@@ -4,9 +4,9 @@ import { setLogWriter } from '../base/log';
 import type { HistoryEntry } from '../files/history/entry';
 import { HistoryStore } from '../files/history/store';
 import { registerActions } from './actions';
-import { StoredLists } from './state/stored-lists';
+import type { ActionDependencies } from './actions/dependencies';
+import { CommandRegistry } from './commands/registry';
 import { Notifier } from './common/notifier';
-import type { Services } from './common/services';
 import { registerConnections } from './connections';
 import { Connections } from './connections/connections';
 import { registerDocuments } from './documents';
@@ -14,12 +14,20 @@ import { lensesFor } from './documents/lenses';
 import type { MemoryFiles } from './documents/memory-files';
 import { MessageTabs } from './documents/tabs';
 import { registerHistory } from './history';
-import { QueueListCache } from './state/queue-list-cache';
+import { restoreEntry } from './history/restore';
+import { MessagePicker } from './pickers/messages';
+import { QueuePicker } from './pickers/queue';
+import { CurrentSelection } from './pickers/selection';
 import { MessageLists } from './state/message-lists';
+import { MessageLoader } from './state/message-loader';
+import { QueueListCache } from './state/queue-list-cache';
+import { StoredLists } from './state/stored-lists';
 import { registerTable } from './table';
 import { Tables } from './table/tables';
 import { registerTree } from './tree';
 import type { TreeNode } from './tree/nodes';
+import { registerPins } from './tree/pins';
+import { QueueTree } from './tree/view';
 
 /** What fills the places that `extension.ts` has registered. */
 export interface Features {
@@ -28,35 +36,71 @@ export interface Features {
   lenses(document: vscode.TextDocument): vscode.CodeLens[];
 }
 
+/** Builds the editor's parts, and gives each feature those that it uses. */
 export function startFeatures(
   context: vscode.ExtensionContext,
   queuesView: vscode.TreeView<TreeNode>,
   files: MemoryFiles,
 ): Features {
+  const { subscriptions, extensionUri } = context;
   const log = vscode.window.createOutputChannel('Queue Inspector', { log: true });
   const historyChanged = new vscode.EventEmitter<void>();
   setLogWriter((level, line) => log[level](line));
-  context.subscriptions.push({ dispose: () => setLogWriter(undefined) }, log, historyChanged);
+  subscriptions.push({ dispose: () => setLogWriter(undefined) }, log, historyChanged);
 
   const notifier = new Notifier(log);
+  const commands = new CommandRegistry(subscriptions, notifier);
   const storedLists = new StoredLists(context.globalState);
-  const connections = new Connections(context);
+  const connections = new Connections(context.secrets, subscriptions);
+  const history = new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () =>
+    historyChanged.fire(),
+  );
+  const queueLists = new QueueListCache(connections, storedLists);
   const messageLists = new MessageLists();
+  const loader = new MessageLoader({ connections, messageLists, queueLists, storedLists, history, notifier });
   const tabs = new MessageTabs(files, connections);
-  const services: Services = {
-    ...{ context, queuesView, notifier, storedLists, connections, messageLists, tabs },
-    queueLists: new QueueListCache(connections, storedLists),
-    tables: new Tables({ context, notifier, storedLists, connections, messageLists, tabs }),
-    history: new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () => historyChanged.fire()),
-    onHistoryChange: historyChanged.event,
+  const tables = new Tables({ extensionUri, connections, storedLists, messageLists, tabs, notifier });
+  const treeData = { connections, queueLists, messageLists, storedLists };
+  const tree = new QueueTree(queuesView, treeData, notifier, subscriptions);
+  const currentSelection = new CurrentSelection(queuesView, tables, tabs, loader);
+  const queuePicker = new QueuePicker(connections, queueLists, storedLists);
+  const messagePicker = new MessagePicker(queuePicker, currentSelection, messageLists, loader);
+  const actions: ActionDependencies = {
+    connections,
+    history,
+    notifier,
+    storedLists,
+    queueLists,
+    messageLists,
+    loader,
+    tabs,
+    currentSelection,
+    queuePicker,
+    messagePicker,
   };
-  registerConnections(services);
-  registerDocuments(services);
-  registerActions(services);
-  registerTable(services);
+
+  registerConnections(commands, subscriptions, { connections, storedLists, messageLists, notifier });
+  registerDocuments(commands, subscriptions, {
+    tabs,
+    currentSelection,
+    queuePicker,
+    messagePicker,
+    notifier,
+  });
+  registerActions(commands, actions);
+  registerTable(commands, { tables, messageLists, loader, queuePicker });
+  registerTree(commands, { ...treeData, tree, loader, queuePicker, tabs, notifier });
+  registerPins(commands, subscriptions, { connections, storedLists, queueLists, queuePicker });
   return {
-    queues: registerTree(services),
-    history: registerHistory(services),
-    lenses: (document) => lensesFor(services, document),
+    queues: tree,
+    history: registerHistory(commands, subscriptions, {
+      history,
+      onHistoryChange: historyChanged.event,
+      messageLists,
+      tables,
+      notifier,
+      restore: (entryId) => restoreEntry(actions, entryId, true),
+    }),
+    lenses: (document) => lensesFor(tabs, connections, document),
   };
 }

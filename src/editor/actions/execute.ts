@@ -3,11 +3,10 @@ import type { Destination } from '../../pipeline/destinations/destination';
 import { describeOutcome, isComplete, type Outcome, type Phrasing } from '../../pipeline/outcome';
 import { runJob } from '../../pipeline/run';
 import { chosen, everything, type Selector } from '../../pipeline/selectors';
-import type { Button } from '../common/notifier';
-import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
 import { QueueChanges } from '../../sources/queue-changes';
-import { jobContext, showHistory } from '../state/message-loader';
+import { showHistory, type Button } from '../common/notifier';
+import { withProgress } from '../common/progress';
+import type { ActionDependencies } from './dependencies';
 import type { Source } from './source';
 
 export interface Action {
@@ -23,20 +22,19 @@ export interface Action {
 }
 
 /** Runs a confirmed action on a queue. */
-export async function execute(services: Services, source: Source, action: Action): Promise<Outcome> {
+export async function execute(deps: ActionDependencies, source: Source, action: Action): Promise<Outcome> {
   const { ref, removing, streamStart } = source;
   // Now, not at the end: by then the user may be typing elsewhere.
   source.chosen?.refocus?.();
-  const messageList = services.messageLists.find(ref);
-  const changes = new QueueChanges(messageList?.entries.length ?? 0);
-  const base = jobContext(services, ref);
+  const list = deps.messageLists.find(ref);
+  const changes = new QueueChanges(list?.entries.length ?? 0);
+  const base = deps.loader.historyContext(ref);
   const outcome = await withProgress(`${action.doing} from "${ref.queue}"`, async (context) => {
     const picked = source.chosen;
     const job = {
       source,
       selector:
-        action.selector ??
-        (picked ? chosen(await picked.messageList.snapshot.choices(picked.entries)) : everything),
+        action.selector ?? (picked ? chosen(await picked.list.snapshot.choices(picked.entries)) : everything),
       // Never more than the user agreed to, though more may have arrived. A stream's count is too rough for that.
       limit: picked || (source.queueDetails.type === 'stream' && !source.limited) ? undefined : source.count,
       destination: action.destination,
@@ -52,15 +50,15 @@ export async function execute(services: Services, source: Source, action: Action
       onRescued: changes.onRescued,
     });
   });
-  await services.queueLists.recount(ref, [ref.queue]);
-  const gone = await messageList?.applyAction({
+  await deps.queueLists.recount(ref, [ref.queue]);
+  const gone = await list?.applyAction({
     changes,
     chosen: source.chosen?.entries ?? [],
     removing,
     outcome,
   });
   if (gone)
-    await services.tabs.closeRemoved(
+    await deps.tabs.closeRemoved(
       gone,
       outcome.done > 0 && source.chosen?.edited ? source.chosen.tab : undefined,
     );
@@ -69,7 +67,7 @@ export async function execute(services: Services, source: Source, action: Action
 
 /** The closing notification of every action. */
 export function report(
-  { notifier }: Services,
+  { notifier }: ActionDependencies,
   outcome: Outcome,
   phrasing: Phrasing,
   connection?: string,

@@ -1,13 +1,13 @@
-import { registerCommands } from '../commands/registry';
-import type { Services } from '../common/services';
+import type { CommandRegistry } from '../commands/registry';
 import { ack, ackByRules, purge } from './ack';
+import type { ActionDependencies } from './dependencies';
 import { park, transferAll, transferChosen } from './move';
 import { publish } from './publish';
 import { replay, replayAll } from './replay';
 import { dump, save } from './save';
 
-export function registerActions(services: Services): void {
-  registerCommands(services, {
+export function registerActions(commands: CommandRegistry, deps: ActionDependencies): void {
+  commands.register(deps, {
     ack,
     ackByRules,
     purge,

@@ -1,13 +1,13 @@
 import { createQueue } from '../../broker/queues';
-import { canShovel, shovelQueue } from '../../pipeline/shovel';
-import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
-import { Steps } from '../common/steps';
-import { pickQueue, pickVhost, queueOptions } from '../pickers/queue';
 import { queueKey, vhostKey } from '../../connections/refs';
-import { resolveSelection, type Selection } from '../pickers/selection';
-import { report } from './execute';
+import { canShovel, shovelQueue } from '../../pipeline/shovel';
+import type { CommandArgument } from '../commands/argument';
+import { withProgress } from '../common/progress';
+import type { Selection } from '../common/selection';
+import { Steps } from '../common/steps';
 import { checkShortText, pickTarget, type PublishTarget } from '../pickers/target';
+import type { ActionDependencies } from './dependencies';
+import { report } from './execute';
 import { publishChosen } from './publish';
 import { preview, send, withEdits } from './send';
 import { confirmAction, describeCount, openSource, queueOf, withStreamRange, type Source } from './source';
@@ -19,15 +19,15 @@ const shovelNote =
   `"${byShovel}" uses a one-off shovel: the messages stay in the cluster, and the move goes on if you close the editor. ` +
   "History does not cover it, and the routing keys become the target's name.";
 
-async function moveByShovel(services: Services, source: Source, target: string): Promise<void> {
+async function moveByShovel(deps: ActionDependencies, source: Source, target: string): Promise<void> {
   const { ref } = source;
   const outcome = await withProgress(`The broker is moving "${ref.queue}"`, (context) =>
     shovelQueue(source, target, context),
   );
-  if (outcome.done > 0) services.messageLists.find(ref)?.clear(outcome.remaining);
-  await services.queueLists.recount(ref, [ref.queue, target]);
+  if (outcome.done > 0) deps.messageLists.find(ref)?.clear(outcome.remaining);
+  await deps.queueLists.recount(ref, [ref.queue, target]);
   report(
-    services,
+    deps,
     outcome,
     { verb: 'Moved', where: `from "${ref.queue}" to queue "${target}"`, removes: true },
     ref.connection,
@@ -35,7 +35,7 @@ async function moveByShovel(services: Services, source: Source, target: string):
 }
 
 async function transfer(
-  services: Services,
+  deps: ActionDependencies,
   name: 'Move' | 'Copy',
   select: (steps: Steps) => Promise<Selection>,
 ): Promise<void> {
@@ -44,20 +44,20 @@ async function transfer(
     const opened =
       name === 'Copy' && !queueOf(picked)
         ? undefined
-        : await steps.once(() => openSource(services, picked, name === 'Move'));
+        : await steps.once(() => openSource(deps, picked, name === 'Move'));
     return {
       selection: picked,
       whole: opened,
-      publishTarget: await pickTarget(services, steps, opened?.ref ?? (await pickVhost(services, steps))),
+      publishTarget: await pickTarget(deps, steps, opened?.ref ?? (await deps.queuePicker.pickVhost(steps))),
     };
   });
   // What has been read of a file or a stream is still in it, so there is no need to find it again.
   if (!('all' in selection) && (!whole || whole.queueDetails.type === 'stream'))
-    return publishChosen(services, selection, publishTarget);
+    return publishChosen(deps, selection, publishTarget);
   if (!whole) return;
   const source = await withStreamRange(whole);
-  const edited = await withEdits(services, source);
-  const shown = await preview(services, edited, publishTarget);
+  const edited = await withEdits(deps, source);
+  const shown = await preview(deps, edited, publishTarget);
   const queue =
     publishTarget.target.kind === 'queue' && vhostKey(publishTarget.place) === vhostKey(source.ref)
       ? publishTarget.target.queue
@@ -68,30 +68,30 @@ async function transfer(
     source.count >= worthAShovel &&
     queue !== source.queue &&
     (await canShovel(source, queue));
-  const answer = await confirmAction(services, edited, {
+  const answer = await confirmAction(deps, edited, {
     question: `${name} ${describeCount(source)} to ${shown.target}?`,
     target: shown.target,
     paragraphs: [...shown.paragraphs, shovel ? shovelNote : ''],
     buttons: shovel ? [name, byShovel] : [name],
   });
   await (answer === byShovel
-    ? moveByShovel(services, source, queue)
-    : send(services, name, edited, publishTarget, shown));
+    ? moveByShovel(deps, source, queue)
+    : send(deps, name, edited, publishTarget, shown));
 }
 
 export const transferChosen =
   (name: 'Move' | 'Copy') =>
-  (services: Services, argument: unknown, others: unknown): Promise<void> =>
-    transfer(services, name, (steps) => resolveSelection(services, steps, argument, others));
+  (deps: ActionDependencies, argument: CommandArgument): Promise<void> =>
+    transfer(deps, name, (steps) => deps.messagePicker.pickSelection(steps, argument));
 
 export const transferAll =
   (name: 'Move' | 'Copy') =>
-  (services: Services, argument: unknown): Promise<void> =>
-    transfer(services, name, async (steps) => ({ all: await pickQueue(services, steps, argument) }));
+  (deps: ActionDependencies, argument: CommandArgument): Promise<void> =>
+    transfer(deps, name, async (steps) => ({ all: await deps.queuePicker.pickQueue(steps, argument.place) }));
 
-async function pickParkingQueue(services: Services, steps: Steps, { ref }: Source): Promise<string> {
-  const [last] = services.storedLists.list('recent', `parking ${queueKey(ref)}`);
-  const existing = (await steps.once(() => queueOptions(services, ref))).filter(
+async function pickParkingQueue(deps: ActionDependencies, steps: Steps, { ref }: Source): Promise<string> {
+  const [last] = deps.storedLists.list('recent', `parking ${queueKey(ref)}`);
+  const existing = (await steps.once(() => deps.queuePicker.queueOptions(ref))).filter(
     ({ value }) => value !== ref.queue,
   );
   const create = (queue: string): { value: string; label: string; icon: string; description: string }[] =>
@@ -109,17 +109,15 @@ async function pickParkingQueue(services: Services, steps: Steps, { ref }: Sourc
     typed: (text) => (options.some(({ value }) => value === text) ? [] : create(text)),
   });
   checkShortText(queue);
-  void services.storedLists.set('recent', `parking ${queueKey(ref)}`, [queue]);
+  void deps.storedLists.set('recent', `parking ${queueKey(ref)}`, [queue]);
   return queue;
 }
 
-export async function park(services: Services, argument: unknown, others: unknown): Promise<void> {
+export async function park(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const { source, queue, note } = await Steps.run('Park Messages', async (steps) => {
-    const selection = await resolveSelection(services, steps, argument, others);
-    const opened = await steps.once(async () =>
-      withEdits(services, await openSource(services, selection, true)),
-    );
-    const parking = await pickParkingQueue(services, steps, opened);
+    const selection = await deps.messagePicker.pickSelection(steps, argument);
+    const opened = await steps.once(async () => withEdits(deps, await openSource(deps, selection, true)));
+    const parking = await pickParkingQueue(deps, steps, opened);
     return {
       source: opened,
       queue: parking,
@@ -130,9 +128,9 @@ export async function park(services: Services, argument: unknown, others: unknow
     place: source.ref,
     target: { kind: 'queue', queue, note: note.trim() || undefined },
   };
-  const shown = await preview(services, source, publishTarget);
+  const shown = await preview(deps, source, publishTarget);
   const missing = shown.expected.unroutable > 0;
-  await confirmAction(services, source, {
+  await confirmAction(deps, source, {
     question: `Park ${describeCount(source)} in "${queue}"?`,
     target: shown.target,
     paragraphs: [
@@ -143,8 +141,8 @@ export async function park(services: Services, argument: unknown, others: unknow
   });
   if (missing) {
     await createQueue({ broker: source.broker, queue });
-    await services.storedLists.add('named', source.broker.address, queue);
+    await deps.storedLists.add('named', source.broker.address, queue);
   }
-  await send(services, 'Park', source, publishTarget, shown);
-  if (missing) await services.queueLists.refresh();
+  await send(deps, 'Park', source, publishTarget, shown);
+  if (missing) await deps.queueLists.refresh();
 }

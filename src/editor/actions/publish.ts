@@ -1,25 +1,26 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { forecast } from '../../actions/forecast';
+import { Problem } from '../../base/problem';
+import { count, exchangeLabel, oneLine } from '../../base/wording';
 import { findMessageFiles } from '../../files/input/find';
 import { readMessageFiles } from '../../files/input/read';
 import type { SavedMessage } from '../../files/input/saved-message';
-import { Problem } from '../../base/problem';
-import { count, exchangeLabel, oneLine } from '../../base/wording';
-import { ToBroker } from '../../pipeline/destinations/broker';
-import { forecast } from '../../actions/forecast';
-import { deliverSaved } from '../../pipeline/deliver-saved';
-import { savedMessages } from '../../sources/snapshot';
-import { describeTarget, replayToQueue, type Target } from '../../pipeline/target';
 import { diagnose } from '../../message/failure/diagnose';
-import { chooseFiles, confirm } from '../common/dialogs';
+import { deliverSaved } from '../../pipeline/deliver-saved';
+import { ToBroker } from '../../pipeline/destinations/broker';
+import { describeTarget, replayToQueue, type Target } from '../../pipeline/target';
+import { savedMessages } from '../../sources/snapshot';
+import type { CommandArgument } from '../commands/argument';
+import { confirm } from '../common/dialogs';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
+import type { Chosen } from '../common/selection';
 import { Steps, type Option } from '../common/steps';
 import { activeMessageDocument, isMessageDocument, parseDocument } from '../documents/parse';
-import { pickVhost } from '../pickers/queue';
-import { givenMessages, type Chosen } from '../pickers/selection';
-import { report } from './execute';
+import { chooseMessageFiles } from '../pickers/files';
 import { pickTarget, type PublishTarget } from '../pickers/target';
+import type { ActionDependencies } from './dependencies';
+import { report } from './execute';
 import { forecastParagraphs } from './send';
 import { describePlace } from './source';
 
@@ -52,24 +53,30 @@ async function fromDocument(uri: vscode.Uri): Promise<Saved> {
   return { label: basename(uri.path), messages: () => [saved] };
 }
 
-async function fromChosen({ messageList, entries, tab }: Chosen): Promise<Saved> {
+async function fromChosen({ list, entries, tab }: Chosen): Promise<Saved> {
   if (tab) return fromDocument(tab.uri);
-  const notes = messageList.problem ? [`⚠ ${messageList.title} was not read to its end.`] : [];
-  return { label: messageList.title, messages: () => savedMessages(entries), notes };
+  const notes = list.problem ? [`⚠ ${list.title} was not read to its end.`] : [];
+  return { label: list.title, messages: () => savedMessages(entries), notes };
 }
 
-async function resolveSaved(services: Services, argument: unknown, others: unknown): Promise<Saved> {
+async function resolveSaved(
+  { currentSelection }: ActionDependencies,
+  argument: CommandArgument,
+): Promise<Saved> {
   const uri =
-    argument instanceof vscode.Uri ? argument : argument === undefined ? activeMessageDocument() : undefined;
+    argument.kind === 'uris'
+      ? argument.clicked
+      : argument.kind === 'none'
+        ? activeMessageDocument()
+        : undefined;
   if (!uri) {
     const chosen =
-      argument === undefined
-        ? services.tables.activeSelection()
-        : await givenMessages(services, argument, others);
+      argument.kind === 'none'
+        ? currentSelection.inActiveTable()
+        : await currentSelection.fromArgument(argument);
     return chosen ? fromChosen(chosen) : fromFiles(await chooseMessageFiles('Publish Messages'));
   }
-  const uris =
-    Array.isArray(others) && others.length > 0 ? others.filter((each) => each instanceof vscode.Uri) : [uri];
+  const uris = argument.kind === 'uris' ? argument.selected : [uri];
   const unsaved =
     uri.scheme !== 'file' ||
     vscode.workspace.textDocuments.some((each) => each.isDirty && each.uri.toString() === uri.toString());
@@ -78,26 +85,12 @@ async function resolveSaved(services: Services, argument: unknown, others: unkno
     : fromFiles(uris.map(({ fsPath }) => fsPath));
 }
 
-/** On Windows and Linux, one dialog cannot offer both files and folders. */
-export async function chooseMessageFiles(title: string): Promise<string[]> {
-  const folder = await Steps.run(title, (steps) =>
-    steps.pick({
-      placeholder: 'Where are the messages?',
-      options: [
-        { value: false, label: 'In Files…', icon: 'files' },
-        { value: true, label: 'In a Folder…', icon: 'folder' },
-      ],
-    }),
-  );
-  return chooseFiles({ title, canSelectFiles: !folder, canSelectFolders: folder, canSelectMany: !folder });
-}
-
 async function publishSaved(
-  services: Services,
+  deps: ActionDependencies,
   saved: Saved,
   { place, target }: PublishTarget,
 ): Promise<void> {
-  const broker = await services.connections.broker(place);
+  const broker = await deps.connections.broker(place);
   broker.assertWritable();
   const expected = await withProgress(`Checking ${saved.label}`, ({ signal }) =>
     forecast(saved.messages(), target, broker, signal),
@@ -109,7 +102,7 @@ async function publishSaved(
     [
       [
         `From: ${saved.label}`,
-        `Connection: ${describePlace(services, place)}`,
+        `Connection: ${describePlace(deps, place)}`,
         `Target: ${describeTarget(target)}`,
       ],
       ...forecastParagraphs(expected),
@@ -123,16 +116,16 @@ async function publishSaved(
       context,
     ),
   );
-  await services.queueLists.recount(place, [...expected.queues.keys()]);
-  report(services, outcome, { verb: 'Published', where }, place.connection);
+  await deps.queueLists.recount(place, [...expected.queues.keys()]);
+  report(deps, outcome, { verb: 'Published', where }, place.connection);
 }
 
 export async function publishChosen(
-  services: Services,
+  deps: ActionDependencies,
   chosen: Chosen,
   publishTarget: PublishTarget,
 ): Promise<void> {
-  return publishSaved(services, await fromChosen(chosen), publishTarget);
+  return publishSaved(deps, await fromChosen(chosen), publishTarget);
 }
 
 /** The targets that the messages themselves suggest, judging by the first. */
@@ -166,12 +159,12 @@ async function ownTargets(saved: Saved): Promise<Option<Target>[]> {
   return [];
 }
 
-export async function publish(services: Services, argument: unknown, others: unknown): Promise<void> {
-  const saved = await resolveSaved(services, argument, others);
+export async function publish(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
+  const saved = await resolveSaved(deps, argument);
   const suggested = await ownTargets(saved);
-  const home = argument instanceof vscode.Uri ? services.tabs.at(argument)?.messageList.ref : undefined;
+  const home = argument.kind === 'uris' ? deps.tabs.at(argument.clicked)?.list.ref : undefined;
   const publishTarget = await Steps.run('Publish Messages', async (steps) =>
-    pickTarget(services, steps, await pickVhost(services, steps, home), suggested),
+    pickTarget(deps, steps, await deps.queuePicker.pickVhost(steps, home), suggested),
   );
-  await publishSaved(services, saved, publishTarget);
+  await publishSaved(deps, saved, publishTarget);
 }

@@ -1,12 +1,12 @@
-import { diagnose, isFailureHeader } from '../../message/failure/diagnose';
 import { Problem } from '../../base/problem';
 import { formatNumber } from '../../base/wording';
+import { diagnose, isFailureHeader } from '../../message/failure/diagnose';
 import { atMost } from '../../pipeline/selectors';
 import { replayToQueue, type Target } from '../../pipeline/target';
-import type { Services } from '../common/services';
+import type { CommandArgument } from '../commands/argument';
+import type { Selection } from '../common/selection';
 import { Steps } from '../common/steps';
-import { pickQueue, pickVhost } from '../pickers/queue';
-import { resolveSelection, type Selection } from '../pickers/selection';
+import type { ActionDependencies } from './dependencies';
 import { publishChosen } from './publish';
 import { preview, send, withEdits } from './send';
 import { confirmAction, describeCount, openSource, queueOf, type Source } from './source';
@@ -83,28 +83,28 @@ function notesOn({ target, rate }: ReplayOptions, source: Source): string[] {
 }
 
 async function replaySelection(
-  services: Services,
+  deps: ActionDependencies,
   selection: Selection,
   chosenOptions: ReplayOptions = { target: replayToQueue },
 ): Promise<void> {
-  const source = keepOrigin(await withEdits(services, await openSource(services, selection, true)));
+  const source = keepOrigin(await withEdits(deps, await openSource(deps, selection, true)));
   const publishTarget = { place: source.ref, target: chosenOptions.target };
-  const shown = await preview(services, source, publishTarget);
+  const shown = await preview(deps, source, publishTarget);
   if (shown.expected.withoutOrigin >= source.count) {
     throw new Problem(
       `${source.count === 1 ? 'This message does' : 'These messages do'} not record an origin. Use Move, and choose a target.`,
     );
   }
-  const answer = await confirmAction(services, source, {
+  const answer = await confirmAction(deps, source, {
     question: `Replay ${describeCount(source)} from "${source.queue}"?`,
     target: shown.target,
     paragraphs: [...shown.paragraphs, notesOn(chosenOptions, source)],
     buttons: source.count > 1 ? ['Replay', 'Try One First', 'Options…'] : ['Replay', 'Options…'],
     removesOne: ['Try One First', 'Options…'],
   });
-  if (answer === 'Options…') return replaySelection(services, selection, await askOptions(chosenOptions));
+  if (answer === 'Options…') return replaySelection(deps, selection, await askOptions(chosenOptions));
   if (answer === 'Replay')
-    return send(services, 'Replay', source, publishTarget, shown, { rate: chosenOptions.rate });
+    return send(deps, 'Replay', source, publishTarget, shown, { rate: chosenOptions.rate });
 
   const { chosen } = source;
   const first = chosen?.entries.find(({ summary }) => summary.origin !== '');
@@ -112,7 +112,7 @@ async function replaySelection(
     ? { ...chosen, entries: chosen.entries.filter((entry) => entry !== first) }
     : selection;
   await send(
-    services,
+    deps,
     'Replay',
     chosen && first ? { ...source, chosen: { ...chosen, entries: [first] }, count: 1 } : source,
     publishTarget,
@@ -121,22 +121,22 @@ async function replaySelection(
       selector: chosen
         ? undefined
         : atMost(1, (message) => diagnose(message, source.queue)?.origin !== undefined),
-      buttons: [{ title: 'Replay the Rest…', run: () => replaySelection(services, rest, chosenOptions) }],
+      buttons: [{ title: 'Replay the Rest…', run: () => replaySelection(deps, rest, chosenOptions) }],
     },
   );
 }
 
-export async function replay(services: Services, argument: unknown, others: unknown): Promise<void> {
+export async function replay(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const selection = await Steps.run('Replay Messages', (steps) =>
-    resolveSelection(services, steps, argument, others),
+    deps.messagePicker.pickSelection(steps, argument),
   );
-  if ('all' in selection || queueOf(selection)) return replaySelection(services, selection);
-  const place = await Steps.run('Replay Messages', (steps) => pickVhost(services, steps));
-  await publishChosen(services, selection, { place, target: replayToQueue });
+  if ('all' in selection || queueOf(selection)) return replaySelection(deps, selection);
+  const place = await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps));
+  await publishChosen(deps, selection, { place, target: replayToQueue });
 }
 
-export async function replayAll(services: Services, argument: unknown): Promise<void> {
-  await replaySelection(services, {
-    all: await Steps.run('Replay All', (steps) => pickQueue(services, steps, argument)),
+export async function replayAll(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
+  await replaySelection(deps, {
+    all: await Steps.run('Replay All', (steps) => deps.queuePicker.pickQueue(steps, argument.place)),
   });
 }

@@ -1,23 +1,23 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { count } from '../../base/wording';
+import type { QueueRef } from '../../connections/refs';
 import { safeFileName } from '../../files/output/disk';
 import type { DumpWriter } from '../../files/output/dump';
 import { FileDump, layouts } from '../../files/output/file-dump';
 import { LineDump } from '../../files/output/line-dump';
-import { count } from '../../base/wording';
+import { deliverSaved } from '../../pipeline/deliver-saved';
 import { ToFiles } from '../../pipeline/destinations/files';
 import type { Outcome } from '../../pipeline/outcome';
-import { deliverSaved } from '../../pipeline/deliver-saved';
 import { savedMessages } from '../../sources/snapshot';
+import type { CommandArgument } from '../commands/argument';
 import { chooseFiles, confirm } from '../common/dialogs';
 import { commandButton } from '../common/notifier';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
+import type { Chosen } from '../common/selection';
 import { Steps } from '../common/steps';
 import { editedMessage } from '../documents/parse';
-import { pickQueue } from '../pickers/queue';
-import type { QueueRef } from '../../connections/refs';
-import { resolveSelection, type Chosen } from '../pickers/selection';
+import type { ActionDependencies } from './dependencies';
 import { execute, report } from './execute';
 import {
   checkCount,
@@ -49,19 +49,19 @@ class Output {
       : new FileDump(folder, safeFileName(name), layouts.message, events);
   }
 
-  report(services: Services, outcome: Outcome, connection?: string): void {
+  report(deps: ActionDependencies, outcome: Outcome, connection?: string): void {
     const path = (this.files === 1 ? this.firstFile : undefined) ?? this.folder;
     const uri = vscode.Uri.file(path);
     const open = path.endsWith('.amqp.json')
       ? { title: 'Open', run: () => vscode.window.showTextDocument(uri) }
       : commandButton('Open', 'openDump', uri);
     for (const notice of this.notices) outcome.notices.add(notice);
-    report(services, outcome, { verb: 'Saved', where: `to ${path}` }, connection, [open]);
+    report(deps, outcome, { verb: 'Saved', where: `to ${path}` }, connection, [open]);
   }
 }
 
 async function askOutput(
-  { storedLists }: Services,
+  { storedLists }: ActionDependencies,
   steps: Steps,
   name: string,
   messages: number,
@@ -105,14 +105,14 @@ async function askOutput(
 
 /** What has been read is saved as it is, without reading the queue again. */
 async function saveChosen(
-  services: Services,
-  { messageList, entries, tab }: Chosen,
+  deps: ActionDependencies,
+  { list, entries, tab }: Chosen,
   output: Output,
 ): Promise<void> {
-  const { ref } = messageList;
+  const { ref } = list;
   const from = ref
-    ? [`Connection: ${describePlace(services, ref)}`, `Queue: ${ref.queue}`]
-    : [`From: ${messageList.title}`];
+    ? [`Connection: ${describePlace(deps, ref)}`, `Queue: ${ref.queue}`]
+    : [`From: ${list.title}`];
   const edited = await editedMessage(tab);
   await confirm(
     `Save ${count(entries.length)}?`,
@@ -124,7 +124,7 @@ async function saveChosen(
     : savedMessages(entries);
   const destination = new ToFiles(output.writer, (ref && entries[0]?.details.source) ?? {});
   output.report(
-    services,
+    deps,
     await withProgress('Saving messages', (context) =>
       deliverSaved({ messages, total: entries.length, destination }, context),
     ),
@@ -132,12 +132,12 @@ async function saveChosen(
 }
 
 async function dumpQueue(
-  services: Services,
+  deps: ActionDependencies,
   steps: Steps,
   ref: QueueRef,
   askHowMany: boolean,
 ): Promise<() => Promise<void>> {
-  const whole = await steps.once(() => openSource(services, { all: ref }, false));
+  const whole = await steps.once(() => openSource(deps, { all: ref }, false));
   const typed = !askHowMany
     ? ''
     : await steps.input({
@@ -146,10 +146,10 @@ async function dumpQueue(
       });
   const most = whole.queueDetails.type === 'stream' ? Infinity : whole.count;
   const counted = Number(typed) ? { ...whole, count: Math.min(Number(typed), most), limited: true } : whole;
-  const output = await askOutput(services, steps, ref.queue, counted.count);
+  const output = await askOutput(deps, steps, ref.queue, counted.count);
   return async () => {
     const source = await withStreamRange(counted);
-    await confirmAction(services, source, {
+    await confirmAction(deps, source, {
       question: `Save ${describeCount(source)} from "${ref.queue}"?`,
       target: output.folder,
       paragraphs: ['The messages stay in the queue.'],
@@ -157,26 +157,26 @@ async function dumpQueue(
     });
     const destination = new ToFiles(output.writer, { ...ref, readAt: new Date().toISOString() });
     output.report(
-      services,
-      await execute(services, source, { name: 'Dump', doing: 'Saving messages', destination }),
+      deps,
+      await execute(deps, source, { name: 'Dump', doing: 'Saving messages', destination }),
       ref.connection,
     );
   };
 }
 
-export async function save(services: Services, argument: unknown, others: unknown): Promise<void> {
+export async function save(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const finish = await Steps.run('Save Messages', async (steps) => {
-    const selection = await resolveSelection(services, steps, argument, others);
-    if ('all' in selection) return dumpQueue(services, steps, selection.all, false);
-    const output = await askOutput(services, steps, selection.messageList.title, selection.entries.length);
-    return () => saveChosen(services, selection, output);
+    const selection = await deps.messagePicker.pickSelection(steps, argument);
+    if ('all' in selection) return dumpQueue(deps, steps, selection.all, false);
+    const output = await askOutput(deps, steps, selection.list.title, selection.entries.length);
+    return () => saveChosen(deps, selection, output);
   });
   await finish();
 }
 
-export async function dump(services: Services, argument: unknown): Promise<void> {
+export async function dump(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const finish = await Steps.run('Dump Queue', async (steps) =>
-    dumpQueue(services, steps, await pickQueue(services, steps, argument), true),
+    dumpQueue(deps, steps, await deps.queuePicker.pickQueue(steps, argument.place), true),
   );
   await finish();
 }

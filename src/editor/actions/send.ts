@@ -1,20 +1,19 @@
+import { describeForecast, forecast, type Forecast } from '../../actions/forecast';
 import { formatNumber } from '../../base/wording';
+import { vhostKey } from '../../connections/refs';
 import type { SavedMessage } from '../../files/input/saved-message';
 import type { Message } from '../../message/message';
 import { ToBroker } from '../../pipeline/destinations/broker';
-import { describeForecast, forecast, type Forecast } from '../../actions/forecast';
-import { savedMessages } from '../../sources/snapshot';
 import { describeTarget } from '../../pipeline/target';
+import { savedMessages } from '../../sources/snapshot';
 import type { Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
 import { setting } from '../common/settings';
-import { showChanges } from '../documents';
+import { showChanges } from '../documents/changes';
 import { editedMessage } from '../documents/parse';
-import { readQueue } from '../state/message-loader';
-import { vhostKey } from '../../connections/refs';
-import { execute, report, type Action } from './execute';
 import type { PublishTarget } from '../pickers/target';
+import type { ActionDependencies } from './dependencies';
+import { execute, report, type Action } from './execute';
 import { describePlace, type Source } from './source';
 
 // What move, copy, park and replay share: the forecast before, and the publishing after the confirmation.
@@ -47,17 +46,17 @@ export function forecastParagraphs(
 }
 
 /** Takes up the edits in the tab that the action came from, and shows them as a diff. */
-export async function withEdits(services: Services, source: Source): Promise<Source> {
+export async function withEdits(deps: ActionDependencies, source: Source): Promise<Source> {
   const { chosen } = source;
   const edited = await editedMessage(chosen?.tab);
   if (!chosen || !edited) return source;
-  await showChanges(services, chosen.tab?.uri);
+  await showChanges(deps.tabs, chosen.tab?.uri);
   return { ...source, chosen: { ...chosen, edited } };
 }
 
 /** The messages to forecast from. Where they all go to one queue, none has to be read for it. */
 async function sample(
-  services: Services,
+  deps: ActionDependencies,
   source: Source,
   { target }: PublishTarget,
 ): Promise<Iterable<SavedMessage> | undefined> {
@@ -66,7 +65,7 @@ async function sample(
   if (chosen) return savedMessages(chosen.entries);
   if (target.kind === 'queue') return undefined;
   const wanted = Math.min(source.count, setting('inspectCount'));
-  const known = services.messageLists.find(ref);
+  const known = deps.messageLists.find(ref);
   // Reading again has its costs, but an equal count says little about a read of long ago.
   const fresh =
     known &&
@@ -74,18 +73,20 @@ async function sample(
     known.total === source.queueDetails.ready &&
     known.entries.length >= wanted &&
     !source.streamStart;
-  return savedMessages((fresh ? known : await readQueue(services, ref, wanted, source.streamStart)).entries);
+  return savedMessages(
+    (fresh ? known : await deps.loader.readQueue(ref, wanted, source.streamStart)).entries,
+  );
 }
 
 export async function preview(
-  services: Services,
+  deps: ActionDependencies,
   source: Source,
   publishTarget: PublishTarget,
 ): Promise<Preview> {
   const { place, target } = publishTarget;
-  const broker = await services.connections.broker(place);
+  const broker = await deps.connections.broker(place);
   broker.assertWritable();
-  const messages = await sample(services, source, publishTarget);
+  const messages = await sample(deps, source, publishTarget);
   const standIn: Message = { exchange: '', routingKey: source.queue, properties: {}, body: Buffer.alloc(0) };
   const expected = await withProgress('Working out where the messages will land', ({ signal }) =>
     forecast(
@@ -113,7 +114,7 @@ export async function preview(
     expected,
     target:
       describeTarget(target) +
-      (vhostKey(place) === vhostKey(source.ref) ? '' : ` on ${describePlace(services, place)}`),
+      (vhostKey(place) === vhostKey(source.ref) ? '' : ` on ${describePlace(deps, place)}`),
     paragraphs: [
       edits,
       ...forecastParagraphs(
@@ -126,7 +127,7 @@ export async function preview(
 }
 
 export async function send(
-  services: Services,
+  deps: ActionDependencies,
   name: keyof typeof wordings,
   source: Source,
   { place, target }: PublishTarget,
@@ -135,16 +136,16 @@ export async function send(
 ): Promise<void> {
   const { doing, verb } = wordings[name];
   const edited = source.chosen?.edited;
-  const destination = new ToBroker(await services.connections.broker(place), target, {
+  const destination = new ToBroker(await deps.connections.broker(place), target, {
     edit: edited && (() => edited),
   });
-  const outcome = await execute(services, source, { name, doing, target: label, destination, ...extras });
-  await services.queueLists.recount(
+  const outcome = await execute(deps, source, { name, doing, target: label, destination, ...extras });
+  await deps.queueLists.recount(
     place,
     target.kind === 'queue' ? [target.queue] : [...expected.queues.keys()],
   );
   report(
-    services,
+    deps,
     outcome,
     { verb, where: `from "${source.queue}" to ${label}`, removes: source.removing },
     source.ref.connection,

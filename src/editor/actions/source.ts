@@ -1,18 +1,18 @@
-import type { QueueAddress } from '../../broker/broker';
-import type { QueueDetails } from '../../broker/reading/queue-details';
-import type { StreamStart } from '../../broker/reading/reader';
 import { Problem } from '../../base/problem';
 import { count, formatNumber, formatTime } from '../../base/wording';
+import type { QueueAddress } from '../../broker/broker';
 import { inspectQueue } from '../../broker/queues';
+import type { QueueDetails } from '../../broker/reading/queue-details';
+import type { StreamStart } from '../../broker/reading/reader';
+import type { QueueRef, VhostRef } from '../../connections/refs';
 import { confirm, confirmByTyping } from '../common/dialogs';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
+import type { Chosen, Selection } from '../common/selection';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
+import { askStreamStart } from '../pickers/stream-start';
 import { newCosts } from '../state/accepted-costs';
-import { askStreamStart } from '../state/message-loader';
-import type { QueueRef, VhostRef } from '../../connections/refs';
-import type { Chosen, Selection } from '../pickers/selection';
+import type { ActionDependencies } from './dependencies';
 
 /** The queue that an action takes messages from, as it is just before the confirmation. */
 export interface Source extends QueueAddress {
@@ -28,12 +28,12 @@ export interface Source extends QueueAddress {
 }
 
 export function queueOf(selection: Selection): QueueRef | undefined {
-  return 'all' in selection ? selection.all : selection.messageList.ref;
+  return 'all' in selection ? selection.all : selection.list.ref;
 }
 
 /** Fails early for what the action could not do, so that the user is not asked in vain. */
 export async function openSource(
-  { connections }: Services,
+  { connections }: ActionDependencies,
   selection: Selection,
   removing: boolean,
 ): Promise<Source> {
@@ -41,7 +41,7 @@ export async function openSource(
   if (!ref)
     throw new Problem('These messages are not in a queue. They can be published, replayed and saved.');
   const address = { broker: await connections.broker(ref), queue: ref.queue };
-  if (!('all' in selection) && selection.messageList.address !== address.broker.address) {
+  if (!('all' in selection) && selection.list.address !== address.broker.address) {
     throw new Problem(
       `These messages were read before "${ref.connection}" was pointed at another broker. Peek again.`,
     );
@@ -74,7 +74,7 @@ export function checkCount(text: string): undefined {
   if (!/^\s*[1-9]\d*\s*$/.test(text)) throw new Problem('Type a whole number from 1.');
 }
 
-export function describePlace({ connections }: Services, { connection, vhost }: VhostRef): string {
+export function describePlace({ connections }: ActionDependencies, { connection, vhost }: VhostRef): string {
   return (
     connection +
     (connections.get(connection).production ? ' (production)' : '') +
@@ -105,7 +105,7 @@ export function describeCount({
  * whether they can be restored, and on a production connection it has the queue's name typed for a bulk removal.
  */
 export async function confirmAction<T extends string>(
-  services: Services,
+  deps: ActionDependencies,
   source: Source,
   ask: {
     question: string;
@@ -116,14 +116,14 @@ export async function confirmAction<T extends string>(
   },
 ): Promise<T> {
   const { ref, chosen, removing } = source;
-  const { production, history = true } = services.connections.get(ref.connection);
+  const { production, history = true } = deps.connections.get(ref.connection);
   const held = chosen ? (chosen.entries.at(-1)?.position ?? 0) : removing ? 0 : source.count;
-  const costs = newCosts(services, source, source.queueDetails, held);
+  const costs = newCosts(deps.storedLists, source, source.queueDetails, held);
   const copies = history
     ? `History keeps a copy for ${count(setting('history.maxAgeDays'), 'day')}, space permitting.`
     : 'This connection keeps no history, so this cannot be undone.';
   const where = [
-    `Connection: ${describePlace(services, ref)}`,
+    `Connection: ${describePlace(deps, ref)}`,
     `Queue: ${ref.queue}`,
     ...(ask.target ? [`Target: ${ask.target}`] : []),
   ];

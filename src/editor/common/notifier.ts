@@ -15,6 +15,11 @@ export const commandButton = (title: string, command: CommandName, ...args: unkn
   run: () => vscode.commands.executeCommand(id(command), ...args),
 });
 
+export const showHistory: Button = {
+  title: 'Show History',
+  run: () => vscode.commands.executeCommand(`${id('history')}.focus`),
+};
+
 export const remedies: Record<Remedy, [title: string, command: CommandName]> = {
   address: ['Edit Connection', 'editConnection'],
   vhost: ['Edit Connection', 'editConnection'],

@@ -1,10 +1,10 @@
+import * as v from 'valibot';
 import * as vscode from 'vscode';
-import type { Broker } from '../../broker/broker';
 import { Problem, toError } from '../../base/problem';
-import { textIn } from '../commands/registry';
-import { prefix } from '../common/ids';
+import type { Broker } from '../../broker/broker';
 import { buildBroker, lacksPassword, secretKey } from '../../connections/secrets';
 import { readSetting, toSetting, type Connection, type Secrets } from '../../connections/setting';
+import { prefix } from '../common/ids';
 
 export interface Listed {
   name: string;
@@ -14,6 +14,9 @@ export interface Listed {
   /** An error when the setting cannot be read. */
   connection: Connection | Error;
 }
+
+/** A setting that is invalid otherwise is still listed under its name. */
+const namedSchema = v.object({ name: v.string() });
 
 function stored(shared: boolean): unknown[] {
   const values = vscode.workspace.getConfiguration(prefix).inspect('connections');
@@ -26,7 +29,7 @@ function readAll(): Listed[] {
   for (const shared of [false, true]) {
     stored(shared).forEach((value, index) => {
       // A workspace must not be able to stand in for one of the user's own connections.
-      let name = textIn(value, 'name') ?? 'Unnamed';
+      let name = v.is(namedSchema, value) ? value.name : 'Unnamed';
       while (listed.some((other) => other.name === name)) name += shared ? ' (workspace)' : ' (again)';
       try {
         listed.push({ name, shared, index, connection: { ...readSetting(value), name } });
@@ -44,13 +47,16 @@ export class Connections {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
 
-  constructor(private readonly context: vscode.ExtensionContext) {
-    context.subscriptions.push(
+  constructor(
+    private readonly secrets: vscode.SecretStorage,
+    subscriptions: vscode.Disposable[],
+  ) {
+    subscriptions.push(
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration(`${prefix}.connections`) && this.reload(),
       ),
       vscode.workspace.onDidGrantWorkspaceTrust(() => this.reload()),
-      context.secrets.onDidChange(() => this.reload()),
+      secrets.onDidChange(() => this.reload()),
     );
   }
 
@@ -85,11 +91,11 @@ export class Connections {
   }
 
   async secretsOf(connection: Connection): Promise<Secrets> {
-    return JSON.parse((await this.context.secrets.get(secretKey(connection))) ?? '{}') as Secrets;
+    return JSON.parse((await this.secrets.get(secretKey(connection))) ?? '{}') as Secrets;
   }
 
   async storeSecrets(connection: Connection, secrets: Secrets): Promise<void> {
-    await this.context.secrets.store(secretKey(connection), JSON.stringify(secrets));
+    await this.secrets.store(secretKey(connection), JSON.stringify(secrets));
   }
 
   async broker({ connection: name, vhost }: { connection: string; vhost?: string }): Promise<Broker> {
@@ -124,7 +130,7 @@ export class Connections {
     const keyOf = (listed: Listed): string | undefined =>
       listed.connection instanceof Error ? undefined : secretKey(listed.connection);
     const oldKey = old && keyOf(old);
-    if (oldKey && !this.all.some((each) => keyOf(each) === oldKey)) await this.context.secrets.delete(oldKey);
+    if (oldKey && !this.all.some((each) => keyOf(each) === oldKey)) await this.secrets.delete(oldKey);
   }
 
   private reload(): void {

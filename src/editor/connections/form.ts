@@ -1,5 +1,6 @@
 import type { TlsSettings } from '../../broker/address/endpoint';
 import { formatUri, parseUri } from '../../broker/address/uri';
+import type { Connection } from '../../connections/setting';
 import { chooseFiles } from '../common/dialogs';
 import { Steps, type Option } from '../common/steps';
 import {
@@ -11,7 +12,6 @@ import {
   withEndpoint,
   type Draft,
 } from './questions';
-import type { Connection } from '../../connections/setting';
 
 type Edit = (steps: Steps) => Draft | Promise<Draft>;
 

@@ -1,14 +1,19 @@
 import * as vscode from 'vscode';
 import { Logger } from '../../base/log';
 import { parseUri } from '../../broker/address/uri';
-import { registerCommands, setContext } from '../commands/registry';
+import type { VhostRef } from '../../connections/refs';
+import type { CommandArgument } from '../commands/argument';
+import type { CommandRegistry } from '../commands/registry';
+import { setContext } from '../common/context-keys';
 import { confirm } from '../common/dialogs';
 import { id, prefix } from '../common/ids';
-import type { Services } from '../common/services';
+import type { Notifier } from '../common/notifier';
 import { Steps } from '../common/steps';
-import type { VhostRef } from '../../connections/refs';
-import { editInForm } from './form';
 import { pickConnection } from '../pickers/connection';
+import type { MessageLists } from '../state/message-lists';
+import type { StoredLists } from '../state/stored-lists';
+import type { Connections } from './connections';
+import { editInForm } from './form';
 import {
   askFields,
   askManagementPassword,
@@ -22,8 +27,15 @@ import { askConsent, testAndSave } from './verify';
 
 const log = new Logger('connections');
 
-async function addConnection(services: Services): Promise<void> {
-  const takenNames = services.connections.all.map(({ name }) => name);
+interface Dependencies {
+  connections: Connections;
+  storedLists: StoredLists;
+  messageLists: MessageLists;
+  notifier: Notifier;
+}
+
+async function addConnection(deps: Dependencies): Promise<void> {
+  const takenNames = deps.connections.all.map(({ name }) => name);
   const draft = await Steps.run('Add Connection', async (steps) => {
     const uri = await steps.input({
       prompt: 'Paste the AMQP URI, or leave this empty to be asked for each part.',
@@ -37,14 +49,14 @@ async function addConnection(services: Services): Promise<void> {
     if (next.secrets.managementPassword === undefined) next = await askManagementPassword(steps, next);
     return askName(steps, next, takenNames);
   });
-  await testAndSave(services, draft, takenNames);
+  await testAndSave(deps, draft, takenNames);
   await vscode.commands.executeCommand(`${id('queues')}.focus`);
 }
 
-async function editConnection(services: Services, argument: unknown): Promise<void> {
-  const { connections } = services;
+async function editConnection(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const { connections } = deps;
   const { name, shared, connection } = connections.listed(
-    await Steps.run('Edit Connection', (steps) => pickConnection(services, steps, argument)),
+    await Steps.run('Edit Connection', (steps) => pickConnection(deps, steps, argument.place)),
   );
   if (connection instanceof Error) {
     const open = shared ? 'workbench.action.openWorkspaceSettingsFile' : 'workbench.action.openSettingsJson';
@@ -55,13 +67,13 @@ async function editConnection(services: Services, argument: unknown): Promise<vo
     { connection, secrets: await connections.secretsOf(connection) },
     takenNames,
   );
-  await testAndSave(services, draft, takenNames, name);
+  await testAndSave(deps, draft, takenNames, name);
 }
 
-async function enterPassword(services: Services, argument: unknown): Promise<void> {
-  const { connections } = services;
+async function enterPassword(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const { connections } = deps;
   const draft = await Steps.run('Enter Password', async (steps) => {
-    const connection = connections.get(await pickConnection(services, steps, argument));
+    const connection = connections.get(await pickConnection(deps, steps, argument.place));
     return askManagementPassword(
       steps,
       await askPassword(steps, { connection, secrets: await connections.secretsOf(connection) }),
@@ -70,19 +82,23 @@ async function enterPassword(services: Services, argument: unknown): Promise<voi
   await connections.storeSecrets(draft.connection, ((await askConsent(draft)) ?? draft).secrets);
 }
 
-async function removeConnection(services: Services, argument: unknown): Promise<void> {
-  const name = await Steps.run('Remove Connection', (steps) => pickConnection(services, steps, argument));
+async function removeConnection(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const name = await Steps.run('Remove Connection', (steps) => pickConnection(deps, steps, argument.place));
   await confirm(
     `Remove the connection "${name}"?`,
     ['Its password is deleted. The broker and the history stay as they are.'],
     'Remove',
   );
-  await services.connections.remove(name);
+  await deps.connections.remove(name);
 }
 
-export function registerConnections(services: Services): void {
-  const { connections, context, notifier } = services;
-  // Before the extension is active neither is set, and the palette should then offer its commands.
+export function registerConnections(
+  commands: CommandRegistry,
+  subscriptions: vscode.Disposable[],
+  deps: Dependencies,
+): void {
+  const { connections, messageLists, notifier } = deps;
+  // Two keys, because both are unset before activation, when the palette must still offer the commands.
   const publish = (): void => {
     setContext('hasConnections', connections.all.length > 0);
     setContext('noConnections', connections.all.length === 0);
@@ -95,11 +111,11 @@ export function registerConnections(services: Services): void {
         log.fallback(`The messages that were read from "${ref.connection}" are no longer listed.`),
       );
   publish();
-  context.subscriptions.push(
+  subscriptions.push(
     connections.onDidChange(publish),
-    connections.onDidChange(() => services.messageLists.dropStale(addressOf)),
+    connections.onDidChange(() => messageLists.dropStale(addressOf)),
   );
-  registerCommands(services, {
+  commands.register(deps, {
     addConnection,
     editConnection,
     enterPassword,

@@ -1,9 +1,9 @@
+import { Problem } from '../../base/problem';
 import { hostLabel, type Endpoint } from '../../broker/address/endpoint';
 import { parseManagementUrl, proposeManagementUrl } from '../../broker/address/management-url';
 import { parseHosts, parseUri } from '../../broker/address/uri';
-import { Problem } from '../../base/problem';
-import type { Steps } from '../common/steps';
 import type { Connection, Secrets } from '../../connections/setting';
+import type { Steps } from '../common/steps';
 
 /** A connection while it is being added or edited. Questions return a new one, so that Back forgets their answers. */
 export interface Draft {

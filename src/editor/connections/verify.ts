@@ -1,10 +1,11 @@
 import { describeError } from '../../base/problem';
+import { buildBroker, needsConsent } from '../../connections/secrets';
 import { confirm } from '../common/dialogs';
+import type { Notifier } from '../common/notifier';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
+import type { Connections } from './connections';
 import { editInForm } from './form';
 import { describeEndpoint, type Draft } from './questions';
-import { buildBroker, needsConsent } from '../../connections/secrets';
 
 const withoutManagement = (draft: Draft): Draft => ({
   ...draft,
@@ -43,7 +44,7 @@ function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; managem
 
 /** Tests AMQP and the management API, lets the user correct what fails, and saves. */
 export async function testAndSave(
-  { connections, notifier }: Services,
+  { connections, notifier }: { connections: Connections; notifier: Notifier },
   initial: Draft,
   takenNames: string[],
   replacing?: string,

@@ -1,97 +1,86 @@
-import { homedir } from 'node:os';
-import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { safeFileName } from '../../files/output/disk';
+import { Problem } from '../../base/problem';
 import { decodeBody } from '../../message/body/decode';
 import { bodyView } from '../../message/body/views';
 import { diagnose } from '../../message/failure/diagnose';
-import { Problem } from '../../base/problem';
-import { registerCommands, textIn } from '../commands/registry';
+import type { CommandArgument } from '../commands/argument';
+import type { CommandRegistry } from '../commands/registry';
 import { chooseFiles } from '../common/dialogs';
-import type { Services } from '../common/services';
+import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { pickQueue } from '../pickers/queue';
-import { pickMessages } from '../pickers/messages';
-import { givenMessages, messagesInView } from '../pickers/selection';
-import { activeMessageDocument, isMessageDocument, parseDocument } from './parse';
+import type { MessagePicker } from '../pickers/messages';
+import type { QueuePicker } from '../pickers/queue';
+import type { CurrentSelection } from '../pickers/selection';
+import { showChanges } from './changes';
+import { newMessage } from './new-message';
+import { activeMessageDocument, isMessageDocument, parseDocument, stem } from './parse';
+import type { MessageTabs } from './tabs';
 
-const stem = (uri: vscode.Uri): string => safeFileName(basename(uri.path).replace(/\.amqp\.json$/i, ''));
+interface Dependencies {
+  tabs: MessageTabs;
+  currentSelection: CurrentSelection;
+  queuePicker: QueuePicker;
+  messagePicker: MessagePicker;
+  notifier: Notifier;
+}
 
-/** The documents of the messages that a command is about, at most `most` of them. */
+/** The documents of at most `most` messages that a command is about. For one, it is the clicked one of those selected. */
 async function documentsFor(
-  services: Services,
+  deps: Dependencies,
   title: string,
   most: number,
-  argument?: unknown,
-  others?: unknown,
+  argument: CommandArgument,
 ): Promise<[vscode.Uri, ...vscode.Uri[]]> {
-  if (argument instanceof vscode.Uri) {
-    const [first = argument, ...rest] = Array.isArray(others)
-      ? others.filter((each) => each instanceof vscode.Uri)
-      : [];
-    return [first, ...rest];
-  }
-  const active = argument === undefined ? activeMessageDocument() : undefined;
+  if (argument.kind === 'uris') return most === 1 ? [argument.clicked] : argument.selected;
+  if (argument.kind === 'treeMessages' && most === 1)
+    return [deps.tabs.uriOf(argument.clicked.list, argument.clicked.entry)];
+  const active = argument.kind === 'none' ? activeMessageDocument() : undefined;
   if (active) return [active];
-  const { messageList, entries } =
-    (await givenMessages(services, argument, others)) ??
-    (argument === undefined ? messagesInView(services)[0]?.value : undefined) ??
+  const { list, entries } =
+    (await deps.currentSelection.fromArgument(argument)) ??
+    (argument.kind === 'none' ? deps.currentSelection.inView()[0]?.value : undefined) ??
     (await Steps.run(title, async (steps) =>
-      pickMessages(services, steps, await pickQueue(services, steps), most),
+      deps.messagePicker.pickMessages(steps, await deps.queuePicker.pickQueue(steps), most),
     ));
-  // Of several selected messages, the one that was clicked comes first.
-  const { position, entry: node } = (argument ?? {}) as { position?: number; entry?: unknown };
-  const clicked = entries.filter((entry) => most === 1 && (entry.position === position || entry === node));
+  const position = most === 1 && argument.kind === 'table' ? argument.menu.position : undefined;
+  const clicked = entries.filter((entry) => entry.position === position);
   const [first, ...rest] = [...clicked, ...entries]
     .slice(0, most)
-    .map((entry) => services.tabs.uriOf(messageList, entry));
+    .map((entry) => deps.tabs.uriOf(list, entry));
   if (!first) throw new vscode.CancellationError();
   return [first, ...rest];
 }
 
-async function showBeside({ tabs }: Services, name: string, text: string): Promise<void> {
+async function showBeside({ tabs }: Dependencies, name: string, text: string): Promise<void> {
   await vscode.window.showTextDocument(tabs.addReadOnly(name, text), {
     viewColumn: vscode.ViewColumn.Beside,
   });
 }
 
-async function openBody(services: Services, argument: unknown): Promise<void> {
-  const [uri] = await documentsFor(services, 'Open Body', 1, argument);
+async function openBody(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const [uri] = await documentsFor(deps, 'Open Body', 1, argument);
   const decoded = decodeBody((await parseDocument(uri)).message, setting('maxDecodedBodyMiB'));
   const { text, extension } = bodyView(decoded);
-  await showBeside(services, `${stem(uri)}.body.${extension}`, text);
-  if (decoded.note) services.notifier.show('info', `${decoded.note} It is shown undecoded.`);
+  await showBeside(deps, `${stem(uri)}.body.${extension}`, text);
+  if (decoded.note) deps.notifier.show('info', `${decoded.note} It is shown undecoded.`);
 }
 
-async function openStackTrace(services: Services, argument: unknown): Promise<void> {
-  const [uri] = await documentsFor(services, 'Open Stack Trace', 1, argument);
+async function openStackTrace(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const [uri] = await documentsFor(deps, 'Open Stack Trace', 1, argument);
   const { message, source } = await parseDocument(uri);
   const { exception = '', stackTrace } = diagnose(message, source?.queue) ?? {};
   if (!stackTrace) throw new Problem('This message carries no stack trace.');
   // .NET keeps the exception's text apart from its frames.
   await showBeside(
-    services,
+    deps,
     `${stem(uri)}.trace.log`,
     /^\s*at /.test(stackTrace) ? `${exception}\n${stackTrace}` : stackTrace,
   );
 }
 
-export async function showChanges({ tabs }: Services, argument: unknown): Promise<void> {
-  const uri = argument instanceof vscode.Uri ? argument : activeMessageDocument();
-  const tab = uri && tabs.at(uri);
-  if (!tab) throw new Problem('Open a peeked message and edit it first.');
-  const original = tabs.addReadOnly(`${stem(tab.uri)}.original.json`, tab.originalText);
-  await vscode.commands.executeCommand(
-    'vscode.diff',
-    original,
-    tab.uri,
-    `${stem(tab.uri)}: Original ↔ Edited`,
-  );
-}
-
-async function compare(services: Services, argument: unknown, others: unknown): Promise<void> {
-  const [left, given] = await documentsFor(services, 'Compare Messages', 2, argument, others);
+async function compare(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const [left, given] = await documentsFor(deps, 'Compare Messages', 2, argument);
   const right =
     given ??
     (await Steps.run('Compare Messages', async (steps) => {
@@ -109,48 +98,32 @@ async function compare(services: Services, argument: unknown, others: unknown): 
       if (other === 'file')
         return vscode.Uri.file((await chooseFiles({ title: 'Compare with Message File' }))[0]);
       if (other !== 'queue') return other;
-      const { messageList, entries } = await pickMessages(
-        services,
+      const { list, entries } = await deps.messagePicker.pickMessages(
         steps,
-        await pickQueue(services, steps, services.tabs.at(left)?.messageList.ref),
+        await deps.queuePicker.pickQueue(steps, deps.tabs.at(left)?.list.ref),
         1,
       );
-      return entries[0] ? services.tabs.uriOf(messageList, entries[0]) : left;
+      return entries[0] ? deps.tabs.uriOf(list, entries[0]) : left;
     }));
   await vscode.commands.executeCommand('vscode.diff', left, right, `${stem(left)} ↔ ${stem(right)}`);
 }
 
-async function newMessage(_services: Services, argument: unknown): Promise<void> {
-  const exchange = textIn((argument as { info?: unknown } | undefined)?.info, 'name') ?? '';
-  const template = {
-    version: 1,
-    exchange,
-    routingKey: textIn(argument, 'queue') ?? '',
-    properties: { contentType: 'application/json', deliveryMode: 2 },
-    headers: {},
-    body: { hello: 'world' },
-  };
-  // Only a document with a path gets the schema and the CodeLenses. It becomes a file there when it is saved.
-  const folder = vscode.workspace.workspaceFolders?.[0]?.uri ?? vscode.Uri.file(homedir());
-  const file = vscode.Uri.joinPath(folder, `message-${Date.now().toString(36)}.amqp.json`);
-  const editor = await vscode.window.showTextDocument(file.with({ scheme: 'untitled' }));
-  await editor.edit((edit) =>
-    edit.insert(new vscode.Position(0, 0), `${JSON.stringify(template, null, 2)}\n`),
-  );
-}
-
-export function registerDocuments(services: Services): void {
-  const { context, tabs } = services;
-  context.subscriptions.push(vscode.workspace.onDidCloseTextDocument(({ uri }) => tabs.release(uri)));
-  registerCommands(services, {
+export function registerDocuments(
+  commands: CommandRegistry,
+  subscriptions: vscode.Disposable[],
+  deps: Dependencies,
+): void {
+  const { tabs } = deps;
+  subscriptions.push(vscode.workspace.onDidCloseTextDocument(({ uri }) => tabs.release(uri)));
+  commands.register(deps, {
     async openMessage(_, argument) {
-      const [uri] = await documentsFor(services, 'Open Message', 1, argument);
+      const [uri] = await documentsFor(deps, 'Open Message', 1, argument);
       await vscode.window.showTextDocument(uri, { preview: true, preserveFocus: true });
     },
     openBody,
     openStackTrace,
-    showChanges,
+    showChanges: (_, argument) => showChanges(tabs, argument.kind === 'uris' ? argument.clicked : undefined),
     compare,
-    newMessage,
+    newMessage: (_, argument) => newMessage(argument),
   });
 }

@@ -3,7 +3,8 @@ import { parseMessageFile } from '../../files/format/read';
 import { diagnose } from '../../message/failure/diagnose';
 import type { Failure } from '../../message/failure/failure';
 import { id, type CommandName } from '../common/ids';
-import type { Services } from '../common/services';
+import type { Connections } from '../connections/connections';
+import type { MessageTabs } from './tabs';
 
 const maxDiagnosedLength = 2 ** 20;
 
@@ -17,12 +18,16 @@ function failureIn(text: string): Failure | undefined {
   }
 }
 
-export function lensesFor({ tabs, connections }: Services, document: vscode.TextDocument): vscode.CodeLens[] {
+export function lensesFor(
+  tabs: MessageTabs,
+  connections: Connections,
+  document: vscode.TextDocument,
+): vscode.CodeLens[] {
   const tab = tabs.at(document.uri);
   const text = document.getText();
   const edited = tab !== undefined && text !== tab.originalText;
   const failure = failureIn(text);
-  const replayable = tab && connections.canRemoveFrom(tab.messageList) && tab.entry.summary.origin !== '';
+  const replayable = tab && connections.canRemoveFrom(tab.list) && tab.entry.summary.origin !== '';
   const lenses: [wanted: unknown, title: string, command: CommandName][] = [
     [replayable, edited ? 'Replay with Changes…' : 'Replay…', 'replay'],
     [edited, 'Show Changes', 'showChanges'],

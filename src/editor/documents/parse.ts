@@ -1,15 +1,20 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
+import { Problem } from '../../base/problem';
 import { parseMessageFile } from '../../files/format/read';
 import type { SavedMessage } from '../../files/input/saved-message';
 import { inFile, readTextFile } from '../../files/input/text';
+import { safeFileName } from '../../files/output/disk';
 import type { Message } from '../../message/message';
-import { Problem } from '../../base/problem';
 import type { MessageTab } from './tabs';
 
 export function isMessageDocument(uri: vscode.Uri): boolean {
   return /\.amqp\.json$/i.test(uri.path);
 }
+
+/** A message document's name without its extension, for naming the documents made from it. */
+export const stem = (uri: vscode.Uri): string =>
+  safeFileName(basename(uri.path).replace(/\.amqp\.json$/i, ''));
 
 export function activeMessageDocument(): vscode.Uri | undefined {
   const uri = vscode.window.activeTextEditor?.document.uri;

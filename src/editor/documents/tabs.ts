@@ -1,17 +1,17 @@
 import * as vscode from 'vscode';
 import { formatMessageFile } from '../../files/format/write';
 import { safeFileName } from '../../files/output/disk';
+import type { MessageList } from '../../sources/message-list';
 import type { Entry } from '../../sources/snapshot';
-import { setContext } from '../commands/registry';
+import { setContext } from '../common/context-keys';
 import { scheme } from '../common/ids';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
-import type { MessageList } from '../../sources/message-list';
 import type { MemoryFiles } from './memory-files';
 
 export interface MessageTab {
   uri: vscode.Uri;
-  messageList: MessageList;
+  list: MessageList;
   entry: Entry;
   /** The document as it was opened. */
   originalText: string;
@@ -42,36 +42,32 @@ export class MessageTabs {
     return this.files.add(name, text, false);
   }
 
-  uriOf(messageList: MessageList, entry: Entry): vscode.Uri {
+  uriOf(list: MessageList, entry: Entry): vscode.Uri {
     const known = this.tabs().find((tab) => tab.entry === entry);
     if (known) return known.uri;
     const { source } = entry.details;
     const originalText = formatMessageFile(
       entry.load(),
-      source && { ...source, position: messageList.ref ? entry.position : source.position },
+      source && { ...source, position: list.ref ? entry.position : source.position },
       setting('maxDecodedBodyMiB'),
     );
     const uri = this.files.add(
-      `${safeFileName(messageList.title.replace(/\.amqp\.jsonl?$/, ''))}-${entry.position}.amqp.json`,
+      `${safeFileName(list.title.replace(/\.amqp\.jsonl?$/, ''))}-${entry.position}.amqp.json`,
       originalText,
       true,
     );
-    this.messages.set(uri.query, { uri, messageList, entry, originalText });
+    this.messages.set(uri.query, { uri, list, entry, originalText });
     setContext(
       'removableTabs',
       this.tabs()
-        .filter((tab) => this.connections.canRemoveFrom(tab.messageList))
+        .filter((tab) => this.connections.canRemoveFrom(tab.list))
         .map((tab) => tab.uri.toString()),
     );
     return uri;
   }
 
-  async open(
-    messageList: MessageList,
-    entry: Entry,
-    options: vscode.TextDocumentShowOptions = {},
-  ): Promise<void> {
-    await vscode.window.showTextDocument(this.uriOf(messageList, entry), {
+  async open(list: MessageList, entry: Entry, options: vscode.TextDocumentShowOptions = {}): Promise<void> {
+    await vscode.window.showTextDocument(this.uriOf(list, entry), {
       preview: true,
       preserveFocus: true,
       ...options,

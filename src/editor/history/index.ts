@@ -1,17 +1,31 @@
 import * as vscode from 'vscode';
-import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
 import { Problem } from '../../base/problem';
 import { count, formatSize, formatTime } from '../../base/wording';
-import { registerCommands, setContext, textIn } from '../commands/registry';
+import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
+import type { HistoryStore } from '../../files/history/store';
+import { historySource } from '../../sources/saved-sources';
+import type { CommandArgument } from '../commands/argument';
+import type { CommandRegistry } from '../commands/registry';
+import { setContext } from '../common/context-keys';
 import { confirm } from '../common/dialogs';
 import { id } from '../common/ids';
-import type { Services } from '../common/services';
+import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { escapeLabel, spoken } from '../common/text';
+import type { MessageLists } from '../state/message-lists';
 import { loadWithProgress } from '../state/message-loader';
-import { historySource } from '../../sources/saved-sources';
-import { restoreEntry } from './restore';
+import type { Tables } from '../table/tables';
+
+interface Dependencies {
+  history: HistoryStore;
+  onHistoryChange: vscode.Event<void>;
+  messageLists: MessageLists;
+  tables: Tables;
+  notifier: Notifier;
+  /** Confirms and restores the messages of an entry. */
+  restore(entryId: string): Promise<void>;
+}
 
 const icons: Record<EntryStatus, [icon: string, color?: string]> = {
   running: ['sync~spin'],
@@ -58,13 +72,13 @@ function treeItem(entry: HistoryEntry): vscode.TreeItem {
 
 /** @param fewest How many messages an entry must hold to be offered. */
 async function pickEntry(
-  { history }: Services,
+  { history }: Dependencies,
   title: string,
-  argument: unknown,
+  argument: CommandArgument,
   fewest = 1,
 ): Promise<HistoryEntry> {
   const entries = (await history.list()).filter(({ status }) => status !== 'running');
-  const given = textIn(argument, 'id');
+  const given = argument.kind === 'historyEntry' ? argument.id : undefined;
   const entry = entries.find((each) => each.id === given);
   if (entry) return entry;
   const offered = entries.filter(({ saved }) => saved >= fewest);
@@ -79,27 +93,30 @@ async function pickEntry(
   return Steps.run(title, (steps) => steps.pick({ placeholder: 'Choose an action', options }));
 }
 
-async function openHistoryEntry(services: Services, argument: unknown): Promise<void> {
-  const entry = await pickEntry(services, 'Open History Entry', argument);
-  const messageList = services.messageLists.create(`${entry.queue} (history)`);
-  const load = (): Promise<unknown> =>
-    loadWithProgress(messageList, historySource(services.history, entry.id));
-  await services.tables.show(`history ${entry.id}`, messageList, load);
+async function openHistoryEntry(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const entry = await pickEntry(deps, 'Open History Entry', argument);
+  const list = deps.messageLists.create(`${entry.queue} (history)`);
+  const load = (): Promise<unknown> => loadWithProgress(list, historySource(deps.history, entry.id));
+  await deps.tables.show(`history ${entry.id}`, list, load);
 }
 
-async function deleteHistoryEntry(services: Services, argument: unknown): Promise<void> {
-  const entry = await pickEntry(services, 'Delete History Entry', argument, 0);
+async function deleteHistoryEntry(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const entry = await pickEntry(deps, 'Delete History Entry', argument, 0);
   if (entry.saved > 0)
     await confirm(
       `Delete the history's copy of ${count(entry.saved)}?`,
       [label(entry), 'It cannot be restored afterwards.'],
       'Delete',
     );
-  await services.history.delete(entry.id);
+  await deps.history.delete(entry.id);
 }
 
-export function registerHistory(services: Services): vscode.TreeDataProvider<HistoryEntry> {
-  const { context, history, notifier } = services;
+export function registerHistory(
+  commands: CommandRegistry,
+  subscriptions: vscode.Disposable[],
+  deps: Dependencies,
+): vscode.TreeDataProvider<HistoryEntry> {
+  const { history, notifier } = deps;
   const changed = new vscode.EventEmitter<undefined>();
   let pruning: NodeJS.Timeout | undefined;
   const pruneSoon = (): void => {
@@ -116,20 +133,19 @@ export function registerHistory(services: Services): vscode.TreeDataProvider<His
   };
   refresh();
   pruneSoon();
-  context.subscriptions.push(
+  subscriptions.push(
     { dispose: () => clearTimeout(pruning) },
-    services.onHistoryChange(() => {
+    deps.onHistoryChange(() => {
       refresh();
       pruneSoon();
     }),
     // Another window may have added to the store meanwhile.
     vscode.window.onDidChangeWindowState(({ focused }) => focused && refresh()),
   );
-  registerCommands(services, {
+  commands.register(deps, {
     openHistoryEntry,
     deleteHistoryEntry,
-    restore: async (_, argument) =>
-      restoreEntry(services, (await pickEntry(services, 'Restore Messages', argument)).id, true),
+    restore: async (_, argument) => deps.restore((await pickEntry(deps, 'Restore Messages', argument)).id),
   });
   return {
     onDidChangeTreeData: changed.event,

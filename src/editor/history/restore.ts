@@ -1,16 +1,16 @@
 import { Problem } from '../../base/problem';
 import { count, formatTime } from '../../base/wording';
-import { ToBroker } from '../../pipeline/destinations/broker';
 import { deliverSaved } from '../../pipeline/deliver-saved';
+import { ToBroker } from '../../pipeline/destinations/broker';
+import type { ActionDependencies } from '../actions/dependencies';
 import { report } from '../actions/execute';
 import { describePlace } from '../actions/source';
 import { confirm } from '../common/dialogs';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
 
 /** @param ask False for Undo, which is asked only if the messages are back already. */
-export async function restoreEntry(services: Services, id: string, ask: boolean): Promise<void> {
-  const { history, connections, queueLists } = services;
+export async function restoreEntry(deps: ActionDependencies, id: string, ask: boolean): Promise<void> {
+  const { history, connections, queueLists } = deps;
   const entry = await history.get(id);
   if (!entry?.saved) throw new Problem('The history holds no messages of this action.');
   const { queue, saved, target, status, restoredAt, action } = entry;
@@ -30,7 +30,7 @@ export async function restoreEntry(services: Services, id: string, ask: boolean)
     await confirm(
       `Restore ${count(saved)} to "${queue}"?`,
       [
-        [`Connection: ${describePlace(services, entry)}`, `Queue: ${queue}`],
+        [`Connection: ${describePlace(deps, entry)}`, `Queue: ${queue}`],
         'Restoring appends to the end of the queue, not to the old positions.',
         duplicates.map((line) => `⚠ ${line}`),
       ],
@@ -43,11 +43,11 @@ export async function restoreEntry(services: Services, id: string, ask: boolean)
   );
   if (outcome.done > 0) {
     await history.markRestored(entry).catch((error: unknown) => {
-      services.notifier.record(error);
+      deps.notifier.record(error);
       outcome.notices.add('The history could not note this, so it will not warn of a second restore.');
     });
   }
   await queueLists.recount(entry, [queue]);
-  services.messageLists.find(entry)?.countAppended(outcome.done);
-  report(services, outcome, { verb: 'Restored', where: `to the end of "${queue}"` }, entry.connection);
+  deps.messageLists.find(entry)?.countAppended(outcome.done);
+  report(deps, outcome, { verb: 'Restored', where: `to the end of "${queue}"` }, entry.connection);
 }

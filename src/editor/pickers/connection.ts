@@ -1,18 +1,19 @@
 import { Problem } from '../../base/problem';
-import { textIn } from '../commands/registry';
-import type { Services } from '../common/services';
+import type { Place } from '../commands/argument';
 import type { Steps } from '../common/steps';
+import type { Connections } from '../connections/connections';
 import { describeEndpoint } from '../connections/questions';
+import type { StoredLists } from '../state/stored-lists';
 
 /** The connection that a command's argument names, the only one, or the one that the user picks. */
 export async function pickConnection(
-  { connections, storedLists }: Services,
+  { connections, storedLists }: { connections: Connections; storedLists: StoredLists },
   steps: Steps,
-  argument?: unknown,
+  place: Place = {},
 ): Promise<string> {
   const [first, second] = connections.all;
   if (!first) throw new Problem('There is no connection yet. Run "RabbitMQ: Add Connection…" first.');
-  const named = textIn(argument, 'connection') ?? (second ? undefined : first.name);
+  const named = place.connection ?? (second ? undefined : first.name);
   if (named !== undefined) return named;
   const [last] = storedLists.list('recent', 'connection');
   const options = connections.all

@@ -1,129 +1,96 @@
 import * as vscode from 'vscode';
-import type { Message } from '../../message/message';
 import { Problem } from '../../base/problem';
 import { count } from '../../base/wording';
-import type { Entry } from '../../sources/snapshot';
-import { textIn } from '../commands/registry';
-import type { Services } from '../common/services';
-import type { Option, Steps } from '../common/steps';
-import type { MessageTab } from '../documents/tabs';
-import type { MessageList } from '../../sources/message-list';
-import { givenQueue, pickQueue } from './queue';
-import { messageLabel, pickMessages } from './messages';
-import { readQueue } from '../state/message-loader';
 import type { QueueRef } from '../../connections/refs';
+import type { MessageList } from '../../sources/message-list';
+import type { CommandArgument, ListedMessage } from '../commands/argument';
+import { messageLabel } from '../common/message-label';
+import type { Chosen } from '../common/selection';
+import type { Option } from '../common/steps';
+import type { MessageTab, MessageTabs } from '../documents/tabs';
+import type { MessageLoader } from '../state/message-loader';
+import type { Tables } from '../table/tables';
+import type { TreeNode } from '../tree/nodes';
 
-/** Particular messages, of a queue or of files. */
-export interface Chosen {
-  messageList: MessageList;
-  entries: Entry[];
-  /** The tab that the command came from, whose text may have been edited. */
-  tab?: MessageTab;
-  /** What that tab now holds, once an action has taken it up. */
-  edited?: Message;
-  /** Gives the focus back to the table that they were chosen in, which a dialog does not always do. */
-  refocus?: () => void;
-}
+const fromTab = (tab: MessageTab): Chosen => ({ list: tab.list, entries: [tab.entry], tab });
 
-/** What an action works on: chosen messages, or all of a queue. */
-export type Selection = Chosen | { all: QueueRef };
-
-function isMessageNode(argument: unknown): argument is { messageList: MessageList; entry: Entry } {
-  return textIn(argument, 'kind') === 'message';
-}
-
-const fromTab = (tab: MessageTab): Chosen => ({ messageList: tab.messageList, entries: [tab.entry], tab });
-
-const fromNodes = (messageList: MessageList, nodes: { entry: Entry }[]): Chosen => ({
-  messageList,
+const fromNodes = (list: MessageList, nodes: ListedMessage[]): Chosen => ({
+  list,
   entries: nodes.map(({ entry }) => entry).sort((a, b) => a.position - b.position),
 });
 
-/** The messages that a menu's argument stands for: tree items, a tab, or rows of a table. */
-export async function givenMessages(
-  services: Services,
-  argument: unknown,
-  others?: unknown,
-): Promise<Chosen | undefined> {
-  if (argument instanceof vscode.Uri) {
-    const tab = services.tabs.at(argument);
-    return tab && fromTab(tab);
-  }
-  if (!isMessageNode(argument))
-    return services.tables.selectionFor(argument, (ref) =>
-      readQueue(services, ref, Infinity, services.messageLists.find(ref)?.streamStart),
-    );
-  const nodes = (Array.isArray(others) ? (others as unknown[]) : [argument]).filter(isMessageNode);
-  if (nodes.some(({ messageList }) => messageList !== argument.messageList)) {
-    throw new Problem('The selected messages are in different queues. Select messages of one queue.');
-  }
-  return fromNodes(argument.messageList, nodes);
-}
-
-/** Several messages of one queue. A single one that is selected is also the open one. */
-function selectedInTree({ queuesView }: Services): Chosen | undefined {
-  const nodes = queuesView.visible ? queuesView.selection.filter((node) => node.kind === 'message') : [];
-  const [first, second] = nodes;
-  const current = nodes.every(
-    ({ messageList, entry }) => messageList === first?.messageList && messageList.entries.includes(entry),
-  );
-  return first && second && current ? fromNodes(first.messageList, nodes) : undefined;
-}
-
-function inView(chosen: Chosen, label: string): Option<Chosen> {
-  return { value: chosen, label, description: chosen.messageList.title, icon: 'mail' };
+function optionFor(chosen: Chosen, label: string): Option<Chosen> {
+  return { value: chosen, label, description: chosen.list.title, icon: 'mail' };
 }
 
 function selectedIn(place: string, chosen: Chosen | undefined): Option<Chosen>[] {
   if (!chosen) return [];
   const { length } = chosen.entries;
   return [
-    inView(chosen, `The ${length === 1 ? 'Message' : count(length, 'Message')} Selected in the ${place}`),
+    optionFor(chosen, `The ${length === 1 ? 'Message' : count(length, 'Message')} Selected in the ${place}`),
   ];
 }
 
-/** What is in front of the user, the likeliest first: a table's or the tree's selection, and the open message. */
-export function messagesInView(services: Services): Option<Chosen>[] {
-  const document = vscode.window.activeTextEditor?.document;
-  const tab = document && services.tabs.at(document.uri);
-  const selected = selectedInTree(services);
-  const open = tab ? [inView(fromTab(tab), `The Open Message, ${messageLabel(tab.entry)}`)] : [];
-  const inTree = selectedIn('Sidebar', selected);
-  const treeFirst = tab && selected?.entries.includes(tab.entry) && document.getText() === tab.originalText;
-  return [
-    ...selectedIn('Table', services.tables.activeSelection()),
-    ...(treeFirst ? [...inTree, ...open] : [...open, ...inTree]),
-  ];
-}
+/** Finds the messages that the user has already chosen, in the tree, a table or a tab. */
+export class CurrentSelection {
+  constructor(
+    private readonly queuesView: vscode.TreeView<TreeNode>,
+    private readonly tables: Tables,
+    private readonly tabs: MessageTabs,
+    private readonly loader: MessageLoader,
+  ) {}
 
-/** Asks for whatever a command's argument leaves open. */
-export async function resolveSelection(
-  services: Services,
-  steps: Steps,
-  argument: unknown,
-  others: unknown,
-): Promise<Selection> {
-  const whole = services.tables.wholeQueueFor(argument);
-  if (whole) return { all: whole };
-  const given = await steps.once(() => givenMessages(services, argument, others));
-  if (given) return given;
-  const offered = givenQueue(services, argument)
-    ? []
-    : await steps.once(() => Promise.resolve(messagesInView(services)));
-  if (offered.length > 0) {
-    const picked = await steps.pick<Chosen | undefined>({
-      placeholder: 'Which messages?',
-      options: [...offered, { value: undefined, label: 'Other Messages…', icon: 'inbox' }],
-    });
-    if (picked) return picked;
+  /** The messages that a command was invoked on. A table's filter or group applies to the whole queue, so this may read it. */
+  async fromArgument(argument: CommandArgument): Promise<Chosen | undefined> {
+    switch (argument.kind) {
+      case 'uris': {
+        const tab = this.tabs.at(argument.clicked);
+        return tab && fromTab(tab);
+      }
+      case 'table':
+        return this.tables.selectionFor(argument.menu, (ref, start) =>
+          this.loader.readQueue(ref, Infinity, start),
+        );
+      case 'treeMessages': {
+        const { clicked, selected } = argument;
+        if (selected.some(({ list }) => list !== clicked.list))
+          throw new Problem('The selected messages are in different queues. Select messages of one queue.');
+        return fromNodes(clicked.list, selected);
+      }
+      default:
+        return undefined;
+    }
   }
-  const ref = await pickQueue(services, steps, argument);
-  const all = await steps.pick({
-    placeholder: `Which messages of "${ref.queue}"?`,
-    options: [
-      { value: false, label: 'Choose Messages…', icon: 'checklist' },
-      { value: true, label: 'All Messages', icon: 'inbox' },
-    ],
-  });
-  return all ? { all: ref } : pickMessages(services, steps, ref);
+
+  /** The queue of a partly loaded table whose button was pressed with nothing selected and nothing filtered out. */
+  wholeQueue(argument: CommandArgument): QueueRef | undefined {
+    return argument.kind === 'table' ? this.tables.wholeQueueFor(argument.menu) : undefined;
+  }
+
+  inActiveTable(): Chosen | undefined {
+    return this.tables.activeSelection();
+  }
+
+  /** What is in front of the user, the likeliest first: a table's or the tree's selection, and the open message. */
+  inView(): Option<Chosen>[] {
+    const document = vscode.window.activeTextEditor?.document;
+    const tab = document && this.tabs.at(document.uri);
+    const selected = this.inTree();
+    const open = tab ? [optionFor(fromTab(tab), `The Open Message, ${messageLabel(tab.entry)}`)] : [];
+    const inTree = selectedIn('Sidebar', selected);
+    const treeFirst = tab && selected?.entries.includes(tab.entry) && document.getText() === tab.originalText;
+    return [
+      ...selectedIn('Table', this.inActiveTable()),
+      ...(treeFirst ? [...inTree, ...open] : [...open, ...inTree]),
+    ];
+  }
+
+  /** Only two or more messages of one queue count: selecting a single one opens it, so it is offered as the open message. */
+  private inTree(): Chosen | undefined {
+    const { visible, selection } = this.queuesView;
+    const nodes = visible ? selection.filter((node) => node.kind === 'message') : [];
+    const [first, second] = nodes;
+    const current = nodes.every(({ list, entry }) => list === first?.list && list.entries.includes(entry));
+    return first && second && current ? fromNodes(first.list, nodes) : undefined;
+  }
 }

@@ -1,14 +1,23 @@
 import { Problem } from '../../base/problem';
-import type { Target } from '../../pipeline/target';
-import type { Services } from '../common/services';
-import type { Option, Steps } from '../common/steps';
-import { pickVhost, queueOptions } from './queue';
 import { vhostKey, type VhostRef } from '../../connections/refs';
+import type { Target } from '../../pipeline/target';
+import type { Option, Steps } from '../common/steps';
+import type { Connections } from '../connections/connections';
+import type { QueueListCache } from '../state/queue-list-cache';
+import type { StoredLists } from '../state/stored-lists';
+import type { QueuePicker } from './queue';
 
 /** A target, and the virtual host that it is on. */
 export interface PublishTarget {
   place: VhostRef;
   target: Target;
+}
+
+interface TargetPickerDependencies {
+  queuePicker: QueuePicker;
+  queueLists: QueueListCache;
+  connections: Connections;
+  storedLists: StoredLists;
 }
 
 /** `needsKey` is false for an exchange that ignores routing keys. */
@@ -39,16 +48,16 @@ async function askRoutingKey(steps: Steps): Promise<string | undefined> {
 }
 
 /**
- * @param place With the queue that the messages come from, which is then offered last.
+ * @param place If it names the queue that the messages come from, that queue is offered last.
  * @param first Offered before the queues and exchanges, such as "the recorded exchange".
  */
 export async function pickTarget(
-  services: Services,
+  dependencies: TargetPickerDependencies,
   steps: Steps,
   place: VhostRef & { queue?: string },
   first: Option<Target>[] = [],
 ): Promise<PublishTarget> {
-  const { queueLists, connections, storedLists } = services;
+  const { queuePicker, queueLists, connections, storedLists } = dependencies;
   const owner = `target ${vhostKey(place)}`;
   const source = place.queue === undefined ? undefined : keyOf(queueChoice(place.queue));
   const last = storedLists.list('recent', owner).find((key) => key !== source);
@@ -57,7 +66,7 @@ export async function pickTarget(
     placeholder: `Choose a queue or an exchange on ${place.connection}, or type its name`,
     async options() {
       const [queues, exchanges, vhosts] = await Promise.all([
-        queueOptions(services, place),
+        queuePicker.queueOptions(place),
         queueLists.exchanges(place),
         queueLists.vhosts(place.connection),
       ]);
@@ -101,7 +110,8 @@ export async function pickTarget(
             { value: exchangeChoice(text), label: text, description: 'as an exchange', icon: 'git-merge' },
           ],
   });
-  if (choice === 'elsewhere') return pickTarget(services, steps, await pickVhost(services, steps), first);
+  if (choice === 'elsewhere')
+    return pickTarget(dependencies, steps, await queuePicker.pickVhost(steps), first);
   const { target, needsKey } = choice;
   if (target.kind === 'queue' || target.kind === 'exchange')
     void storedLists.set('recent', owner, [keyOf(choice)]);

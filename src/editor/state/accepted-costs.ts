@@ -1,8 +1,8 @@
+import { readingCosts } from '../../actions/reading-costs';
 import type { QueueAddress } from '../../broker/broker';
 import type { QueueDetails } from '../../broker/reading/queue-details';
-import { readingCosts } from '../../actions/reading-costs';
-import type { Services } from '../common/services';
 import { setting } from '../common/settings';
+import type { StoredLists } from './stored-lists';
 
 export interface NewCosts {
   lines: string[];
@@ -12,7 +12,7 @@ export interface NewCosts {
 
 /** The costs of a read that the user has not yet been told of. The one of holding very many is told each time. */
 export function newCosts(
-  { storedLists }: Services,
+  storedLists: StoredLists,
   { broker, queue }: QueueAddress,
   queueDetails: QueueDetails,
   held: number,

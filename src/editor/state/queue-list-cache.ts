@@ -1,15 +1,15 @@
 import * as vscode from 'vscode';
-import type { QueueCounts } from '../../broker/amqp/channel';
-import type { ExchangeInfo } from '../../broker/management/replies';
 import { Logger } from '../../base/log';
 import { Problem } from '../../base/problem';
+import type { QueueCounts } from '../../broker/amqp/channel';
+import type { ExchangeInfo } from '../../broker/management/replies';
 import { countQueues } from '../../broker/queues';
+import { queueKey, vhostKey, type VhostRef } from '../../connections/refs';
+import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
 import { id } from '../common/ids';
-import type { StoredLists } from './stored-lists';
 import type { Connections } from '../connections/connections';
 import { Refreshable } from './refreshable';
-import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
-import { queueKey, vhostKey, type VhostRef } from '../../connections/refs';
+import type { StoredLists } from './stored-lists';
 
 const log = new Logger('queues');
 

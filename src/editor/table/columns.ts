@@ -1,9 +1,9 @@
+import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import { bodyPreview } from '../../message/body/views';
 import { valuesReader } from '../../message/filter/facets';
-import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import type { SortColumn } from '../../sources/query';
-import type { SortKey } from '../../sources/sort';
 import type { Entry } from '../../sources/snapshot';
+import type { SortKey } from '../../sources/sort';
 import type { Column } from '../../webview/protocol';
 
 export interface ColumnModel extends Column, SortColumn {

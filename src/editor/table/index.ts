@@ -1,39 +1,43 @@
-import * as vscode from 'vscode';
+import { queueKey } from '../../connections/refs';
 import { describePaths, filesSource } from '../../sources/saved-sources';
-import { chooseMessageFiles } from '../actions/publish';
-import { registerCommands } from '../commands/registry';
-import type { Services } from '../common/services';
+import type { CommandArgument } from '../commands/argument';
+import type { CommandRegistry } from '../commands/registry';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { pickQueue } from '../pickers/queue';
-import { loadWithProgress, readQueue } from '../state/message-loader';
-import { queueKey } from '../../connections/refs';
+import { chooseMessageFiles } from '../pickers/files';
+import type { QueuePicker } from '../pickers/queue';
+import type { MessageLists } from '../state/message-lists';
+import { loadWithProgress, type MessageLoader } from '../state/message-loader';
+import type { Tables } from './tables';
 
-async function inspect(services: Services, argument: unknown): Promise<void> {
-  const ref = await Steps.run('Inspect Queue', (steps) => pickQueue(services, steps, argument));
-  const messageList = services.messageLists.forQueue(ref);
+interface Dependencies {
+  tables: Tables;
+  messageLists: MessageLists;
+  loader: MessageLoader;
+  queuePicker: QueuePicker;
+}
+
+async function inspect(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const ref = await Steps.run('Inspect Queue', (steps) => deps.queuePicker.pickQueue(steps, argument.place));
+  const list = deps.messageLists.forQueue(ref);
   const load = (all: boolean): Promise<unknown> =>
-    readQueue(
-      services,
+    deps.loader.readQueue(
       ref,
-      all ? Infinity : Math.max(setting('inspectCount'), messageList.entries.length),
-      all ? messageList.streamStart : undefined,
+      all ? Infinity : Math.max(setting('inspectCount'), list.entries.length),
+      all ? list.streamStart : undefined,
     );
-  await services.tables.show(queueKey(ref), messageList, load);
+  await deps.tables.show(queueKey(ref), list, load);
 }
 
-async function openDump(services: Services, argument: unknown, others: unknown): Promise<void> {
-  const uris = [Array.isArray(others) ? (others as unknown[]) : argument]
-    .flat()
-    .filter((each) => each instanceof vscode.Uri);
+async function openDump(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const paths =
-    uris.length > 0 ? uris.map(({ fsPath }) => fsPath) : await chooseMessageFiles('Browse Saved Messages');
-  const messageList = services.messageLists.create(describePaths(paths));
-  await services.tables.show(JSON.stringify(paths), messageList, () =>
-    loadWithProgress(messageList, filesSource(paths)),
-  );
+    argument.kind === 'uris'
+      ? argument.selected.map(({ fsPath }) => fsPath)
+      : await chooseMessageFiles('Browse Saved Messages');
+  const list = deps.messageLists.create(describePaths(paths));
+  await deps.tables.show(JSON.stringify(paths), list, () => loadWithProgress(list, filesSource(paths)));
 }
 
-export function registerTable(services: Services): void {
-  registerCommands(services, { inspect, openDump });
+export function registerTable(commands: CommandRegistry, deps: Dependencies): void {
+  commands.register(deps, { inspect, openDump });
 }

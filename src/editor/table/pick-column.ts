@@ -1,5 +1,5 @@
-import { fieldNames } from '../../message/filter/facets';
 import { jsonPaths } from '../../base/json/lookup';
+import { fieldNames } from '../../message/filter/facets';
 import type { Entry } from '../../sources/snapshot';
 import { Steps } from '../common/steps';
 

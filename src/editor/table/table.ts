@@ -2,21 +2,29 @@ import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { describeError } from '../../base/problem';
 import { count } from '../../base/wording';
+import { queueKey } from '../../connections/refs';
+import type { MessageList } from '../../sources/message-list';
+import { noResult, runQuery, type Query } from '../../sources/query';
 import type { MenuContext, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
-import type { Services } from '../common/services';
-import type { MessageList } from '../../sources/message-list';
-import { queueKey } from '../../connections/refs';
+import type { Notifier } from '../common/notifier';
+import type { Connections } from '../connections/connections';
+import type { MessageTabs } from '../documents/tabs';
+import type { MessageLists } from '../state/message-lists';
+import type { StoredLists } from '../state/stored-lists';
 import { buildColumns, cellText, type ColumnModel } from './columns';
 import { createPanel } from './page';
 import { pickColumn } from './pick-column';
-import { noResult, runQuery, type Query } from '../../sources/query';
 import { rowAt, RowSelection } from './selection';
 
-export type TableServices = Pick<
-  Services,
-  'context' | 'notifier' | 'storedLists' | 'connections' | 'messageLists' | 'tabs'
->;
+export interface TableDependencies {
+  extensionUri: vscode.Uri;
+  connections: Connections;
+  storedLists: StoredLists;
+  messageLists: MessageLists;
+  tabs: MessageTabs;
+  notifier: Notifier;
+}
 
 /** Reads the table's source again: all of it, or as much as a table starts with. */
 export type Loader = (all: boolean) => Promise<unknown>;
@@ -24,10 +32,10 @@ export type Loader = (all: boolean) => Promise<unknown>;
 const redrawGapMs = 100;
 
 /** The head of a queue has been delivered most often, so it has the fewest left. */
-function describeDeliveries(messageList: MessageList): string | undefined {
-  const [head] = messageList.entries;
-  const left = head && messageList.deliveriesLeft(head);
-  const hedge = messageList.queueDetails?.deliveryLimit?.known ? '' : 'probably ';
+function describeDeliveries(list: MessageList): string | undefined {
+  const [head] = list.entries;
+  const left = head && list.deliveriesLeft(head);
+  const hedge = list.queueDetails?.deliveryLimit?.known ? '' : 'probably ';
   return left === undefined ? undefined : `${hedge}${count(left, 'delivery', 'deliveries')} left`;
 }
 
@@ -43,14 +51,12 @@ export class Table {
   private closed = false;
 
   constructor(
-    private readonly services: TableServices,
-    readonly messageList: MessageList,
+    private readonly dependencies: TableDependencies,
+    readonly list: MessageList,
     private readonly load: Loader,
   ) {
-    this.panel = createPanel(services.context.extensionUri, messageList.title);
-    const listening = services.messageLists.onDidChange(
-      (changed) => changed === messageList && this.refresh(),
-    );
+    this.panel = createPanel(dependencies.extensionUri, list.title);
+    const listening = dependencies.messageLists.onDidChange((changed) => changed === list && this.refresh());
     this.panel.onDidDispose(() => {
       this.closed = true;
       listening.dispose();
@@ -66,7 +72,7 @@ export class Table {
   }
 
   private async handle(message: ToHost): Promise<void> {
-    const { storedLists, tabs } = this.services;
+    const { storedLists, tabs } = this.dependencies;
     const { rows } = this.result;
     const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
     switch (message.type) {
@@ -89,10 +95,10 @@ export class Table {
         this.selection.set(message.selected ? rows : []);
         return this.postState();
       case 'open':
-        return entry && tabs.open(this.messageList, entry, { viewColumn: vscode.ViewColumn.Beside });
+        return entry && tabs.open(this.list, entry, { viewColumn: vscode.ViewColumn.Beside });
       case 'action':
         return vscode.commands.executeCommand(id(message.action), {
-          tableId: this.messageList.id,
+          tableId: this.list.id,
           webviewSection: 'toolbar',
         } satisfies MenuContext);
       case 'load':
@@ -101,7 +107,7 @@ export class Table {
         await storedLists.add(
           'columns',
           this.owner,
-          await pickColumn(this.messageList.entries, storedLists.list('columns', this.owner)),
+          await pickColumn(this.list.entries, storedLists.list('columns', this.owner)),
         );
         return this.postState();
       case 'removeColumn':
@@ -111,31 +117,31 @@ export class Table {
   }
 
   private get owner(): string {
-    return this.messageList.ref ? queueKey(this.messageList.ref) : 'files';
+    return this.list.ref ? queueKey(this.list.ref) : 'files';
   }
 
   private columns(): ColumnModel[] {
-    const { messageList } = this;
-    const limited = (messageList.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
-    return buildColumns(this.services.storedLists.list('columns', this.owner), {
+    const { list } = this;
+    const limited = (list.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
+    return buildColumns(this.dependencies.storedLists.list('columns', this.owner), {
       spansDays: (this.result.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
-      deliveriesLeft: limited ? (entry) => messageList.deliveriesLeft(entry) : undefined,
+      deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
     });
   }
 
-  /** A new query drops the run that is under way. New messages wait for it, and then get one run together. */
+  /** Runs the query again. A new query aborts the current run; new messages wait for it, so that many batches cost one run. */
   private refresh(newQuery = false): void {
     if (newQuery) this.running?.abort();
     this.stale = this.running?.signal.aborted === false;
     if (this.stale) return;
     const run = (this.running = new AbortController());
-    runQuery(this.messageList.entries, this.query, this.columns(), run.signal)
+    runQuery(this.list.entries, this.query, this.columns(), run.signal)
       .then(async (result) => {
         run.signal.throwIfAborted();
         this.result = result;
         this.selection.keepOnly(result.rows);
         this.postState();
-        if (this.messageList.loading && result.rows.length > 0) await delay(redrawGapMs);
+        if (this.list.loading && result.rows.length > 0) await delay(redrawGapMs);
       })
       .catch((error: unknown) => run.signal.aborted || this.fail(error))
       .finally(() => {
@@ -146,19 +152,19 @@ export class Table {
   }
 
   private actions(): TableAction[] {
-    if (!this.messageList.ref) return ['publish', 'replay', 'save'];
-    if (this.services.connections.canRemoveFrom(this.messageList))
+    if (!this.list.ref) return ['publish', 'replay', 'save'];
+    if (this.dependencies.connections.canRemoveFrom(this.list))
       return ['replay', 'move', 'copy', 'park', 'save', 'ack'];
     return ['save', 'copy'];
   }
 
   private postState(): void {
-    const { title, ref, entries, total, readAt, loading, problem, queueDetails } = this.messageList;
+    const { title, ref, entries, total, readAt, loading, problem, queueDetails } = this.list;
     const { rows, ...summary } = this.result;
     const state: TableState = {
       ...summary,
       version: ++this.version,
-      tableId: this.messageList.id,
+      tableId: this.list.id,
       columns: this.columns().map(({ id, title, width, numeric, custom }) => ({
         id,
         title,
@@ -174,7 +180,7 @@ export class Table {
         place: ref
           ? [ref.connection, ref.vhost !== '/' && ref.vhost, queueDetails?.type].filter(Boolean).join(' · ')
           : '',
-        note: describeDeliveries(this.messageList),
+        note: describeDeliveries(this.list),
       },
     };
     this.post({ type: 'state', state });
@@ -182,7 +188,7 @@ export class Table {
 
   private fail(error: unknown): void {
     if (error instanceof vscode.CancellationError) return;
-    this.services.notifier.record(error);
+    this.dependencies.notifier.record(error);
     this.post({ type: 'failed', text: describeError(error) });
   }
 

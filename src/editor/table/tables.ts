@@ -1,15 +1,15 @@
 import { Problem } from '../../base/problem';
+import type { StreamStart } from '../../broker/reading/reader';
+import type { QueueRef } from '../../connections/refs';
+import type { MessageList } from '../../sources/message-list';
+import { runQuery } from '../../sources/query';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
-import { textIn } from '../commands/registry';
-import type { MessageList } from '../../sources/message-list';
-import type { QueueRef } from '../../connections/refs';
-import type { Chosen } from '../pickers/selection';
-import { runQuery } from '../../sources/query';
-import { Table, type Loader, type TableServices } from './table';
+import type { Chosen } from '../common/selection';
+import { Table, type Loader, type TableDependencies } from './table';
 
 const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
-  messageList: table.messageList,
+  list: table.list,
   entries,
   refocus: () => table.refocus(),
 });
@@ -18,24 +18,24 @@ const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
 export class Tables {
   private readonly open = new Map<string, Table>();
 
-  constructor(private readonly services: TableServices) {}
+  constructor(private readonly dependencies: TableDependencies) {}
 
   /** Opens a table and loads it, or brings up the one that is open under `key`. */
-  async show(key: string, messageList: MessageList, load: Loader): Promise<void> {
+  async show(key: string, list: MessageList, load: Loader): Promise<void> {
     const existing = this.open.get(key);
     if (existing) return existing.panel.reveal();
-    const table = new Table(this.services, messageList, load);
-    const { inUse } = this.services.messageLists;
+    const table = new Table(this.dependencies, list, load);
+    const { inUse } = this.dependencies.messageLists;
     this.open.set(key, table);
-    inUse.add(messageList);
+    inUse.add(list);
     table.panel.onDidDispose(() => {
       this.open.delete(key);
-      inUse.delete(messageList);
+      inUse.delete(list);
     });
     try {
       await load(false);
     } catch (error) {
-      if (messageList.entries.length === 0) table.panel.dispose();
+      if (list.entries.length === 0) table.panel.dispose();
       throw error;
     }
   }
@@ -45,27 +45,26 @@ export class Tables {
     return table?.selection.size ? chosenIn(table, table.selection.entries()) : undefined;
   }
 
-  /** The queue of a table whose button was pressed with nothing selected and nothing filtered out. */
-  wholeQueueFor(argument: unknown): QueueRef | undefined {
-    const table = this.tableFor(argument);
-    if (!table || textIn(argument, 'webviewSection') !== 'toolbar' || table.selection.size > 0)
-      return undefined;
+  /** The queue of a partly loaded table whose button was pressed with nothing selected and nothing filtered out. */
+  wholeQueueFor(menu: MenuContext): QueueRef | undefined {
+    const table = this.tableFor(menu);
+    if (!table || menu.webviewSection !== 'toolbar' || table.selection.size > 0) return undefined;
     const { filter, group, period } = table.query;
     const narrowed = filter.trim() !== '' || group !== undefined || period !== undefined;
-    return narrowed || table.messageList.isComplete ? undefined : table.messageList.ref;
+    return narrowed || table.list.isComplete ? undefined : table.list.ref;
   }
 
-  /** The selected rows or else, of the whole queue, those that match. For that, `loadAll` reads what is not loaded. */
+  /** The selected rows, or else every message that matches the table's query. `loadAll` reads those not yet loaded. */
   async selectionFor(
-    argument: unknown,
-    loadAll: (ref: QueueRef) => Promise<unknown>,
+    menu: MenuContext,
+    loadAll: (ref: QueueRef, start?: StreamStart) => Promise<unknown>,
   ): Promise<Chosen | undefined> {
-    const table = this.tableFor(argument);
+    const table = this.tableFor(menu);
     if (!table) return undefined;
-    const { messageList, selection } = table;
-    const { webviewSection: section, position, group } = argument as MenuContext;
+    const { list, selection } = table;
+    const { webviewSection: section, position, group } = menu;
     if (section === 'row') {
-      const clicked = messageList.entries.filter((entry) => entry.position === position);
+      const clicked = list.entries.filter((entry) => entry.position === position);
       return chosenIn(table, clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked);
     }
     if (section === 'toolbar' && selection.size > 0) return chosenIn(table, selection.entries());
@@ -73,13 +72,13 @@ export class Tables {
     const query = { ...table.query, group: group ?? table.query.group, sort: undefined };
     const { filterProblem } = await runQuery([], query, []);
     if (filterProblem) throw new Problem(filterProblem.text);
-    if (messageList.ref && !messageList.isComplete) await loadAll(messageList.ref);
-    const { rows } = await runQuery(messageList.entries, query, []);
+    if (list.ref && !list.isComplete) await loadAll(list.ref, list.streamStart);
+    const { rows } = await runQuery(list.entries, query, []);
     if (rows.length === 0) throw new Problem('No messages match.');
     return chosenIn(table, rows);
   }
 
-  private tableFor(argument: unknown): Table | undefined {
-    return [...this.open.values()].find(({ messageList }) => messageList.id === textIn(argument, 'tableId'));
+  private tableFor(menu: MenuContext): Table | undefined {
+    return [...this.open.values()].find(({ list }) => list.id === menu.tableId);
   }
 }

@@ -1,13 +1,23 @@
 import { describeError, Problem } from '../../base/problem';
 import { formatNumber, formatTime } from '../../base/wording';
-import { remedies } from '../common/notifier';
-import type { Services } from '../common/services';
-import { byUrgency } from '../pickers/queue';
 import type { QueueRef, VhostRef } from '../../connections/refs';
+import { remedies } from '../common/notifier';
+import type { Connections } from '../connections/connections';
+import { byUrgency } from '../pickers/queue';
+import type { MessageLists } from '../state/message-lists';
+import type { QueueListCache } from '../state/queue-list-cache';
+import type { StoredLists } from '../state/stored-lists';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 import type { ShownCounts } from './shown-counts';
 
-/** A failure in place, with its remedy and a retry. */
+export interface TreeData {
+  connections: Connections;
+  queueLists: QueueListCache;
+  messageLists: MessageLists;
+  storedLists: StoredLists;
+}
+
+/** The nodes that stand in for children that could not be listed: the error, its remedy and a retry. */
 export function failureNodes(error: unknown, connection: string | undefined): NoteNode[] {
   const remedy = error instanceof Problem ? error.details.remedy : undefined;
   const [title, command] = remedy && remedy !== 'retry' ? remedies[remedy] : [];
@@ -28,7 +38,7 @@ export function failureNodes(error: unknown, connection: string | undefined): No
 }
 
 async function queueNodes(
-  { queueLists, connections, storedLists }: Services,
+  { queueLists, connections, storedLists }: TreeData,
   ref: VhostRef,
 ): Promise<TreeNode[]> {
   const { rows, more, unlisted } = await queueLists.queues(ref, 'shown');
@@ -79,22 +89,22 @@ async function queueNodes(
 }
 
 function messageNodes(
-  { messageLists }: Services,
+  { messageLists }: TreeData,
   shownCounts: ShownCounts,
   { connection, vhost, queue }: QueueRef,
 ): TreeNode[] {
   const ref = { connection, vhost, queue };
-  const messageList = messageLists.find(ref);
-  if (!messageList) return [];
-  const shown = messageList.entries.slice(0, shownCounts.get(messageList));
-  const read = `read at ${formatTime(messageList.readAt, true)}`;
+  const list = messageLists.find(ref);
+  if (!list) return [];
+  const shown = list.entries.slice(0, shownCounts.get(list));
+  const read = `read at ${formatTime(list.readAt, true)}`;
   const last: NoteNode =
-    shown.length < messageList.total
+    shown.length < list.total
       ? {
           kind: 'note',
           icon: 'ellipsis',
           text: 'Show More',
-          detail: `${formatNumber(shown.length)} of ${formatNumber(messageList.total)}, ${read}`,
+          detail: `${formatNumber(shown.length)} of ${formatNumber(list.total)}, ${read}`,
           command: ['peekMore', ref],
         }
       : {
@@ -104,27 +114,27 @@ function messageNodes(
           detail: read,
           command: ['peek', ref],
         };
-  return [...shown.map((entry): TreeNode => ({ kind: 'message', ...ref, messageList, entry })), last];
+  return [...shown.map((entry): TreeNode => ({ kind: 'message', ...ref, list, entry })), last];
 }
 
 /** Lists what is below a node. It never reads a message: only a peek does. */
 export async function childrenOf(
-  services: Services,
+  data: TreeData,
   shownCounts: ShownCounts,
   node: TreeNode,
 ): Promise<TreeNode[]> {
   if (node.kind === 'connection') {
     const { connection } = node;
-    const vhosts = await services.queueLists.vhosts(connection);
+    const vhosts = await data.queueLists.vhosts(connection);
     const [only] = vhosts;
-    if (only !== undefined && vhosts.length === 1) return queueNodes(services, { connection, vhost: only });
+    if (only !== undefined && vhosts.length === 1) return queueNodes(data, { connection, vhost: only });
     return vhosts.map((vhost, index) => ({ kind: 'vhost', connection, vhost, isDefault: index === 0 }));
   }
-  if (node.kind === 'queue') return messageNodes(services, shownCounts, node);
+  if (node.kind === 'queue') return messageNodes(data, shownCounts, node);
   if (node.kind !== 'vhost' && node.kind !== 'exchanges') return [];
   const ref = { connection: node.connection, vhost: node.vhost };
-  if (node.kind === 'vhost') return queueNodes(services, ref);
-  return ((await services.queueLists.exchanges(ref)) ?? []).map((info) => ({
+  if (node.kind === 'vhost') return queueNodes(data, ref);
+  return ((await data.queueLists.exchanges(ref)) ?? []).map((info) => ({
     kind: 'exchange',
     ...ref,
     info,

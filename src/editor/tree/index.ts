@@ -1,46 +1,54 @@
 import * as vscode from 'vscode';
 import { inspectQueue } from '../../broker/queues';
-import { registerCommands, textIn } from '../commands/registry';
+import type { QueueRef } from '../../connections/refs';
+import type { CommandArgument, Place } from '../commands/argument';
+import type { CommandRegistry } from '../commands/registry';
 import { orCancel } from '../common/dialogs';
+import type { Notifier } from '../common/notifier';
 import { withProgress } from '../common/progress';
-import type { Services } from '../common/services';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { pickQueue, pickVhost } from '../pickers/queue';
-import { readQueue } from '../state/message-loader';
-import type { QueueRef } from '../../connections/refs';
-import type { TreeNode } from './nodes';
-import { registerPins } from './pins';
-import { QueueTree } from './view';
+import type { MessageTabs } from '../documents/tabs';
+import type { QueuePicker } from '../pickers/queue';
+import type { MessageLoader } from '../state/message-loader';
+import type { TreeData } from './children';
+import type { QueueTree } from './view';
 
-const askQueue = (services: Services, title: string, argument: unknown): Promise<QueueRef> =>
-  Steps.run(title, (steps) => pickQueue(services, steps, argument));
-
-async function peek(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
-  const ref = await askQueue(services, 'Peek', argument);
-  const messageList = await readQueue(services, ref, setting('peekCount'));
-  tree.showMessages(messageList, setting('peekCount'));
-  const [first] = messageList.entries;
-  if (!first) return services.notifier.show('info', `"${ref.queue}" has no messages ready.`);
-  // The list goes first: opening an editor keeps the window busy for longer.
-  const options = { preserveFocus: argument !== undefined };
-  await show(services, tree, ref, false).finally(() => services.tabs.open(messageList, first, options));
+interface Dependencies extends TreeData {
+  tree: QueueTree;
+  loader: MessageLoader;
+  queuePicker: QueuePicker;
+  tabs: MessageTabs;
+  notifier: Notifier;
 }
 
-async function peekMore(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
-  const ref = await askQueue(services, 'Peek More', argument);
-  const messageList = services.messageLists.forQueue(ref);
+const askQueue = ({ queuePicker }: Dependencies, title: string, place: Place): Promise<QueueRef> =>
+  Steps.run(title, (steps) => queuePicker.pickQueue(steps, place));
+
+async function peek(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const ref = await askQueue(deps, 'Peek', argument.place);
+  const list = await deps.loader.readQueue(ref, setting('peekCount'));
+  deps.tree.showMessages(list, setting('peekCount'));
+  const [first] = list.entries;
+  if (!first) return deps.notifier.show('info', `"${ref.queue}" has no messages ready.`);
+  // The tree is revealed first, because opening an editor keeps the window busy for longer.
+  const options = { preserveFocus: argument.kind !== 'none' };
+  await show(deps, ref, false).finally(() => deps.tabs.open(list, first, options));
+}
+
+async function peekMore(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const ref = await askQueue(deps, 'Peek More', argument.place);
+  const list = deps.messageLists.forQueue(ref);
   // Each read of a quorum queue has a cost, so the depth doubles.
-  const wanted = tree.shownCount(messageList) * 2;
-  if (messageList.entries.length < Math.min(wanted, messageList.total || Infinity))
-    await readQueue(services, ref, wanted, messageList.streamStart);
-  tree.showMessages(messageList, wanted);
+  const wanted = deps.tree.shownCount(list) * 2;
+  if (list.entries.length < Math.min(wanted, list.total || Infinity))
+    await deps.loader.readQueue(ref, wanted, list.streamStart);
+  deps.tree.showMessages(list, wanted);
 }
 
 /** Brings a queue into the tree, by remembering it or filtering for it if need be. */
 async function show(
-  { queueLists, connections, storedLists }: Services,
-  tree: QueueTree,
+  { queueLists, connections, storedLists, tree }: Dependencies,
   ref: QueueRef,
   focus: boolean,
 ): Promise<void> {
@@ -55,21 +63,26 @@ async function show(
   }
 }
 
-async function addQueue(services: Services, tree: QueueTree, argument: unknown): Promise<void> {
+async function addQueue(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const ref = await Steps.run('Add Queue by Name', async (steps) => ({
-    ...(await pickVhost(services, steps, argument)),
+    ...(await deps.queuePicker.pickVhost(steps, argument.place)),
     queue: await steps.input({ prompt: 'The exact name of an existing queue.' }),
   }));
-  const broker = await services.connections.broker(ref);
+  const broker = await deps.connections.broker(ref);
   await withProgress(`Looking for "${ref.queue}"`, ({ signal }) =>
     inspectQueue({ broker, queue: ref.queue }, signal),
   );
-  await show(services, tree, ref, true);
+  await show(deps, ref, true);
 }
 
-export function registerTree(services: Services): vscode.TreeDataProvider<TreeNode> {
-  const { queueLists } = services;
-  const tree = new QueueTree(services, services.queuesView);
+async function goToQueue(deps: Dependencies, { kind, place }: CommandArgument): Promise<void> {
+  // From the view's title, VS Code passes the item that has the focus, which the user did not choose.
+  const isFocusedItem = kind === 'treeItem' || kind === 'treeMessages';
+  await show(deps, await askQueue(deps, 'Go to Queue', isFocusedItem ? {} : place), true);
+}
+
+export function registerTree(commands: CommandRegistry, deps: Dependencies): void {
+  const { queueLists } = deps;
   const filter = (changes: Partial<typeof queueLists.filter>): Promise<void> => {
     queueLists.filter = { ...queueLists.filter, ...changes };
     return queueLists.refresh();
@@ -82,28 +95,19 @@ export function registerTree(services: Services): vscode.TreeDataProvider<TreeNo
         value: queueLists.filter.name,
       }),
     );
-  registerPins(services);
-  registerCommands(services, {
+  commands.register(deps, {
     refresh: () => queueLists.refresh(),
-    peek: (_, argument) => peek(services, tree, argument),
-    peekMore: (_, argument) => peekMore(services, tree, argument),
-    // From the view's title, VS Code passes the item that has the focus.
-    goToQueue: async (_, argument) =>
-      show(
-        services,
-        tree,
-        await askQueue(services, 'Go to Queue', textIn(argument, 'kind') ? undefined : argument),
-        true,
-      ),
-    addQueue: (_, argument) => addQueue(services, tree, argument),
+    peek,
+    peekMore,
+    goToQueue,
+    addQueue,
     filterQueues: async () => filter({ name: await askFilter() }),
     clearQueueFilter: () => filter({ name: '' }),
     showNonEmptyQueues: () => filter({ nonEmptyOnly: true }),
     showAllQueues: () => filter({ nonEmptyOnly: false }),
     showMoreQueues: async (_, argument) =>
       queueLists.showMore(
-        await Steps.run('Show More Queues', (steps) => pickVhost(services, steps, argument)),
+        await Steps.run('Show More Queues', (steps) => deps.queuePicker.pickVhost(steps, argument.place)),
       ),
   });
-  return tree;
 }

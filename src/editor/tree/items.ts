@@ -1,13 +1,14 @@
 import * as vscode from 'vscode';
-import { hostLabel } from '../../broker/address/endpoint';
-import { bodyPreview } from '../../message/body/views';
 import { count, formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
-import { id } from '../common/ids';
-import type { Services } from '../common/services';
-import { escapeLabel } from '../common/text';
-import { describeEndpoint } from '../connections/questions';
-import { messageLabel } from '../pickers/messages';
+import { hostLabel } from '../../broker/address/endpoint';
 import { queueKey, vhostKey } from '../../connections/refs';
+import { bodyPreview } from '../../message/body/views';
+import { id } from '../common/ids';
+import { messageLabel } from '../common/message-label';
+import { escapeLabel } from '../common/text';
+import type { Connections } from '../connections/connections';
+import { describeEndpoint } from '../connections/questions';
+import type { MessageLists } from '../state/message-lists';
 import type { NoteNode, QueueNode, TreeNode } from './nodes';
 
 const { None, Collapsed, Expanded } = vscode.TreeItemCollapsibleState;
@@ -20,7 +21,7 @@ const icon = (name: string, color?: string): vscode.ThemeIcon =>
   new vscode.ThemeIcon(name, color ? new vscode.ThemeColor(color) : undefined);
 const join = (separator: string, ...parts: unknown[]): string => parts.filter(Boolean).join(separator);
 
-function connectionItem({ connections }: Services, name: string): vscode.TreeItem {
+function connectionItem(connections: Connections, name: string): vscode.TreeItem {
   const { connection, shared } = connections.listed(name);
   const base = {
     id: `connection ${name}`,
@@ -41,16 +42,16 @@ function connectionItem({ connections }: Services, name: string): vscode.TreeIte
 }
 
 /** The words that menus test to hide what cannot apply. */
-function abilities({ connections }: Services, connection: string, type: string | undefined): string {
+function abilities(connections: Connections, connection: string, type: string | undefined): string {
   return connections.canRemoveFrom({ ref: { connection }, queueDetails: { type: type ?? '' } })
     ? 'removable'
     : '';
 }
 
-function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
+function queueItem(connections: Connections, messageLists: MessageLists, node: QueueNode): vscode.TreeItem {
   const { name, ready, unacked, consumers, deadLetters, problem } = node.row;
-  const messageList = services.messageLists.find(node);
-  const type = node.row.type ?? messageList?.queueDetails?.type;
+  const list = messageLists.find(node);
+  const type = node.row.type ?? list?.queueDetails?.type;
   const counts = [
     ready !== undefined && `${formatNumber(ready)} ready`,
     unacked !== undefined && `${formatNumber(unacked)} unacked`,
@@ -75,22 +76,22 @@ function queueItem(services: Services, node: QueueNode): vscode.TreeItem {
     contextValue: join(
       ' ',
       'queue',
-      abilities(services, node.connection, type),
+      abilities(connections, node.connection, type),
       deadLetters && 'deadLetters',
       node.pinned && 'pinned',
       node.named && 'named',
     ),
-    collapsibleState: messageList?.readAt ? Collapsed : None,
+    collapsibleState: list?.readAt ? Collapsed : None,
   };
 }
 
-function messageItem(services: Services, node: TreeNode & { kind: 'message' }): vscode.TreeItem {
-  const { entry, messageList } = node;
+function messageItem(connections: Connections, node: TreeNode & { kind: 'message' }): vscode.TreeItem {
+  const { entry, list } = node;
   const { time, exception, reason, origin, size } = entry.summary;
   const preview = bodyPreview(entry.load());
-  const left = messageList.deliveriesLeft(entry);
+  const left = list.deliveriesLeft(entry);
   return {
-    id: `message ${messageList.id} ${messageList.readAt} ${entry.position}`,
+    id: `message ${list.id} ${list.readAt} ${entry.position}`,
     label: escapeLabel(messageLabel(entry)),
     description: join(' · ', time && formatTime(time), preview),
     tooltip: join(
@@ -103,7 +104,7 @@ function messageItem(services: Services, node: TreeNode & { kind: 'message' }): 
     contextValue: join(
       ' ',
       'message',
-      abilities(services, node.connection, messageList.queueDetails?.type),
+      abilities(connections, node.connection, list.queueDetails?.type),
       origin && 'replayable',
     ),
     command: { title: 'Open Message', command: id('openMessage'), arguments: [node] },
@@ -120,10 +121,14 @@ function noteItem({ text, detail, command, icon: shape }: NoteNode): vscode.Tree
   };
 }
 
-export function treeItem(services: Services, node: TreeNode): vscode.TreeItem {
+export function treeItem(
+  connections: Connections,
+  messageLists: MessageLists,
+  node: TreeNode,
+): vscode.TreeItem {
   switch (node.kind) {
     case 'connection':
-      return connectionItem(services, node.connection);
+      return connectionItem(connections, node.connection);
     case 'vhost':
       return {
         id: `vhost ${vhostKey(node)}`,
@@ -147,9 +152,9 @@ export function treeItem(services: Services, node: TreeNode): vscode.TreeItem {
         contextValue: 'exchange',
       };
     case 'queue':
-      return queueItem(services, node);
+      return queueItem(connections, messageLists, node);
     case 'message':
-      return messageItem(services, node);
+      return messageItem(connections, node);
     case 'note':
       return noteItem(node);
   }

@@ -1,9 +1,9 @@
 import type { ExchangeInfo } from '../../broker/management/replies';
-import type { Entry } from '../../sources/snapshot';
-import type { CommandName } from '../common/ids';
-import type { MessageList } from '../../sources/message-list';
-import type { QueueRow } from '../../topology/queue-list';
 import type { QueueRef, VhostRef } from '../../connections/refs';
+import type { MessageList } from '../../sources/message-list';
+import type { Entry } from '../../sources/snapshot';
+import type { QueueRow } from '../../topology/queue-list';
+import type { CommandName } from '../common/ids';
 
 export type QueueNode = QueueRef & { kind: 'queue'; row: QueueRow; pinned: boolean; named: boolean };
 
@@ -13,16 +13,16 @@ export interface NoteNode {
   text: string;
   icon: string;
   detail?: string;
-  command?: [name: CommandName, argument: unknown];
+  command?: [name: CommandName, argument: Partial<QueueRef> | undefined];
 }
 
-/** Commands get these as arguments, and read `connection`, `vhost` and `queue` from them. */
+/** Commands get these as arguments, so `commands/argument.ts` depends on the names of their members. */
 export type TreeNode = { parent?: TreeNode } & (
   | { kind: 'connection'; connection: string }
   | (VhostRef & { kind: 'vhost'; isDefault: boolean })
   | (VhostRef & { kind: 'exchanges' })
   | (VhostRef & { kind: 'exchange'; info: ExchangeInfo })
   | QueueNode
-  | (QueueRef & { kind: 'message'; messageList: MessageList; entry: Entry })
+  | (QueueRef & { kind: 'message'; list: MessageList; entry: Entry })
   | NoteNode
 );

@@ -1,13 +1,13 @@
 import * as vscode from 'vscode';
 import { count } from '../../base/wording';
-import { setContext, textIn } from '../commands/registry';
-import { prefix } from '../common/ids';
-import type { Services } from '../common/services';
-import { setting } from '../common/settings';
-import { spoken } from '../common/text';
 import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../../connections/refs';
 import type { MessageList } from '../../sources/message-list';
-import { childrenOf, failureNodes } from './children';
+import { setContext } from '../common/context-keys';
+import { prefix } from '../common/ids';
+import type { Notifier } from '../common/notifier';
+import { setting } from '../common/settings';
+import { spoken } from '../common/text';
+import { childrenOf, failureNodes, type TreeData } from './children';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
 import { ShownCounts } from './shown-counts';
@@ -23,11 +23,13 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly services: Services,
     private readonly view: vscode.TreeView<TreeNode>,
+    private readonly data: TreeData,
+    private readonly notifier: Notifier,
+    subscriptions: vscode.Disposable[],
   ) {
-    const { context, queueLists, messageLists, connections } = services;
-    context.subscriptions.push(
+    const { queueLists, messageLists, connections } = data;
+    subscriptions.push(
       { dispose: () => clearInterval(this.timer) },
       this.view.onDidChangeVisibility(() => this.schedulePolling()),
       vscode.workspace.onDidChangeConfiguration(
@@ -35,7 +37,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
       ),
       connections.onDidChange(() => this.countBadge()),
       queueLists.onDidChange(() => this.redrawSoon()),
-      messageLists.onDidChange((messageList) => messageList.ref && !messageList.loading && this.redrawSoon()),
+      messageLists.onDidChange((list) => list.ref && !list.loading && this.redrawSoon()),
       vscode.window.registerFileDecorationProvider({
         provideFileDecoration: (uri) =>
           uri.scheme === productionScheme ? { color: productionColor } : undefined,
@@ -45,7 +47,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   getTreeItem(node: TreeNode): vscode.TreeItem {
-    return spoken(treeItem(this.services, node));
+    return spoken(treeItem(this.data.connections, this.data.messageLists, node));
   }
 
   getParent(node: TreeNode): TreeNode | undefined {
@@ -54,11 +56,11 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
 
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
     if (!parent)
-      return this.services.connections.all.map(({ name }) => ({ kind: 'connection', connection: name }));
-    const children = await childrenOf(this.services, this.shownCounts, parent).catch((error: unknown) => {
-      if (error instanceof Error && !this.logged.has(error)) this.services.notifier.record(error);
+      return this.data.connections.all.map(({ name }) => ({ kind: 'connection', connection: name }));
+    const children = await childrenOf(this.data, this.shownCounts, parent).catch((error: unknown) => {
+      if (error instanceof Error && !this.logged.has(error)) this.notifier.record(error);
       if (error instanceof Error) this.logged.add(error);
-      return failureNodes(error, textIn(parent, 'connection'));
+      return failureNodes(error, parent.kind === 'note' ? undefined : parent.connection);
     });
     const queues = children.filter((child) => child.kind === 'queue');
     if (queues[0])
@@ -98,14 +100,14 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   private redraw(): void {
-    const { name, nonEmptyOnly } = this.services.queueLists.filter;
+    const { name, nonEmptyOnly } = this.data.queueLists.filter;
     this.view.description = [name && `"${name}"`, nonEmptyOnly && 'not empty'].filter(Boolean).join(', ');
     setContext('queuesFiltered', name !== '');
     setContext('nonEmptyOnly', nonEmptyOnly);
     this.changed.fire(undefined);
   }
 
-  /** Without arguments, it starts again from nothing. */
+  /** Sets one virtual host's share of the badge. Without arguments, it resets all shares. */
   private countBadge(ref?: VhostRef, messages = 0): void {
     if (ref) this.pinnedDeadLetters.set(vhostKey(ref), messages);
     else this.pinnedDeadLetters.clear();
@@ -117,6 +119,6 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     clearInterval(this.timer);
     const seconds = setting('refreshSeconds');
     if (this.view.visible && seconds > 0)
-      this.timer = setInterval(() => void this.services.queueLists.poll(), seconds * 1000);
+      this.timer = setInterval(() => void this.data.queueLists.poll(), seconds * 1000);
   }
 }

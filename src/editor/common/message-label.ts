@@ -1,0 +1,6 @@
+import { oneLine } from '../../base/wording';
+import type { Entry } from '../../sources/snapshot';
+
+export function messageLabel({ position, summary }: Entry): string {
+  return `#${position} ${oneLine(summary.routingKey, 80)}`.trim();
+}
