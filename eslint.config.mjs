@@ -2,40 +2,13 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import ts from 'typescript-eslint';
 
-// Imports point down this list only.
-const layers = [
-  'editor',
-  'webview',
-  'cli',
-  'actions',
-  'sources',
-  'pipeline',
-  'topology',
-  'connections',
-  'broker',
-  'files',
-  'message',
-  'base',
-];
-
-const layering = layers.map((layer, index) => ({
-  files: [`src/${layer}/**`],
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        paths: layer === 'editor' ? [] : [{ name: 'vscode', message: 'Only editor/ talks to VS Code.' }],
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${['extension', ...layers.slice(0, index)].join('|')})(/|$)`,
-            message: `${layer}/ may import only the layers below it.`,
-          },
-          ...(layer === 'broker' ? [] : [{ regex: '^amqplib', message: 'Only broker/ talks to amqplib.' }]),
-        ],
-      },
-    ],
-  },
-}));
+// Cycles and the order of the layers are checked on resolved paths, in .dependency-cruiser.mjs.
+const vscode = { regex: '^vscode$', message: 'Only editor/ talks to VS Code.' };
+const amqplib = { regex: '^amqplib', message: 'Only broker/ talks to amqplib.' };
+const forbidImports = (files, ...patterns) => ({
+  files,
+  rules: { 'no-restricted-imports': ['error', { patterns }] },
+});
 
 export default defineConfig(
   { ignores: ['dist/', '.test-output/'] },
@@ -43,7 +16,7 @@ export default defineConfig(
   ts.configs.strictTypeChecked,
   {
     languageOptions: {
-      parserOptions: { projectService: { allowDefaultProject: ['*.js', '*.mjs', 'scripts/*.js'] } },
+      parserOptions: { projectService: { allowDefaultProject: ['*.js', '*.mjs', '.*.mjs', 'scripts/*.js'] } },
     },
     rules: {
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
@@ -57,7 +30,9 @@ export default defineConfig(
     files: ['src/**'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
-  layering,
+  forbidImports(['src/**'], vscode, amqplib),
+  forbidImports(['src/extension.ts', 'src/editor/**'], amqplib),
+  forbidImports(['src/broker/**'], vscode),
   {
     // VS Code declares classes, such as TreeItem, for what it takes as plain objects.
     files: ['src/editor/**'],

@@ -86,6 +86,7 @@ async function otherStages(): Promise<void> {
     await stage('format', ['node_modules/prettier/bin/prettier.cjs', '--check', '.']);
     await stage('types', ['node_modules/typescript/bin/tsc']);
     await stage('lint', ['node_modules/eslint/bin/eslint.js', '--max-warnings=0']);
+    await stage('imports', ['node_modules/dependency-cruiser/bin/dependency-cruiser.mjs', 'src']);
     await stage('unused code', ['node_modules/knip/bin/knip.js']);
   }
   if (wanted('unit')) await stage('unit tests', mocha('unit'));
