@@ -2,7 +2,7 @@ import { setImmediate } from 'node:timers/promises';
 
 const sliceMs = 10;
 
-/** Lets a long loop share the thread: `if (timeSlice.isUsedUp) await timeSlice.yield()`. */
+/** Lets a long loop yield to the event loop: `if (timeSlice.isUsedUp) await timeSlice.yield()`. */
 export class TimeSlice {
   private since = performance.now();
 

@@ -29,7 +29,7 @@ import type { TreeNode } from './tree/nodes';
 import { registerPins } from './tree/pins';
 import { QueueTree } from './tree/view';
 
-/** What fills the places that `extension.ts` has registered. */
+/** The real providers behind the views and CodeLenses that `extension.ts` has registered. */
 export interface Features {
   queues: vscode.TreeDataProvider<TreeNode>;
   history: vscode.TreeDataProvider<HistoryEntry>;

@@ -8,7 +8,7 @@ import { isOwnerAtWork, showOwnership } from './process-owner';
 
 export const lockFolder = join(tmpdir(), `queue-inspector-locks-${process.getuid?.() ?? 'user'}`);
 
-/** 0 for a file that is being deleted, which Windows answers with an error of its own. */
+/** Returns 0 on any error, because Windows reports a file that is being deleted with another code than ENOENT. */
 function modifiedAt(file: string): number {
   try {
     return statSync(join(lockFolder, file)).mtimeMs;
@@ -17,7 +17,7 @@ function modifiedAt(file: string): number {
   }
 }
 
-/** Claims a name, then looks for rivals. Of two that claim at once, at least one sees the other. */
+/** Creates its own lock file before it looks for others, so that of two simultaneous attempts at least one sees the other. */
 function tryLock(name: string): (() => void) | undefined {
   const own = `${name}.${process.pid}.${randomUUID()}.touched`;
   const remove = (file: string): void => removeFile(join(lockFolder, file));
@@ -31,7 +31,7 @@ function tryLock(name: string): (() => void) | undefined {
   let free = true;
   for (const file of readdirSync(lockFolder)) {
     const [claimed, pid, , touched] = file.split('.');
-    // Version 0.1.0 does not touch its locks, so their age says nothing.
+    // Version 0.1.0 does not refresh the time of its lock files, so an old one may still be held.
     const seenAt = claimed === name && touched ? modifiedAt(file) : Date.now();
     if (!isOwnerAtWork(Number(pid), seenAt)) remove(file);
     else if (claimed === name && file !== own) free = false;
@@ -47,7 +47,7 @@ function tryLock(name: string): (() => void) | undefined {
   };
 }
 
-/** Waits until no window or command line of this user holds `key`, and returns the way to let go of it. */
+/** Waits until no window or command line of this user holds `key`, takes it, and returns a function that releases it. */
 export async function acquireLock(
   key: string,
   signal?: AbortSignal,

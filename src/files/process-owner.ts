@@ -1,7 +1,7 @@
 import { utimes } from 'node:fs/promises';
 import { systemCode } from '../base/problem';
 
-// Systems hand out a dead process's id again, Windows within minutes. So an owner also keeps touching its file.
+// A dead process's id is reused, on Windows within minutes, so an owner also keeps updating its file's time.
 
 const touchEveryMs = 2000;
 const abandonedAfterMs = 60_000;

@@ -20,12 +20,12 @@ export function fingerprint({ exchange, routingKey, properties, body }: Message)
 
 const sketchedBytes = 64;
 
-/** A quick number from a body's length and its two ends. Where it differs, no fingerprint need be taken. */
+/** A cheap hash of a body's length and its two ends. Where it differs, the fingerprint need not be computed. */
 export function sketch(body: Buffer): number {
   const { length } = body;
   let mixed = length;
   for (let at = 0; at < Math.min(length, sketchedBytes); at++)
     mixed = Math.imul(mixed, 65_599) + ((body[at] ?? 0) << 8) + (body[length - 1 - at] ?? 0);
-  // Numbers of 30 bits take no memory of their own.
+  // V8 stores integers of 30 bits inline, without allocating.
   return mixed & 0x3fffffff;
 }

@@ -16,7 +16,7 @@ function compare({ key: a }: Keyed, { key: b }: Keyed): number {
   return a < b ? -1 : Number(a > b);
 }
 
-/** A stable sort that shares the thread: short runs are sorted natively, then merged. Rows without a key go last. */
+/** A stable sort that yields to the event loop: short runs are sorted natively, then merged. Rows without a key go last. */
 export async function sortEntries(
   entries: Entry[],
   keyOf: (entry: Entry) => SortKey,

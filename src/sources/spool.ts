@@ -15,7 +15,7 @@ export interface Slot {
   length: number;
 }
 
-// What the user chose may outlive its snapshot, so the file stays open until nothing can read it.
+// A tab or a selection may outlive its snapshot, so the file is closed only when its spool is garbage-collected.
 const openFiles = new FinalizationRegistry<{ descriptor: number; path: string }>(({ descriptor, path }) => {
   closeSync(descriptor);
   removeFile(path);
@@ -61,7 +61,7 @@ export class Spool {
         const path = join(tmpdir(), `queue-inspector-${randomUUID()}`);
         this.descriptor = openSync(path, 'wx+', 0o600);
         openFiles.register(this, { descriptor: this.descriptor, path });
-        // Without a name, not even a crash leaves message content behind.
+        // Unlinked while open, so that not even a crash leaves message content behind.
         unlinkSync(path);
       }
       writeFileSync(this.descriptor, bytes);

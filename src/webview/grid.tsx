@@ -30,7 +30,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
   const { rowCount, version } = state;
   const scroller = useRef<HTMLDivElement>(null);
   const virtual = useVirtualRows(scroller, rowCount);
-  // Before the first row, until a key or a click moves it, so that the first arrow selects that row.
+  // Starts at -1, so that the first arrow key selects the first row instead of the second.
   const [wantedCursor, setCursor] = useState(-1);
   const [widths, setWidths] = useState<Record<string, number>>({});
   const cursor = Math.max(0, Math.min(wantedCursor, rowCount - 1));

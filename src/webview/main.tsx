@@ -14,7 +14,7 @@ function Table(): JSX.Element | null {
   useKeptFocus(state !== undefined);
   if (!state) return null;
 
-  // Sent at once, so that an action that follows can never meet an older query.
+  // Not debounced: an action clicked right afterwards must not run on the previous query.
   const change = (changes: Partial<Query>): void => {
     setQuery({ ...query, ...changes });
     send({ type: 'query', query: { ...query, ...changes } });

@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 
-/** Takes the manifest's commands until `load` has disposed of these and registered the real ones. */
+/** Registers a stand-in for each command in the manifest. `load` must dispose of them and register the real ones. */
 export function standInCommands(
   { packageJSON }: vscode.Extension<unknown>,
   load: () => Promise<unknown>,

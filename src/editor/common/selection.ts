@@ -10,7 +10,7 @@ export interface Chosen {
   entries: Entry[];
   /** The tab that the command came from, whose text may have been edited. */
   tab?: MessageTab;
-  /** What that tab now holds, once an action has taken it up. */
+  /** The edited message in that tab, once an action has parsed it. */
   edited?: Message;
   /** Gives the focus back to the table that they were chosen in, which a dialog does not always do. */
   refocus?: () => void;

@@ -10,7 +10,7 @@ export interface Option<T> {
   icon?: string;
   description?: string;
   detail?: string;
-  /** The heading of the run of options that it is in. */
+  /** Consecutive options with the same group are listed under it as a heading. */
   group?: string;
 }
 
@@ -74,7 +74,7 @@ export class Steps {
     }
   }
 
-  /** Work between questions that must not be done again on the way back. */
+  /** Runs work between questions, and remembers its result so that Back does not repeat it. */
   once<T>(work: () => Promise<T>): Promise<T> {
     return this.step(false, work);
   }

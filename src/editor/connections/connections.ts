@@ -41,7 +41,7 @@ function readAll(): Listed[] {
   return listed;
 }
 
-/** The configured connections, with their settings in one place and their secrets in another. */
+/** The configured connections, kept in the settings, with their passwords in SecretStorage. */
 export class Connections {
   all: Listed[] = readAll();
   private readonly changed = new vscode.EventEmitter<void>();

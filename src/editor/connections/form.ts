@@ -29,7 +29,7 @@ function generalFields(draft: Draft, takenNames: string[]): Option<Edit>[] {
       await steps.input({ prompt: 'The AMQP URI.', value: uri, check: explainUri }),
     );
     if (endpoint.hosts[0].name === connection.endpoint.hosts[0].name) return withEndpoint(draft, endpoint);
-    // Another broker gets neither the old one's passwords nor its management URL.
+    // The host has changed, so the old passwords and management URL are dropped: they must not be sent to it.
     const moved = withEndpoint(
       { connection: { ...connection, managementUrl: undefined, managementUsername: undefined }, secrets: {} },
       endpoint,

@@ -12,7 +12,7 @@ const withoutManagement = (draft: Draft): Draft => ({
   connection: { ...draft.connection, managementUrl: undefined },
 });
 
-/** Asks before a password that TLS protects is sent over plain HTTP. Undefined means no. */
+/** Asks before the password of a TLS connection is sent over plain HTTP. Returns undefined if the user refuses. */
 export async function askConsent(draft: Draft): Promise<Draft | undefined> {
   if (!needsConsent(draft.connection, draft.secrets)) return draft;
   const answer = await confirm(

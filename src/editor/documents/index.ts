@@ -71,7 +71,7 @@ async function openStackTrace(deps: Dependencies, argument: CommandArgument): Pr
   const { message, source } = await parseDocument(uri);
   const { exception = '', stackTrace } = diagnose(message, source?.queue) ?? {};
   if (!stackTrace) throw new Problem('This message carries no stack trace.');
-  // .NET keeps the exception's text apart from its frames.
+  // A .NET stack trace has only the frames, so the exception's text is put above them.
   await showBeside(
     deps,
     `${stem(uri)}.trace.log`,

@@ -12,7 +12,7 @@ export class MemoryFiles implements vscode.FileSystemProvider {
   private readonly files = new Map<string, MemoryFile>();
   readonly onDidChangeFile = new vscode.EventEmitter<vscode.FileChangeEvent[]>().event;
 
-  /** `name` gives the document its title and its language. Its URI's query tells it from all others. */
+  /** `name` gives the document its title and its language. A random query makes its URI unique. */
   add(name: string, text: string, editable: boolean): vscode.Uri {
     const uri = vscode.Uri.from({ scheme, path: `/${name}`, query: crypto.randomUUID() });
     this.files.set(uri.query, { bytes: Buffer.from(text), mtime: Date.now(), editable });

@@ -56,7 +56,7 @@ export class MessageLoader {
     const source = { broker: await connections.broker(ref), queue: ref.queue };
     const list = messageLists.forQueue(ref);
 
-    // A question ends the attempt, so that no connection and no progress waits behind a dialog.
+    // If the user must be asked first, the read is declined and made again, so that no connection waits behind a dialog.
     const attempt = (
       streamStart: StreamStart | undefined,
       costsAccepted: boolean,

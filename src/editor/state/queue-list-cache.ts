@@ -13,13 +13,13 @@ import type { StoredLists } from './stored-lists';
 
 const log = new Logger('queues');
 
-/** How long a count of our own outranks the management API's, which lags by 5 seconds or more. */
+/** How long a count taken over AMQP is preferred to the management API's, which lags by 5 seconds or more. */
 const freshForMs = 15_000;
 
 const isLoginFailure = (error: unknown): boolean =>
   error instanceof Problem && error.details.remedy === 'credentials';
 
-/** What the brokers have: virtual hosts, queues and exchanges. Answers, and failures too, are kept until a refresh. */
+/** Lists the brokers' virtual hosts, queues and exchanges. The first two, and failures to list them, are cached until a refresh. */
 export class QueueListCache {
   filter = { name: '', nonEmptyOnly: false };
   private readonly vhostLists = new Map<string, Refreshable<string[]>>();
@@ -36,7 +36,7 @@ export class QueueListCache {
     private readonly storedLists: StoredLists,
   ) {
     connections.onDidChange(() => {
-      // What is known of a connection may be of its old address.
+      // A connection may now lead to another broker.
       for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.askedAt]) cache.clear();
       this.changed.fire();
     });
@@ -51,7 +51,7 @@ export class QueueListCache {
     await vscode.window.withProgress({ location: { viewId: id('queues') } }, () => Promise.all(renewals));
   }
 
-  /** Leaves alone what is still loading, and what refused the login: repeated failures can lock an account. */
+  /** Skips lists that are still loading, and those whose login was refused: repeated failures can lock an account. */
   async poll(): Promise<void> {
     for (const cached of this.queueLists.values()) {
       if (cached.isLoading) continue;
@@ -68,7 +68,7 @@ export class QueueListCache {
     return this.refresh();
   }
 
-  /** The connection's own comes first, and alone if the API does not list others. */
+  /** The connection's own virtual host first, then any others that the management API lists. */
   vhosts(connection: string): Promise<string[]> {
     const load = async (): Promise<string[]> => {
       const { management, vhost } = await this.connections.broker({ connection });
@@ -145,7 +145,7 @@ export class QueueListCache {
   private async load(ref: VhostRef): Promise<QueueList> {
     const askedAt = this.askedAt.get(vhostKey(ref)) ?? Date.now();
     this.askedAt.set(vhostKey(ref), askedAt);
-    // A poll that closely follows counts exactly too, or it would bring back the API's older figures.
+    // A poll soon after a refresh also counts over AMQP, or it would bring back the API's older figures.
     const exact = Date.now() - askedAt < freshForMs;
     const broker = await this.connections.broker(ref);
     return loadQueues(broker, {

@@ -1,5 +1,5 @@
 /**
- * The answer to a question that can be asked again. The old one stays on show until the new one is there: while a
+ * A cached value that can be loaded again. The old one is shown until the new one has arrived, because while a
  * tree waits for its children, VS Code calls the commands of its menus without their argument.
  */
 export class Refreshable<T> {
@@ -14,7 +14,7 @@ export class Refreshable<T> {
     this.shown = this.latest = ask();
   }
 
-  /** Never rejects: a failure is an answer too. */
+  /** Never rejects: a failure is cached like a value, and reaches whoever awaits `shown` or `latest`. */
   async renew(): Promise<void> {
     const asked = (this.latest = this.ask());
     this.isLoading = true;

@@ -7,7 +7,7 @@ import type { SortKey } from '../../sources/sort';
 import type { Column } from '../../webview/protocol';
 
 export interface ColumnModel extends Column, SortColumn {
-  /** Where the text is not the key itself. */
+  /** The cell's text, if it differs from the sort key. */
   text?(entry: Entry): string;
 }
 

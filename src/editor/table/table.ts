@@ -31,7 +31,7 @@ export type Loader = (all: boolean) => Promise<unknown>;
 
 const redrawGapMs = 100;
 
-/** The head of a queue has been delivered most often, so it has the fewest left. */
+/** Describes the first message, which has been delivered most often and so has the fewest deliveries left. */
 function describeDeliveries(list: MessageList): string | undefined {
   const [head] = list.entries;
   const left = head && list.deliveriesLeft(head);

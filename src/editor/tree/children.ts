@@ -53,7 +53,7 @@ async function queueNodes(
       pinned: pins.includes(row.name),
       named: unlisted !== undefined,
     }))
-    // A queue without a count, as a stream in a long list is, may well be full.
+    // A queue whose count is unknown, such as a stream in a long list, may have messages, so it stays.
     .filter(({ row, pinned }) => pinned || !nonEmptyOnly || row.ready !== 0 || (row.unacked ?? 0) > 0)
     .sort((a, b) => Number(b.pinned) - Number(a.pinned) || byUrgency(a.row, b.row));
   if (unlisted) {

@@ -39,7 +39,7 @@ async function peek(deps: Dependencies, argument: CommandArgument): Promise<void
 async function peekMore(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const ref = await askQueue(deps, 'Peek More', argument.place);
   const list = deps.messageLists.forQueue(ref);
-  // Each read of a quorum queue has a cost, so the depth doubles.
+  // Each read of a quorum queue can spend a delivery, so the count doubles to keep reads few.
   const wanted = deps.tree.shownCount(list) * 2;
   if (list.entries.length < Math.min(wanted, list.total || Infinity))
     await deps.loader.readQueue(ref, wanted, list.streamStart);
@@ -55,7 +55,7 @@ async function show(
   if (await tree.reveal(ref, focus)) return;
   const { unlisted, more } = await queueLists.queues(ref);
   if (unlisted) await storedLists.add('named', (await connections.broker(ref)).address, ref.queue);
-  // A filtered list does not tell whether the whole one fits on a page.
+  // A filter may be all that hides the queue, so clearing it is tried first, unless the list is known to be too long.
   for (const name of more > 0 ? [ref.queue] : ['', ref.queue]) {
     queueLists.filter = { name, nonEmptyOnly: false };
     await queueLists.refresh();

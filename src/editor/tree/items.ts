@@ -41,7 +41,7 @@ function connectionItem(connections: Connections, name: string): vscode.TreeItem
   };
 }
 
-/** The words that menus test to hide what cannot apply. */
+/** The part of `contextValue` that the menus' `when` clauses test, to hide commands that remove messages. */
 function abilities(connections: Connections, connection: string, type: string | undefined): string {
   return connections.canRemoveFrom({ ref: { connection }, queueDetails: { type: type ?? '' } })
     ? 'removable'

@@ -91,7 +91,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     return node !== undefined;
   }
 
-  /** Changes that come together are drawn together: VS Code delays a second redraw by 200 ms. */
+  /** Batches changes into one redraw, because VS Code delays a second one by 200 ms. */
   private redrawSoon(): void {
     this.pendingRedraw ??= Promise.resolve().then(() => {
       this.pendingRedraw = undefined;

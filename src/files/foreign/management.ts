@@ -37,7 +37,7 @@ export const managementGet: MessageFormat = {
       );
     }
     const given = member(node, 'properties');
-    // No properties are written as [].
+    // The API writes an empty set of properties as [].
     if (given && (given.type !== 'array' || given.children?.length)) {
       validate(propertiesSchema, document, given, ['headers']);
     }

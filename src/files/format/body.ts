@@ -35,14 +35,14 @@ export function readableBody(message: Message, expansionLimit?: number): StoredB
   const { format } = encoding;
   const shown =
     format === 'base64' ? bytes.toString('base64') : isStructured(format) ? compactJson(text) : text;
-  // What a compressor or a binary encoder writes may change with its version, so neither is relied on.
+  // A compressor's or binary encoder's output may change with its version, so such bodies keep their original bytes.
   const exact = !encoding.compression && (format === 'json' ? shown === text : !isStructured(format));
   if (exact) return { shown, encoding, note };
   const original = { checksum: checksum(shown, encoding), base64: message.body.toString('base64') };
   return { shown, encoding, note, original };
 }
 
-/** The most readable form that is exact by itself. Dumps use it: it is quick, and holds the body once. */
+/** The most readable form that reproduces the bytes without a second copy. Dumps use it: it is quick, and holds the body once. */
 export function exactBody({ body }: Message): StoredBody {
   if (!isUtf8(body)) return { shown: body.toString('base64'), encoding: { format: 'base64' } };
   const shown = body.toString();

@@ -7,7 +7,7 @@ import { exactBody, readableBody, type StoredBody } from './body';
 import type { MessageSource } from './schema';
 import { deeper, objectJson, tableJson, timestampJson, type Margin } from './write-headers';
 
-/** What is only there to be read takes one line, so that the message itself is nearer the top. */
+/** Writes an informational member on one line, so that the message itself is nearer the top. */
 function plainJson(value: object | undefined, margin: Margin): string | undefined {
   if (!value || margin === undefined) return value && JSON.stringify(value);
   return indentJson(JSON.stringify(value)).replace(/\n */g, ' ');

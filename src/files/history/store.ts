@@ -19,7 +19,7 @@ async function* wholeLines(path: string): AsyncGenerator<string> {
   }
 }
 
-/** One folder an action, each written by one process, so that windows can share the store without locks. */
+/** Each action has its own folder, written by one process, so that windows can share the store without locks. */
 export class HistoryStore {
   constructor(
     readonly folder: string,
@@ -82,7 +82,7 @@ export class HistoryStore {
     this.onChange();
   }
 
-  /** Deletes the oldest entries. The last hour's are spared the size limit, so that Undo always works. */
+  /** Deletes the oldest entries. Those of the last hour are exempt from the size limit, so that Undo always works. */
   async prune(limits: { maxAgeDays: number; maxBytes: number }): Promise<void> {
     let total = 0;
     for (const entry of await this.list()) {

@@ -50,7 +50,7 @@ async function holdsMessages(path: string): Promise<boolean> {
   }
 }
 
-/** A file that belongs to another stands for that one. */
+/** A companion file, such as a dump's headers or rabtap's body, resolves to the message file that it belongs to. */
 async function classify(path: string): Promise<MessageFile> {
   const name = basename(path);
   if (name.endsWith(sidecarSuffix)) return { path: path.slice(0, -sidecarSuffix.length), kind: 'raw' };

@@ -20,7 +20,7 @@ class Splitter {
   *push(chunk: string, last: boolean): Generator<JsonDocument> {
     this.waiting.push(chunk);
     this.waitingLength += chunk.length;
-    // Joining copies all the text, so for a large message it is done ever more rarely.
+    // Joining copies all the text, so it is done less often as a message grows, to avoid quadratic time.
     if (!last && this.waitingLength < this.text.length / 2) return;
     this.text = [this.text, ...this.waiting].join('');
     [this.waiting, this.waitingLength] = [[], 0];

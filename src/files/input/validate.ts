@@ -46,7 +46,7 @@ export function check<T>(
 ): { output: T } | { problem: string; path: (string | number)[] } {
   const result = v.safeParse(schema, value);
   if (result.success) return { output: result.output };
-  // A misspelt name also shows up as a missing one.
+  // A misspelt name is reported both as unknown and as missing, and the first explains more.
   const issue = result.issues.find(({ expected }) => expected === 'never') ?? result.issues[0];
   return { problem: explain(schema, issue), path: pathOf(issue) };
 }

@@ -16,7 +16,7 @@ export function giveFinalName(temporary: string, path: string): void {
   unlinkSync(temporary);
 }
 
-/** Windows refuses for as long as anything, such as a virus scanner, has the old file open. */
+/** Retries, because Windows refuses to replace a file while anything, such as a virus scanner, has it open. */
 export async function replaceFile(temporary: string, path: string): Promise<void> {
   for (let attempts = 1; ; attempts++) {
     try {
@@ -28,12 +28,12 @@ export async function replaceFile(temporary: string, path: string): Promise<void
   }
 }
 
-/** Tidies up, if it can. Not by `rmSync`, which fails on a non-ASCII path on Windows from Node 23 to 24.13. */
+/** Deletes a file if it can. `rmSync` is avoided because it fails on a non-ASCII path on Windows from Node 23 to 24.13. */
 export function removeFile(path: string): void {
   try {
     unlinkSync(path);
   } catch {
-    // It is gone already, or must stay.
+    // The file is already gone or cannot be deleted. Neither should fail the caller.
   }
 }
 

@@ -26,7 +26,7 @@ export const layouts = {
 
 const flushesAtOnce = 32;
 
-/** On Windows and macOS, names that differ only in this are one file. */
+/** On Windows and macOS, names that differ only in case or Unicode normalisation can be one file. */
 const folded = (name: string): string => name.normalize().toLowerCase();
 
 /** Writes numbered files, one or two a message. Numbers go on from those already in the folder. */

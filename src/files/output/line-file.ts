@@ -27,7 +27,7 @@ export class LineFile {
       if (items.some((item) => item.removed)) await this.flush();
       this.size += bytes.length;
     } catch (error) {
-      // By its path: Windows does not truncate through a handle that appends.
+      // Truncated by path, because Windows cannot truncate through a handle opened for appending.
       await truncate(this.path, this.size).catch(() => undefined);
       throw inFile(this.path, error);
     }

@@ -35,7 +35,7 @@ function cborHead(bytes: Buffer, at: number): Head {
   const width = info < 24 ? 0 : 1 << (info - 24);
   const size =
     width === 0 ? info : width < 8 ? bytes.readUIntBE(at + 1, width) : Number(bytes.readBigUInt64BE(at + 1));
-  // Beyond times, cbor-x gives tags meanings of its own, among them references that multiply the data.
+  // Only time tags and the self-describe tag are allowed: cbor-x reads some others as references that multiply the data.
   if (major === 6 && size > 1 && size !== 55799) throw new Problem(`The body uses CBOR tag ${size}.`);
   if (major === 2 || major === 3) return [1 + width + size, 0];
   return [1 + width, major === 4 ? size : major === 5 ? size * 2 : Number(major === 6)];

@@ -56,7 +56,7 @@ export interface Expanded {
 /** @param encodings The words of `content_encoding`. */
 export function expand(body: Buffer, encodings: string[], limit: number): Expanded {
   const declared = encodings.map((word) => declaredAs.get(word)).find(Boolean);
-  // Magic bytes win: "deflate" names both the zlib format and a bare stream, which has none.
+  // Magic bytes take precedence over the declared encoding: "deflate" names both the zlib format and a bare stream, which has none.
   const compression = byMagicBytes(body) ?? declared;
   if (!compression || body.length === 0) return { bytes: body };
   try {

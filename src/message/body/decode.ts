@@ -8,7 +8,7 @@ import { expand, type Compression } from './compression';
 export const bodyFormats = ['json', 'text', 'base64', 'msgpack', 'cbor'] as const;
 export type BodyFormat = (typeof bodyFormats)[number];
 
-/** The way from what is shown back to the body's bytes. */
+/** How to encode the displayed text back into the body's bytes. */
 export interface BodyEncoding extends TextEncoding {
   format: BodyFormat;
   compression?: Compression;

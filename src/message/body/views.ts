@@ -25,7 +25,7 @@ export function bodyView({ encoding, text, bytes }: DecodedBody): { text: string
   return { text, extension: /^\s*<[?!\w]/.test(text) ? 'xml' : 'txt' };
 }
 
-/** A list draws many previews at once, so it expands little. */
+/** A list draws many previews at once, so each may decompress only this much. */
 const previewExpansionLimit = 2 ** 20;
 
 export function bodyPreview(message: Message): string {

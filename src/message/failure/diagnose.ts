@@ -33,7 +33,7 @@ export function isFailureHeader(name: string): boolean {
   return sources.some((source) => source.owns(name));
 }
 
-/** The message that failed, which for most sources is the message itself. */
+/** The message that failed: the one inside a framework's error envelope, or else the message itself. */
 export function unwrapFailed(message: Message): Message {
   return sources.map((source) => source.unwrap?.(message)).find(Boolean) ?? message;
 }

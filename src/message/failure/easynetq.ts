@@ -41,7 +41,7 @@ export const easyNetQ: FailureSource = {
     if (!envelope) return undefined;
     const inner = unwrap(message);
     return {
-      // What cannot be unwrapped exactly has no origin, and so is never replayed.
+      // An envelope that cannot be unwrapped exactly is given no origin, so that it is never replayed.
       origin: inner && {
         ...queueOrigin(envelope.Queue ?? undefined),
         exchange: inner.exchange,

@@ -30,6 +30,6 @@ export const massTransit: FailureSource = {
       time: parseTime(text('Fault-Timestamp')),
     };
   },
-  // MT-Fault-Address is where the sender wants faults reported, not a record of one.
+  // MT-Fault-Address is where the sender wants faults reported, so it is not a failure header.
   owns: (name) => /^MT-(Fault-(?!Address$)|Reason$|Redelivery-Count$)/.test(name),
 };

@@ -1,7 +1,7 @@
 import { Problem } from '../../base/problem';
 
 // A parser of our own: liqe gives OR the precedence of AND, rounds large integers, and cannot say where a
-// bracket is missing. A filter decides what is deleted, so none of that will do.
+// bracket is missing. A filter decides what is deleted, so these faults are not acceptable.
 
 export type Operator = ':' | '>' | '>=' | '<' | '<=';
 
@@ -75,7 +75,7 @@ class Parser {
     const offset = this.at;
     const first = this.word(/[^\s():"]+/y, 'a field name is missing before the colon.');
     if (!this.eat(/:/y)) {
-      // Taken as words, these would quietly select something else than was meant.
+      // These look like operators. Searching for them as words would silently select the wrong messages.
       if (!first.quoted && /^(and|or|not|&&|\|\|)$|^[-!]|[<>]|^[\w.-]+=/.test(first.value)) {
         throw new FilterProblem(
           offset,

@@ -58,7 +58,7 @@ export class WireWriter {
     return this;
   }
 
-  /** Writes something behind its length in four bytes. */
+  /** Writes a value prefixed by its length in four bytes. */
   sized(write: () => void): this {
     const at = this.reserve(4);
     write();
