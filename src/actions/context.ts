@@ -3,20 +3,20 @@ import type { SavedMessage } from '../files/input/saved-message';
 import type { JobContext } from '../pipeline/job';
 import type { Context } from '../pipeline/outcome';
 import type { Plan } from './plan';
-import type { QueueSelection } from './request';
 
 export interface PlanContext extends Context {
   /** Holds the history, and copies of messages that the broker might drop. */
   store: HistoryStore;
   /** Whether this front end keeps a history at all. */
   keepsHistory: boolean;
-  /** The most messages that planning may read from a queue. Reading has its costs, so 0 suits a run that asks nobody. */
-  sampleSize: number;
+  /**
+   * The head of the queue, for a plan that depends on its messages: as the front end has read it, or `read` to let
+   * the planner do so. Reading has its costs, so a run that asks nobody does without.
+   */
+  sample?: Iterable<SavedMessage> | 'read';
   holdLimit?: number;
   /** Hears the plan so far, with its costs, before any message is read for it. */
   beforeReading?(plan: Plan): void;
-  /** Reads the first messages of a queue in the planner's place, for a front end that shows them too. */
-  readSample?(selection: QueueSelection, limit: number, ready: number): Promise<Iterable<SavedMessage>>;
 }
 
 export interface ExecuteContext extends Context, Pick<JobContext, 'store' | 'onRemoved' | 'onRescued'> {

@@ -118,17 +118,11 @@ export async function forecast(
 export function describeForecast(
   result: Forecast,
   sourceQueue?: string,
-): { routes: string[]; warnings: string[]; changes: string[] } {
-  const queues = [...result.queues].sort((a, b) => b[1] - a[1]);
+): { warnings: string[]; changes: string[] } {
   const some = (messages: number, text: string): string[] =>
     messages > 0 ? [`${formatNumber(messages)} ${text}`] : [];
   const back = sourceQueue === undefined ? 0 : (result.queues.get(sourceQueue) ?? 0);
   return {
-    routes: [
-      ...queues.slice(0, 8).flatMap(([queue, messages]) => some(messages, `to ${oneLine(queue)}`)),
-      ...(queues.length > 8 ? [`and to ${count(queues.length - 8, 'more queue')}`] : []),
-      ...some(result.unknown, 'unknown: the bindings cannot be read or worked out'),
-    ],
     warnings: [
       ...some(result.unroutable, 'would be unroutable, and will not be delivered.'),
       ...some(result.withoutOrigin, 'cannot be replayed, as the origin is unknown.'),

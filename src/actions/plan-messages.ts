@@ -81,12 +81,12 @@ async function sampleQueue(
 ): Promise<Messages | undefined> {
   const { to, rules, tryOne } = plan.request;
   const narrowed = Boolean(selection.filter ?? rules ?? tryOne);
-  if (context.sampleSize === 0 || !(to ?? narrowed)) return undefined;
+  if (context.sample !== 'read') return context.sample;
+  if (!(to ?? narrowed)) return undefined;
   const isStream = plan.source.type === 'stream';
   if (plan.count === 0 && !isStream && !narrowed) return undefined;
   context.beforeReading?.(plan);
-  const limit = Math.min(plan.limit ?? Infinity, context.sampleSize);
-  if (context.readSample && !narrowed) return context.readSample(selection, limit, plan.source.ready ?? 0);
+  const { limit } = plan;
 
   const snapshot = new Snapshot();
   const details = { hasRoute: true, source: { queue: selection.queue } };
@@ -104,7 +104,7 @@ async function sampleQueue(
   plan.warnings.push(...outcome.notices);
   if (outcome.error) throw outcome.error;
   context.signal?.throwIfAborted();
-  if (limit >= (plan.limit ?? Infinity)) plan.count = outcome.done;
+  plan.count = outcome.done;
   plan.unmatchedRules = matcher?.unmatched() ?? [];
   return savedMessages(snapshot.entries);
 }
@@ -112,8 +112,8 @@ async function sampleQueue(
 async function countAll(messages: Messages): Promise<number> {
   const timeSlice = new TimeSlice();
   let total = 0;
-  for await (const saved of messages) {
-    total += Number(Boolean(saved));
+  for await (const _saved of messages) {
+    total++;
     if (timeSlice.isUsedUp) await timeSlice.yield();
   }
   return total;

@@ -28,8 +28,7 @@ function heldAtOnce(request: Request, count: number): number {
   return takesAll && removes(request) ? 0 : count;
 }
 
-/** Checks what can fail without asking the broker, so that a front end can do so before its questions. */
-export function assertAllowed(request: Request): void {
+function assertAllowed(request: Request): void {
   const { selection, action } = request;
   if (selection.kind === 'saved') {
     if (['ack', 'move', 'park', 'purge'].includes(action))

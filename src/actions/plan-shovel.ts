@@ -6,9 +6,6 @@ import type { Request } from './request';
 /** Below this, moving through the client takes seconds, and keeps its history. */
 const worthAShovel = 10_000;
 
-export const shovelLimits =
-  "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
-
 /** The target queue, if the request is of the kind that a shovel can carry out. */
 export function shovelTarget({ action, selection, to, output, rules, rate }: Request): string | undefined {
   const plainMove = action === 'move' && !output && !rules && !rate;

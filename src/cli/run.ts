@@ -43,7 +43,7 @@ export async function run(options: Options, terminal: Terminal, signal: AbortSig
   const planned = await plan(await requestFrom(options, terminal), {
     ...context,
     keepsHistory: false,
-    sampleSize: dryRun ? Infinity : 0,
+    sample: dryRun ? 'read' : undefined,
     beforeReading: showSourceOnce,
   });
   signal.throwIfAborted();

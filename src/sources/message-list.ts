@@ -68,6 +68,15 @@ export class MessageList {
     return this.queue?.streamStart;
   }
 
+  /** Whether this can stand in for a new read, which has its costs. An equal count says little about an old one. */
+  standsFor(wanted: number, ready: number): boolean {
+    return (
+      Date.now() - this.readAt < 30_000 &&
+      this.total === ready &&
+      this.entries.length >= Math.min(wanted, ready)
+    );
+  }
+
   /** How many more times the broker will deliver a message, in a queue with a delivery limit. */
   deliveriesLeft({ details }: Entry): number | undefined {
     const limit = this.queueDetails?.deliveryLimit;

@@ -108,7 +108,7 @@ describe('a plan', () => {
       if (kind === 'chosen') request.selection = await chosenAt(broker(), dead, [1, 2, 3, 4]);
       const plan = await planOf(request);
       assert.deepEqual(plan.alternatives, ['tryOne']);
-      const first = await perform(withTryOne(plan), { sampleSize: 0 });
+      const first = await perform(withTryOne(plan), { sample: undefined });
       assert.deepEqual([first.plan.count, await rabbit.bodies(work)], [1, ['1']]);
       assert.deepEqual(tally((await perform(restAfter(plan, first.plan))).outcome), { done: 2, kept: 1 });
       assert.deepEqual([await rabbit.bodies(work), await rabbit.bodies(dead)], [['2', '3'], ['no origin']]);

@@ -12,7 +12,7 @@ import { newStore, peek } from './engine';
 type Choices = Partial<PlanContext & ExecuteContext>;
 
 export const planOf = (request: Request, choices: Choices = {}) =>
-  plan(request, { store: newStore(), keepsHistory: true, sampleSize: Infinity, ...choices });
+  plan(request, { store: newStore(), keepsHistory: true, sample: 'read', ...choices });
 
 export async function perform(request: Request, choices: Choices = {}) {
   const context = { store: newStore(), ...choices };

@@ -4,7 +4,17 @@ import { describeError, Problem, toError } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import { FrameBatcher } from './frames';
 import { channelNumber, pipelinedGets, sendFrames, transaction } from './internals';
-import type { AmqpConnection } from './connection';
+
+/** What a channel and its users need of its connection. */
+export interface ChannelOwner {
+  readonly frameMax: number;
+  readonly failure: Error | undefined;
+  readonly replyTimeoutMs: number;
+  versionAtLeast(major: number, minor: number): boolean;
+  reply<T>(request: () => Promise<T>): Promise<T>;
+  watch(): () => void;
+  setPaused(paused: boolean): void;
+}
 
 export interface Received {
   /** Counts from 1 on each channel, so it is also the message's position in the read. */
@@ -60,7 +70,7 @@ export class Channel {
   private readonly batcher: FrameBatcher;
 
   constructor(
-    readonly connection: AmqpConnection,
+    readonly connection: ChannelOwner,
     private readonly inner: amqp.Channel,
   ) {
     this.batcher = new FrameBatcher(channelNumber(inner), connection.frameMax, (frames) =>

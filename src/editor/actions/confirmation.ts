@@ -1,6 +1,4 @@
 import type { Plan } from '../../actions/plan';
-import { shovelLimits } from '../../actions/plan-shovel';
-import type { Cost } from '../../actions/reading-costs';
 import { removes } from '../../actions/request';
 import { describeAmount, describeRoutes, targetLabel, verbs } from '../../actions/wording';
 import { count, formatNumber, oneLine } from '../../base/wording';
@@ -16,6 +14,9 @@ export interface Confirmation {
 }
 
 export const alternativeButtons = { tryOne: 'Try One First', shovel: 'Let the Broker Move Them' };
+
+const shovelLimits =
+  "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
 const maxNamed = 5;
 const maxWarnings = 8;
@@ -78,7 +79,7 @@ function undoing(plan: Plan, historyDays: number): string[] {
 }
 
 /** @param costs Those of the plan's costs that the user has not accepted before. */
-export function confirmationOf(plan: Plan, costs: Cost[], historyDays: number): Confirmation {
+export function confirmationOf(plan: Plan, costs: string[], historyDays: number): Confirmation {
   const { unmatchedRules, warnings, alternatives, action, target } = plan;
   return {
     question: question(plan),
@@ -96,7 +97,7 @@ export function confirmationOf(plan: Plan, costs: Cost[], historyDays: number): 
       alternatives.includes('shovel')
         ? [`"${alternativeButtons.shovel}" uses a one-off shovel. ${shovelLimits}`]
         : [],
-      costs.map(({ text }) => text),
+      costs,
       undoing(plan, historyDays),
     ],
     button: (target?.creates === undefined ? '' : 'Create and ') + verbs[action].name,

@@ -1,32 +1,20 @@
 import { basename } from 'node:path';
 import * as vscode from 'vscode';
-import { count } from '../../base/wording';
-import type { QueueRef } from '../../connections/refs';
+import { describeAmount } from '../../actions/wording';
+import type { MessageSource } from '../../files/format/schema';
 import { safeFileName } from '../../files/output/disk';
 import type { DumpWriter } from '../../files/output/dump';
 import { FileDump, layouts } from '../../files/output/file-dump';
 import { LineDump } from '../../files/output/line-dump';
-import { deliverSaved } from '../../pipeline/deliver-saved';
-import { ToFiles } from '../../pipeline/destinations/files';
-import type { Outcome } from '../../pipeline/outcome';
-import { savedMessages } from '../../sources/snapshot';
 import type { CommandArgument } from '../commands/argument';
-import { chooseFiles, confirm } from '../common/dialogs';
+import { chooseFiles } from '../common/dialogs';
 import { commandButton } from '../common/notifier';
-import { withProgress } from '../common/progress';
-import type { Chosen } from '../common/selection';
+import type { Selection } from '../common/selection';
 import { Steps } from '../common/steps';
-import { editedMessage } from '../documents/parse';
 import type { ActionDependencies } from './dependencies';
-import { execute, report } from './execute';
-import {
-  checkCount,
-  confirmAction,
-  describeCount,
-  describePlace,
-  openSource,
-  withStreamRange,
-} from './source';
+import { perform, type EditorAction } from './perform';
+import { showOutcome } from './run';
+import { actionOn, checkCount, openSelection, withStreamRange, type OpenSelection } from './selection';
 
 /** Where files go, and what was written there. */
 class Output {
@@ -49,14 +37,21 @@ class Output {
       : new FileDump(folder, safeFileName(name), layouts.message, events);
   }
 
-  report(deps: ActionDependencies, outcome: Outcome, connection?: string): void {
-    const path = (this.files === 1 ? this.firstFile : undefined) ?? this.folder;
-    const uri = vscode.Uri.file(path);
-    const open = path.endsWith('.amqp.json')
-      ? { title: 'Open', run: () => vscode.window.showTextDocument(uri) }
-      : commandButton('Open', 'openDump', uri);
-    for (const notice of this.notices) outcome.notices.add(notice);
-    report(deps, outcome, { verb: 'Saved', where: `to ${path}` }, connection, [open]);
+  /** The action that saves these messages here, and offers to open them. */
+  actionFor(deps: ActionDependencies, open: OpenSelection, source: MessageSource | undefined): EditorAction {
+    const action = actionOn(open, { output: { folder: this.folder, writer: this.writer, source } });
+    return {
+      ...action,
+      report: (plan, outcome) => {
+        const path = (this.files === 1 ? this.firstFile : undefined) ?? this.folder;
+        const uri = vscode.Uri.file(path);
+        const button = path.endsWith('.amqp.json')
+          ? { title: 'Open', run: () => vscode.window.showTextDocument(uri) }
+          : commandButton('Open', 'openDump', uri);
+        for (const notice of this.notices) outcome.notices.add(notice);
+        showOutcome(deps, action, plan, outcome, { where: `to ${path}`, buttons: [button] });
+      },
+    };
   }
 }
 
@@ -103,80 +98,48 @@ async function askOutput(
   return new Output(folder, name, oneFile);
 }
 
-/** What has been read is saved as it is, without reading the queue again. */
-async function saveChosen(
+async function saveSelection(
   deps: ActionDependencies,
-  { list, entries, tab }: Chosen,
-  output: Output,
-): Promise<void> {
-  const { ref } = list;
-  const from = ref
-    ? [`Connection: ${describePlace(deps, ref)}`, `Queue: ${ref.queue}`]
-    : [`From: ${list.title}`];
-  const edited = await editedMessage(tab);
-  await confirm(
-    `Save ${count(entries.length)}?`,
-    [[...from, `Folder: ${output.folder}`], ref ? 'The queue is not changed.' : ''],
-    'Save',
-  );
-  const messages = edited
-    ? [{ message: edited, hasRoute: true, source: entries[0]?.details.source }]
-    : savedMessages(entries);
-  const destination = new ToFiles(output.writer, (ref && entries[0]?.details.source) ?? {});
-  output.report(
-    deps,
-    await withProgress('Saving messages', (context) =>
-      deliverSaved({ messages, total: entries.length, destination }, context),
-    ),
-  );
-}
-
-async function dumpQueue(
-  deps: ActionDependencies,
-  steps: Steps,
-  ref: QueueRef,
+  title: string,
+  select: (steps: Steps) => Promise<Selection>,
   askHowMany: boolean,
-): Promise<() => Promise<void>> {
-  const whole = await steps.once(() => openSource(deps, { all: ref }, false));
-  const typed = !askHowMany
-    ? ''
-    : await steps.input({
-        prompt: `How many messages? Leave it empty for ${describeCount(whole)}.`,
-        check: (text) => (text.trim() ? checkCount(text) : undefined),
-      });
-  const most = whole.queueDetails.type === 'stream' ? Infinity : whole.count;
-  const counted = Number(typed) ? { ...whole, count: Math.min(Number(typed), most), limited: true } : whole;
-  const output = await askOutput(deps, steps, ref.queue, counted.count);
-  return async () => {
-    const source = await withStreamRange(counted);
-    await confirmAction(deps, source, {
-      question: `Save ${describeCount(source)} from "${ref.queue}"?`,
-      target: output.folder,
-      paragraphs: ['The messages stay in the queue.'],
-      buttons: ['Save'],
-    });
-    const destination = new ToFiles(output.writer, { ...ref, readAt: new Date().toISOString() });
-    output.report(
-      deps,
-      await execute(deps, source, { name: 'Dump', doing: 'Saving messages', destination }),
-      ref.connection,
-    );
-  };
-}
-
-export async function save(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
-  const finish = await Steps.run('Save Messages', async (steps) => {
-    const selection = await deps.messagePicker.pickSelection(steps, argument);
-    if ('all' in selection) return dumpQueue(deps, steps, selection.all, false);
-    const output = await askOutput(deps, steps, selection.list.title, selection.entries.length);
-    return () => saveChosen(deps, selection, output);
+): Promise<void> {
+  const { open, output } = await Steps.run(title, async (steps) => {
+    const picked = await select(steps);
+    const opened = await steps.once(() => openSelection(deps, 'save', picked));
+    const { selection, draft } = opened;
+    const typed = !askHowMany
+      ? ''
+      : await steps.input({
+          prompt: `How many messages? Leave it empty for ${describeAmount(draft)}.`,
+          check: (text) => (text.trim() ? checkCount(text) : undefined),
+        });
+    const limit = Number(typed) || undefined;
+    const name = 'all' in picked ? picked.all.queue : picked.list.title;
+    return {
+      open: selection.kind === 'queue' ? { ...opened, selection: { ...selection, limit } } : opened,
+      output: await askOutput(deps, steps, name, limit ?? draft.count),
+    };
   });
-  await finish();
+  const { ref, chosen } = open;
+  const source = ref && (chosen?.entries[0]?.details.source ?? { ...ref, readAt: new Date().toISOString() });
+  await perform(deps, output.actionFor(deps, await withStreamRange(open), source));
 }
 
-export async function dump(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
-  const finish = await Steps.run('Dump Queue', async (steps) =>
-    dumpQueue(deps, steps, await deps.queuePicker.pickQueue(steps, argument.place), true),
+export function save(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
+  return saveSelection(
+    deps,
+    'Save Messages',
+    (steps) => deps.messagePicker.pickSelection(steps, argument),
+    false,
   );
-  await finish();
+}
+
+export function dump(deps: ActionDependencies, { place }: CommandArgument): Promise<void> {
+  return saveSelection(
+    deps,
+    'Dump Queue',
+    async (steps) => ({ all: await deps.queuePicker.pickQueue(steps, place) }),
+    true,
+  );
 }

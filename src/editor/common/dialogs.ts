@@ -23,7 +23,7 @@ export async function confirm<T extends string>(
   );
 }
 
-export async function confirmByTyping(queue: string, title: string): Promise<void> {
+export async function askToType(queue: string, title: string): Promise<string> {
   await focusSettled();
   const typed = await vscode.window.showInputBox({
     title: escapeLabel(title),
@@ -37,7 +37,7 @@ export async function confirmByTyping(queue: string, title: string): Promise<voi
             severity: vscode.InputBoxValidationSeverity.Error,
           },
   });
-  if (typed !== queue) throw new vscode.CancellationError();
+  return orCancel(typed);
 }
 
 export function orCancel<T>(answer: T | undefined): T {

@@ -1,5 +1,4 @@
 import type { QueueRef } from '../../connections/refs';
-import type { Message } from '../../message/message';
 import type { MessageList } from '../../sources/message-list';
 import type { Entry } from '../../sources/snapshot';
 import type { MessageTab } from '../documents/tabs';
@@ -10,8 +9,6 @@ export interface Chosen {
   entries: Entry[];
   /** The tab that the command came from, whose text may have been edited. */
   tab?: MessageTab;
-  /** The edited message in that tab, once an action has parsed it. */
-  edited?: Message;
   /** Gives the focus back to the table that they were chosen in, which a dialog does not always do. */
   refocus?: () => void;
 }

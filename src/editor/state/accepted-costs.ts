@@ -1,7 +1,5 @@
-import { readingCosts } from '../../actions/reading-costs';
+import type { Cost } from '../../actions/reading-costs';
 import type { QueueAddress } from '../../broker/broker';
-import type { QueueDetails } from '../../broker/reading/queue-details';
-import { setting } from '../common/settings';
 import type { StoredLists } from './stored-lists';
 
 export interface NewCosts {
@@ -11,18 +9,11 @@ export interface NewCosts {
 }
 
 /** The costs of a read that the user has not yet been told of. The one of holding very many is told each time. */
-export function newCosts(
-  storedLists: StoredLists,
-  { broker, queue }: QueueAddress,
-  queueDetails: QueueDetails,
-  held: number,
-): NewCosts {
+export function newCosts(storedLists: StoredLists, { broker, queue }: QueueAddress, all: Cost[]): NewCosts {
   const owner = `${broker.address}/${queue}${broker.readOnly ? ' (read-only)' : ''}`;
-  const costs = readingCosts(queueDetails, {
-    held,
-    readOnly: broker.readOnly,
-    holdLimit: setting('holdLimit'),
-  }).filter(({ kind }) => kind === 'memory' || !storedLists.list('warned', owner).includes(kind));
+  const costs = all.filter(
+    ({ kind }) => kind === 'memory' || !storedLists.list('warned', owner).includes(kind),
+  );
   return {
     lines: costs.map(({ text }) => text),
     accept: () => storedLists.add('warned', owner, ...costs.map(({ kind }) => kind)),

@@ -1,9 +1,9 @@
 import * as vscode from 'vscode';
+import { readingCosts } from '../../actions/reading-costs';
 import type { QueueDetails } from '../../broker/reading/queue-details';
 import type { StreamStart } from '../../broker/reading/reader';
-import type { QueueRef, VhostRef } from '../../connections/refs';
+import type { QueueRef } from '../../connections/refs';
 import type { HistoryStore } from '../../files/history/store';
-import type { JobContext } from '../../pipeline/job';
 import type { MessageList } from '../../sources/message-list';
 import { queueSource, type QueueReadResult } from '../../sources/queue-source';
 import type { MessageSource, ReadResult } from '../../sources/source';
@@ -13,7 +13,7 @@ import { withProgress } from '../common/progress';
 import { setting } from '../common/settings';
 import type { Connections } from '../connections/connections';
 import { askStreamStart } from '../pickers/stream-start';
-import { newCosts } from './accepted-costs';
+import { newCosts, type NewCosts } from './accepted-costs';
 import type { MessageLists } from './message-lists';
 import type { QueueListCache } from './queue-list-cache';
 import type { StoredLists } from './stored-lists';
@@ -40,21 +40,18 @@ interface Dependencies {
 export class MessageLoader {
   constructor(private readonly dependencies: Dependencies) {}
 
-  /** Where a job on this connection puts its copies, and whether they may stay there. */
-  historyContext({ connection }: VhostRef): Pick<JobContext, 'store' | 'sensitive'> {
-    const { history, connections } = this.dependencies;
-    return { store: history, sensitive: connections.get(connection).history === false };
-  }
-
   /**
    * Reads the first messages of a queue into its message list, after telling what that costs. A failure is shown here,
    * and ends the command.
    * @param start Where to read a stream from. Without it, the user is asked.
    */
   async readQueue(ref: QueueRef, limit: number, start?: StreamStart): Promise<MessageList> {
-    const { connections, messageLists, queueLists, storedLists, notifier } = this.dependencies;
+    const { connections, messageLists, queueLists, storedLists, history, notifier } = this.dependencies;
     const source = { broker: await connections.broker(ref), queue: ref.queue };
     const list = messageLists.forQueue(ref);
+    const read = { held: limit, readOnly: source.broker.readOnly, holdLimit: setting('holdLimit') };
+    const costsOf = (details: QueueDetails): NewCosts =>
+      newCosts(storedLists, source, readingCosts(details, read));
 
     // If the user must be asked first, the read is declined and made again, so that no connection waits behind a dialog.
     const attempt = (
@@ -64,10 +61,13 @@ export class MessageLoader {
       const approve = (details: QueueDetails): boolean =>
         details.type === 'stream'
           ? streamStart !== undefined
-          : costsAccepted || newCosts(storedLists, source, details, limit).lines.length === 0;
+          : costsAccepted || costsOf(details).lines.length === 0;
       return loadWithProgress(
         list,
-        queueSource({ source, limit, streamStart }, { ...this.historyContext(ref), approve }),
+        queueSource(
+          { source, limit, streamStart },
+          { store: history, sensitive: !source.broker.history, approve },
+        ),
       );
     };
     const first = await attempt(start, false);
@@ -75,7 +75,7 @@ export class MessageLoader {
     if (first.declined && outcome.queueDetails && !outcome.error) {
       const isStream = outcome.queueDetails.type === 'stream';
       if (!isStream) {
-        const costs = newCosts(storedLists, source, outcome.queueDetails, limit);
+        const costs = costsOf(outcome.queueDetails);
         await confirm(`Read "${ref.queue}"?`, costs.lines, 'Read');
         await costs.accept();
       }

@@ -1,0 +1,79 @@
+import { restAfter, withShovel, withTryOne } from '../../actions/alternatives';
+import type { Plan } from '../../actions/plan';
+import type { Request } from '../../actions/request';
+import type { Outcome } from '../../pipeline/outcome';
+import { askToType, confirm } from '../common/dialogs';
+import type { Button } from '../common/notifier';
+import { setting } from '../common/settings';
+import { newCosts } from '../state/accepted-costs';
+import { alternativeButtons, confirmationOf } from './confirmation';
+import type { ActionDependencies } from './dependencies';
+import { loadSample, planInEditor } from './planning';
+import { runPlan, showOutcome, type Shown } from './run';
+
+/** A request, with what only the editor knows about it. */
+export interface EditorAction extends Shown {
+  request: Request;
+  /** How many messages the source queue had when the command began. */
+  ready?: number;
+  /** Asks for other options, and gives the request with them. */
+  askOptions?(request: Request): Promise<Request>;
+  /** Skips the confirmation of a plan that has nothing to warn of. */
+  confirmOnlyWarnings?: boolean;
+  /** Replaces the usual closing notification. */
+  report?(plan: Plan, outcome: Outcome): void;
+}
+
+const optionsButton = 'Options…';
+
+async function planAction(deps: ActionDependencies, { request, ref, ready }: EditorAction): Promise<Plan> {
+  const { selection, to } = request;
+  const sample =
+    to && ref && selection.kind === 'queue' ? await loadSample(deps, ref, selection, ready ?? -1) : undefined;
+  return planInEditor(deps, request, sample);
+}
+
+/** Shows the plan, and resolves to the button that was pressed. */
+async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan: Plan): Promise<string> {
+  const { selection } = plan.request;
+  const costs = selection.kind === 'saved' ? undefined : newCosts(deps.storedLists, selection, plan.costs);
+  const { question, paragraphs, button } = confirmationOf(
+    plan,
+    costs?.lines ?? [],
+    setting('history.maxAgeDays'),
+  );
+  if (action.confirmOnlyWarnings && plan.warnings.length === 0) return button;
+  const others = plan.alternatives.map((name) => alternativeButtons[name]);
+  const answer = await confirm(
+    question,
+    paragraphs,
+    button,
+    ...others,
+    ...(action.askOptions ? [optionsButton] : []),
+  );
+  if (answer !== optionsButton) await costs?.accept();
+  return answer;
+}
+
+/** Plans an action, has it confirmed, runs it and tells how it ended. Every action of the editor goes through here. */
+export async function perform(deps: ActionDependencies, action: EditorAction): Promise<void> {
+  const shown = await planAction(deps, action);
+  const answer = await confirmPlan(deps, action, shown);
+  if (answer === optionsButton && action.askOptions)
+    return perform(deps, { ...action, request: await action.askOptions(action.request) });
+
+  let plan = shown;
+  const buttons: Button[] = [];
+  if (answer === alternativeButtons.shovel) plan = await planInEditor(deps, withShovel(shown));
+  if (answer === alternativeButtons.tryOne) {
+    plan = await planInEditor(deps, withTryOne(shown));
+    const rest = { ...action, request: restAfter(shown, plan), ready: (shown.source.ready ?? 0) - 1 };
+    buttons.push({ title: 'Replay the Rest…', run: () => perform(deps, rest) });
+  }
+  const typedQueueName = plan.needsQueueName
+    ? await askToType(plan.source.queue ?? '', confirmationOf(plan, [], 0).question)
+    : undefined;
+  const outcome = await runPlan(deps, action, plan, typedQueueName);
+  if (action.report) action.report(plan, outcome);
+  else showOutcome(deps, action, plan, outcome, { buttons });
+}

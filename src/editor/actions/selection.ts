@@ -1,0 +1,103 @@
+import type { Plan } from '../../actions/plan';
+import type { ActionName, Request, SavedSelection, Selection } from '../../actions/request';
+import { savedFromEntries } from '../../actions/saved';
+import { Problem } from '../../base/problem';
+import type { QueueRef } from '../../connections/refs';
+import type { Chosen, Selection as Picked } from '../common/selection';
+import { Steps } from '../common/steps';
+import { showChanges } from '../documents/changes';
+import { editedMessage } from '../documents/parse';
+import { askStreamStart } from '../pickers/stream-start';
+import type { PublishTarget } from '../pickers/target';
+import type { ActionDependencies } from './dependencies';
+import type { EditorAction } from './perform';
+import { planInEditor } from './planning';
+
+/** What the user picked, in the form that a request takes, and where it is shown. */
+export interface OpenSelection {
+  selection: Selection;
+  /** Absent for messages that are not in a queue. */
+  ref?: QueueRef;
+  chosen?: Chosen;
+  /** The plan of taking the messages, before a target is known. */
+  draft: Plan;
+}
+
+export async function savedFromChosen({ list, entries, tab }: Chosen): Promise<SavedSelection> {
+  const warnings = list.problem ? [`${list.title} was not read to its end.`] : [];
+  return { ...savedFromEntries(list.title, entries, await editedMessage(tab)), warnings };
+}
+
+async function toSelection({ connections }: ActionDependencies, picked: Picked): Promise<Selection> {
+  if ('all' in picked)
+    return { kind: 'queue', broker: await connections.broker(picked.all), queue: picked.all.queue };
+  const { list, entries, tab } = picked;
+  if (!list.ref) return savedFromChosen(picked);
+  return {
+    kind: 'chosen',
+    broker: await connections.broker(list.ref),
+    queue: list.ref.queue,
+    readFrom: list.address,
+    snapshot: list.snapshot,
+    entries,
+    edited: await editedMessage(tab),
+  };
+}
+
+/** Fails early for what the action could not do, so that the user is not asked in vain. */
+export async function openSelection(
+  deps: ActionDependencies,
+  action: ActionName,
+  picked: Picked,
+): Promise<OpenSelection> {
+  const selection = await toSelection(deps, picked);
+  const draft = await planInEditor(deps, { action, selection });
+  return 'all' in picked
+    ? { selection, draft, ref: picked.all }
+    : { selection, draft, ref: picked.list.ref, chosen: picked };
+}
+
+/** Shows the edits in the tab that the action came from as a diff. */
+export async function showEdits(
+  { tabs }: ActionDependencies,
+  { selection, chosen }: OpenSelection,
+): Promise<void> {
+  if (selection.kind === 'chosen' && selection.edited) await showChanges(tabs, chosen?.tab?.uri);
+}
+
+export function checkCount(text: string): undefined {
+  if (!/^\s*[1-9]\d*\s*$/.test(text)) throw new Problem('Type a whole number from 1.');
+}
+
+/** For all of a stream, asks where to start. */
+export async function withStreamRange(open: OpenSelection): Promise<OpenSelection> {
+  const { selection, draft } = open;
+  if (draft.source.type !== 'stream' || selection.kind !== 'queue') return open;
+  const streamStart = await askStreamStart(selection.queue);
+  let { limit } = selection;
+  if (streamStart === 'last') {
+    const question = { prompt: 'How many of the latest messages?', value: '1000', check: checkCount };
+    limit ??= Number(await Steps.run('Read Stream', (steps) => steps.input(question)));
+  }
+  return { ...open, selection: { ...selection, streamStart, limit } };
+}
+
+/** The action that takes these messages, with the rest of its request. */
+export function actionOn(
+  { selection, ref, chosen, draft }: OpenSelection,
+  more: Omit<Request, 'action' | 'selection'> = {},
+): EditorAction {
+  return { request: { action: draft.action, selection, ...more }, ref, chosen, ready: draft.source.ready };
+}
+
+/** The action that publishes these messages. */
+export async function actionTo(
+  { connections }: ActionDependencies,
+  open: OpenSelection,
+  { place, target }: PublishTarget,
+): Promise<EditorAction> {
+  return {
+    ...actionOn(open, { to: { broker: await connections.broker(place), target } }),
+    targetPlace: place,
+  };
+}
