@@ -1,23 +1,16 @@
 import { writeFile } from 'node:fs/promises';
-import { homedir } from 'node:os';
-import { join } from 'node:path';
 import { execute } from '../actions/execute';
 import { expectsSuccess, type Plan } from '../actions/plan';
 import { plan } from '../actions/planner';
 import { outcomeReport, planReport } from '../actions/report';
 import { HistoryStore } from '../files/history/store';
 import { inFile } from '../files/input/text';
+import { stateFolder } from '../files/state-folder';
 import { isComplete, type Outcome, type Progress } from '../pipeline/outcome';
 import type { Options } from './options';
 import { showOutcome, showPlan, showSource } from './render';
 import { requestFrom } from './request';
 import type { Terminal } from './terminal';
-
-/** Copies of messages at risk stay out of the output folder, which scripts expect to hold one dump. */
-function safetyStore(): HistoryStore {
-  const state = process.env.XDG_STATE_HOME ?? process.env.LOCALAPPDATA ?? join(homedir(), '.local', 'state');
-  return new HistoryStore(join(state, 'queue-inspector'));
-}
 
 async function writeReport(path: string | undefined, planned: Plan, outcome?: Outcome): Promise<void> {
   if (path === undefined) return;
@@ -31,7 +24,8 @@ async function writeReport(path: string | undefined, planned: Plan, outcome?: Ou
 export async function run(options: Options, terminal: Terminal, signal: AbortSignal): Promise<boolean> {
   const { report, 'dry-run': dryRun = false } = options.flags;
   const context = {
-    store: safetyStore(),
+    // Copies of messages at risk stay out of the output folder, which scripts expect to hold one dump.
+    store: new HistoryStore(stateFolder()),
     signal,
     onProgress: (progress: Progress) => terminal.progress(progress),
   };

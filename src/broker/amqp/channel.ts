@@ -103,6 +103,32 @@ export class Channel {
     await this.call(() => this.inner.assertQueue(queue, { durable: true, arguments: args }));
   }
 
+  /** Not durable, so that a restart of the broker removes one that was left behind. */
+  async createFanoutExchange(exchange: string): Promise<void> {
+    await this.call(() => this.inner.assertExchange(exchange, 'fanout', { durable: false }));
+  }
+
+  async deleteExchange(exchange: string): Promise<void> {
+    await this.call(() => this.inner.deleteExchange(exchange));
+  }
+
+  async bind(queue: string, exchange: string): Promise<void> {
+    await this.call(() => this.inner.bindQueue(queue, exchange, ''));
+  }
+
+  async unbind(queue: string, exchange: string): Promise<void> {
+    await this.call(() => this.inner.unbindQueue(queue, exchange, ''));
+  }
+
+  /** Publishes an empty message for each key and rolls that back, so the broker checks them and delivers none. */
+  async rehearsePublishing(exchange: string, routingKeys: string[]): Promise<void> {
+    await this.call(() => transaction(this.inner, 'select'));
+    for (const routingKey of routingKeys)
+      this.publish({ exchange, routingKey, properties: {}, body: Buffer.alloc(0) });
+    this.batcher.flush();
+    await this.call(() => transaction(this.inner, 'rollback'));
+  }
+
   async purge(queue: string): Promise<number> {
     return (await this.call(() => this.inner.purgeQueue(queue))).messageCount;
   }

@@ -54,7 +54,7 @@ export class FrameBatcher {
     if (writer.length > chunkSize - 4096) this.flush();
   }
 
-  private flush(): void {
+  flush(): void {
     if (this.writer?.length) this.send(this.writer.result());
     this.writer = undefined;
   }

@@ -154,7 +154,7 @@ export function pipelinedGets(
   return () => inner.sendImmediately(basicGet, { ticket: 0, queue, noAck: false });
 }
 
-export function transaction(channel: Channel, step: 'select' | 'commit'): Promise<unknown> {
-  const id = method(90, step === 'select' ? 10 : 20);
+export function transaction(channel: Channel, step: 'select' | 'commit' | 'rollback'): Promise<unknown> {
+  const id = method(90, { select: 10, commit: 20, rollback: 30 }[step]);
   return inside(channel).rpc(id, {}, id + 1);
 }

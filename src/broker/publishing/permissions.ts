@@ -1,0 +1,46 @@
+import { hasCode, type Problem } from '../../base/problem';
+import type { Channel } from '../amqp/channel';
+import type { AmqpConnection } from '../amqp/connection';
+
+// Only administrators can read permissions through the management API, so they are tried out instead, by requests
+// that change nothing. Each function resolves to the broker's refusal, or to undefined if there is none.
+
+function refusalOf(
+  connection: AmqpConnection,
+  request: (channel: Channel) => Promise<void>,
+): Promise<Problem | undefined> {
+  return connection.ask(request).then(
+    () => undefined,
+    (error: unknown) => {
+      // The broker checks permissions first, so "not found" means that they sufficed.
+      if (hasCode(error, 404)) return undefined;
+      if (hasCode(error, 403, 405)) return error;
+      throw error;
+    },
+  );
+}
+
+/**
+ * Tries the write permission and the topic permissions. Not for a plugin's exchange type, which may keep a message
+ * that it has only routed. A memory or disk alarm blocks the connection, as for any publish.
+ */
+export function refusalToPublish(
+  connection: AmqpConnection,
+  exchange: string,
+  routingKeys: string[],
+): Promise<Problem | undefined> {
+  return refusalOf(connection, (channel) => channel.rehearsePublishing(exchange, routingKeys));
+}
+
+/** Tries all that it takes to create an exchange that does not exist, bind a queue to it and publish to it. */
+export function refusalToBindNewExchange(
+  connection: AmqpConnection,
+  exchange: string,
+  queue: string,
+): Promise<Problem | undefined> {
+  return refusalOf(connection, async (channel) => {
+    await channel.deleteExchange(exchange);
+    await channel.unbind(queue, exchange);
+    await channel.rehearsePublishing(exchange, ['']);
+  });
+}
