@@ -10,11 +10,12 @@ import { installServer } from './vscode/installation';
 import { hasDisplay } from './vscode/server';
 
 // `npm test` runs every stage. `npm test -- broker --grep quorum` runs one, and passes the rest to mocha.
+// `--watch` runs the unit tests after each change.
 
 const stageNames = ['lint', 'unit', 'broker', 'faults', 'editor', 'journeys'];
 const args = process.argv.slice(2);
 const named = args.filter((arg) => stageNames.includes(arg));
-const mochaArgs = args.filter((arg) => !stageNames.includes(arg));
+const mochaArgs = args.filter((arg) => !stageNames.includes(arg) && arg !== '--watch');
 const failed: string[] = [];
 const skipped: string[] = [];
 
@@ -47,6 +48,17 @@ function mocha(folder: string, hooks?: string): string[] {
   ]);
   const strict = ['--forbid-only', '--fail-zero', '--exit', '--timeout', '120000'];
   return ['node_modules/mocha/bin/mocha.js', ...setup, ...strict, `test/${folder}/*.test.ts`, ...mochaArgs];
+}
+
+/** Each run is a new process. Mocha's own watch keeps stale modules after a run that failed to load. */
+async function watchUnitTests(): Promise<void> {
+  if (named.some((name) => name !== 'unit')) throw new Error('Only the unit tests can be watched.');
+  const watched = ['src', 'test', 'docs', 'package.json'].flatMap((path) => ['--include', path]);
+  const command = [require.resolve('tsx/cli'), 'watch', ...watched, ...mocha('unit')];
+  const reporter = mochaArgs.some((arg) => /^(-R|--reporter)(=|$)/.test(arg)) ? [] : ['--reporter', 'dot'];
+  const child = spawn(process.execPath, [...command, ...reporter], { cwd: root, stdio: 'inherit' });
+  process.on('exit', () => child.kill());
+  await once(child, 'close');
 }
 
 const wanted = (name: string): boolean => named.length === 0 || named.includes(name);
@@ -96,7 +108,9 @@ async function otherStages(): Promise<void> {
 }
 
 main(async () => {
-  await build();
+  if (args.includes('--watch')) return watchUnitTests();
+  // The other stages read the sources.
+  if (['broker', 'editor', 'journeys'].some(wanted)) await build();
   await Promise.all([brokerStages(await install()), otherStages()]);
   if (skipped.length > 0) console.log(`Skipped: ${skipped.join(', ')}.`);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
