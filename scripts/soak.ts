@@ -4,7 +4,7 @@ import { install } from './rabbitmq/installation';
 import { startLocalNodes } from './rabbitmq/local-node';
 import type { Release } from './rabbitmq/types';
 import { clusterFault, faults, type FaultName } from './soak/faults';
-import { faultIn, planTrials, runTrial, type Result } from './soak/trial';
+import { faultIn, planTrials, runTrial, wasStopped, type Result } from './soak/trial';
 import { main } from './support/processes';
 
 // `npm run soak -- --faults 500 --seed 1` shares the faults among the releases in RABBITMQ_RELEASES.
@@ -24,7 +24,7 @@ function report(results: Result[]): void {
     return {
       fault,
       runs: own.length,
-      'action stopped': own.filter(({ counts }) => counts?.failed ?? true).length,
+      'action stopped': own.filter(wasStopped).length,
       lost: sum('lost'),
       altered: sum('altered'),
       'most duplicates': Math.max(0, ...own.map(({ duplicates }) => duplicates)),

@@ -26,8 +26,14 @@ export interface Result extends Trial {
   lost: number;
   altered: number;
   duplicates: number;
-  /** Absent if the process was killed. */
+  /** Absent if the worker ended without a report. */
   counts: Counts | undefined;
+  /** The worker's exit code, or the signal that ended it. */
+  exit: number | NodeJS.Signals | null;
+  /** Whether the action came as far as `point`. */
+  reachedPoint: boolean;
+  /** How many messages the source had in the end. */
+  left: number;
   /** How many messages the target had in the end. */
   arrived: number;
 }
@@ -115,7 +121,7 @@ export async function runTrial(
   } satisfies Order);
 
   // On a busy machine, an action with a short timeout can give up by itself. It must lose nothing then either.
-  await Promise.race([due, ended]);
+  const reachedPoint = await Promise.race([due.then(() => true), ended.then(() => false)]);
   await faults[trial.fault]({
     ...{ nodes, source, target, worker, ended },
     publishMore: (count) => ledger.publish(ports.amqp, source.queue, count),
@@ -126,15 +132,29 @@ export async function runTrial(
 
   ledger.readHistory(store);
   const arrived = await ledger.drain(ports.amqp, target.queue, false);
-  await ledger.drain(ports.amqp, source.queue, true);
+  const left = await ledger.drain(ports.amqp, source.queue, true);
   return {
     ...trial,
     lost: ledger.lost,
     altered: ledger.altered,
     duplicates: ledger.duplicates,
     counts,
+    exit: worker.signalCode ?? worker.exitCode,
+    reachedPoint,
+    left,
     arrived,
   };
+}
+
+/** The only excuse for a worker that reports nothing. */
+function killedAtWork({ fault, exit, reachedPoint }: Result): boolean {
+  return fault === 'kill the process' && exit === 'SIGKILL' && reachedPoint;
+}
+
+/** Whether the action reported a failure, or was killed on purpose with messages still to remove. */
+export function wasStopped(result: Result): boolean {
+  if (result.counts) return result.counts.failed;
+  return killedAtWork(result) && result.left > (result.action === 'move odd ones' ? messages / 2 : 0);
 }
 
 /** What is wrong with a result, if anything. */
@@ -145,7 +165,8 @@ export function faultIn(result: Result): string | undefined {
   // A classic queue writes acks to disk at its leisure, so a killed broker forgets any number that it had taken.
   const bounded = fault !== 'kill the broker' || type !== 'classic';
   if (bounded && duplicates > maxDuplicates) return `${duplicates} duplicates`;
-  const untrue =
-    counts && action !== 'ack' && (arrived < counts.done || arrived > counts.done + counts.unknown);
+  if (!counts)
+    return killedAtWork(result) ? undefined : `the worker reported nothing, and ended with ${result.exit}`;
+  const untrue = action !== 'ack' && (arrived < counts.done || arrived > counts.done + counts.unknown);
   return untrue ? `${arrived} arrived, but the outcome was ${JSON.stringify(counts)}` : undefined;
 }

@@ -3,7 +3,7 @@ import { chosenReleases, dockerRuns, startBroker } from '../../scripts/rabbitmq'
 import { startLocalNodes } from '../../scripts/rabbitmq/local-node';
 import type { RunningBroker } from '../../scripts/rabbitmq/types';
 import { clusterFault, faults, type FaultName } from '../../scripts/soak/faults';
-import { faultIn, planTrials, runTrial } from '../../scripts/soak/trial';
+import { faultIn, planTrials, runTrial, wasStopped, type Result } from '../../scripts/soak/trial';
 import { exitOnInterrupt } from '../../scripts/support/processes';
 
 // One of each fault. `npm run soak` runs hundreds.
@@ -22,7 +22,7 @@ describe('faults', () => {
       const result = await runTrial([node], { ...(await trialOf(name)), point: 0.2 });
       assert.equal(faultIn(result), undefined);
       // A fault that the action did not even notice would prove nothing.
-      if (name !== 'compete for the queue') assert.ok(result.counts?.failed ?? true);
+      if (name !== 'compete for the queue') assert.ok(wasStopped(result), JSON.stringify(result));
     });
   }
 
@@ -35,6 +35,34 @@ describe('faults', () => {
       point: 0.1,
     } as const;
     assert.match(faultIn(await runTrial([node], trial, true)) ?? 'nothing', /^\d+ lost$/);
+  });
+});
+
+describe('a worker that reports nothing', () => {
+  const killed: Result = {
+    ...{ fault: 'kill the process', action: 'move', type: 'classic', management: true, point: 0.2 },
+    ...{ lost: 0, altered: 0, duplicates: 0, arrived: 600, left: 2400 },
+    ...{ counts: undefined, exit: 'SIGKILL', reachedPoint: true },
+  };
+
+  it('passes if it was killed on purpose during its action', () => {
+    assert.deepEqual([faultIn(killed), wasStopped(killed)], [undefined, true]);
+  });
+
+  const unexcused: Record<string, Partial<Result>> = {
+    'died of another fault': { fault: 'cut the source link' },
+    'crashed before it could be killed': { exit: 1 },
+    'never came to the point of the fault': { reachedPoint: false },
+  };
+  for (const [how, change] of Object.entries(unexcused)) {
+    it(`is caught if it ${how}`, () => {
+      assert.match(faultIn({ ...killed, ...change }) ?? 'ok', /reported nothing/);
+      assert.equal(wasStopped({ ...killed, ...change }), false);
+    });
+  }
+
+  it('does not count as stopped if its work was done', () => {
+    assert.equal(wasStopped({ ...killed, arrived: 3000, left: 0 }), false);
   });
 });
 
