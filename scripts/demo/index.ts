@@ -3,14 +3,20 @@ import type { Ports } from '../rabbitmq/types';
 import { orders } from './orders';
 import { blog, events, oneTimePasswords } from './small-services';
 
+const services = { oneTimePasswords, blog, events, orders };
+
+export type DemoService = keyof typeof services;
+
 /** Fills a broker with dead letters, all made by really rejecting messages or letting them expire. */
-export async function seedDemo(ports: Ports): Promise<void> {
-  const connection = await connect(`amqp://127.0.0.1:${ports.amqp}`, { noDelay: true });
-  await Promise.all(
-    [oneTimePasswords, blog, events, orders].map(async (seed) =>
-      seed(await connection.createConfirmChannel()),
-    ),
-  );
+export async function seedDemo(
+  ports: Ports,
+  vhost = '/',
+  names = Object.keys(services) as DemoService[],
+): Promise<void> {
+  const connection = await connect(`amqp://127.0.0.1:${ports.amqp}/${encodeURIComponent(vhost)}`, {
+    noDelay: true,
+  });
+  await Promise.all(names.map(async (name) => services[name](await connection.createConfirmChannel())));
   await connection.close();
 }
 

@@ -31,6 +31,25 @@ export class Workbench {
     return new Workbench(page);
   }
 
+  /** Leaves the page first, or the server would keep its extension host for a reconnection. */
+  async close(): Promise<void> {
+    await this.page.goto('about:blank');
+    await this.page.context().close();
+  }
+
+  /** Discards unsaved changes. */
+  async closeEditors(): Promise<void> {
+    const tabs = this.page.locator('.tabs-container .tab');
+    const dirty = tabs.and(this.page.locator('.dirty'));
+    for (let left = await dirty.count(); left > 0; left--) {
+      await dirty.first().click();
+      await this.command('View: Revert and Close Editor');
+      await dirty.nth(left - 1).waitFor({ state: 'detached' });
+    }
+    if ((await tabs.count()) > 0) await this.command('View: Close All Editors');
+    await tabs.first().waitFor({ state: 'detached' });
+  }
+
   async showSidebar(name = 'RabbitMQ'): Promise<void> {
     const tab = this.page.locator('.activitybar').getByRole('tab', { name });
     if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();

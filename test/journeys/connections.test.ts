@@ -3,8 +3,20 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Proxy } from '../../scripts/support/proxy';
 import { eventually } from '../../scripts/support/waiting';
-import { code, rabbit, useVsCode, workspace } from '../support/journey-hooks';
-import { numbered, Rabbit } from '../support/rabbit';
+import {
+  addConnection,
+  addUser,
+  code,
+  connect,
+  connectionSetting,
+  newWindow,
+  rabbit,
+  uriOf,
+  useVsCode,
+  vhost,
+  workspace,
+} from '../support/journey-hooks';
+import { numbered } from '../support/rabbit';
 
 /** A proxy that counts what passes through it. */
 async function watched(port: number) {
@@ -13,37 +25,28 @@ async function watched(port: number) {
   return watch;
 }
 
-async function addConnection(uri: string, managementUrl: string, name: string) {
-  await code.command('RabbitMQ: Add Connection…');
-  await code.answer('Paste the AMQP URI', uri);
-  await code.answer('The management URL', managementUrl);
-  await code.answer('A name for the connection', name);
-}
-
 describe('a broker with several virtual hosts', () => {
   let api: Awaited<ReturnType<typeof watched>>;
   const requests = () => api.text.split('GET /').length - 1;
 
-  useVsCode(async () => {
+  const throughProxy = () => ({ managementUrl: `http://127.0.0.1:${api.proxy.port}` });
+
+  async function connectAndList() {
+    await connect(throughProxy());
+    await code.expectRow('mail.dlq', '7 ready');
+  }
+
+  useVsCode({ settings: { 'queueInspector.refreshSeconds': 1 } });
+  beforeEach(async () => {
     api = await watched(rabbit.ports.management);
-    await rabbit.api('vhosts/staging', 'PUT');
-    const staging = await Rabbit.connect(rabbit.ports, 'staging');
-    await staging.queue(numbered(7), {}, { name: 'mail.dlq' });
-    await staging.queue([], {}, { name: 'mail' });
-    await staging.close();
-    const connection = {
-      name: 'Both',
-      uri: `amqp://127.0.0.1:${rabbit.ports.amqp}/staging`,
-      managementUrl: `http://127.0.0.1:${api.proxy.port}`,
-    };
-    return { settings: { 'queueInspector.connections': [connection], 'queueInspector.refreshSeconds': 1 } };
+    await rabbit.api('vhosts/%2f', 'PUT');
+    await rabbit.queue(numbered(7), {}, { name: 'mail.dlq' });
+    await rabbit.queue([], {}, { name: 'mail' });
   });
-  after(async () => {
-    await rabbit.api('vhosts/staging', 'DELETE');
-    await api.proxy.close();
-  });
+  afterEach(() => api.proxy.close());
 
   it('is not contacted until its view is shown, and is then polled', async () => {
+    await newWindow(connectionSetting(throughProxy()));
     await code.command('RabbitMQ: New Message');
     await code.expectEditorText('"hello"');
     assert.equal(requests(), 0);
@@ -56,11 +59,11 @@ describe('a broker with several virtual hosts', () => {
   });
 
   it("does not go back from a refreshed count to the management API's older one", async () => {
-    const staging = await Rabbit.connect(rabbit.ports, 'staging');
-    const listed = async () => (await rabbit.api('queues/staging/lagging')).messages_ready;
-    await staging.queue([], {}, { name: 'lagging' });
+    await connectAndList();
+    const listed = async () => (await rabbit.api(`queues/${vhost}/lagging`)).messages_ready;
+    await rabbit.queue([], {}, { name: 'lagging' });
     await eventually(async () => assert.equal(await listed(), 0));
-    await staging.publish('', 'lagging', ['new']);
+    await rabbit.publish('', 'lagging', ['new']);
     await code.command('RabbitMQ: Refresh');
     await code.expectRow('lagging', '1 ready');
     const shown = new Set();
@@ -69,11 +72,12 @@ describe('a broker with several virtual hosts', () => {
       assert.equal(await listed(), 1);
     });
     assert.deepEqual([...shown], ['1 ready']);
-    await staging.channel.deleteQueue('lagging');
-    await staging.close();
   });
 
   it('is not polled while the view is hidden', async () => {
+    await connectAndList();
+    const before = requests();
+    await eventually(() => assert.ok(requests() > before + 4));
     await code.showSidebar('Explorer');
     // Only time can show that nothing happens: there must be a stretch of three polling periods without a request.
     let [seen, since] = [requests(), Date.now()];
@@ -81,12 +85,12 @@ describe('a broker with several virtual hosts', () => {
       if (requests() !== seen) [seen, since] = [requests(), Date.now()];
       assert.ok(Date.now() - since > 3000);
     });
-    await code.showSidebar();
   });
 
   it("puts a pinned dead-letter queue's count on the badge", async () => {
+    await connectAndList();
     await code.command('RabbitMQ: Pin Queue');
-    await code.pick('Choose a virtual host', 'staging');
+    await code.pick('Choose a virtual host', vhost);
     await code.pick('Choose a queue', 'mail.dlq');
     await code.page
       .locator('.activitybar')
@@ -95,21 +99,24 @@ describe('a broker with several virtual hosts', () => {
   });
 
   it('hides empty queues, and goes to one all the same', async () => {
+    await connectAndList();
+    await code.row('mail').waitFor();
     await code.command('RabbitMQ: Show Only Non-Empty Queues');
     await code.row('mail').waitFor({ state: 'detached' });
     await code.command('RabbitMQ: Go to Queue…');
-    await code.pick('Choose a virtual host', 'staging');
+    await code.pick('Choose a virtual host', vhost);
     await code.pick('Choose a queue', 'mail');
     await code.row('mail').and(code.page.locator('.selected')).waitFor();
   });
 
   it('offers nothing to choose that the arriving list would replace with another queue', async () => {
+    await connectAndList();
     await code.command('RabbitMQ: Go to Queue…');
-    await code.search('Choose a virtual host', 'staging');
+    await code.search('Choose a virtual host', vhost);
     api.proxy.latencyMs = 2000;
     const before = requests();
     await eventually(() => assert.ok(requests() > before));
-    await code.option('staging').click();
+    await code.option(vhost).click();
     await code.search('Choose a queue', 'mail.dlq');
     assert.match(await code.option('mail.dlq').innerText(), /7 messages/);
     api.proxy.latencyMs = 0;
@@ -118,50 +125,44 @@ describe('a broker with several virtual hosts', () => {
   });
 
   it('goes from one queue beyond the first page to another', async () => {
-    const staging = await Rabbit.connect(rabbit.ports, 'staging');
+    await connectAndList();
     for (const n of numbered(520))
-      await staging.channel.assertQueue(`many.${n.padStart(3, '0')}`, { exclusive: true });
+      await rabbit.channel.assertQueue(`many.${n.padStart(3, '0')}`, { exclusive: true });
     await code.command('RabbitMQ: Refresh');
     // The broker decides which end of the empty queues is left out.
     for (const name of ['many.001', 'many.002', 'many.518', 'many.519']) {
       await code.command('RabbitMQ: Go to Queue…');
-      await code.pick('Choose a virtual host', 'staging');
+      await code.pick('Choose a virtual host', vhost);
       await code.pick('Choose a queue', name);
       await code.row(name).and(code.page.locator('.selected')).waitFor();
     }
-    await staging.close();
   });
 });
 
 describe('a locked-down broker, and a workspace that is not ours', () => {
   let thief: Awaited<ReturnType<typeof watched>>;
-  const uri = (user: string) => `amqp://${user}@127.0.0.1:${rabbit.ports.amqp}/`;
-  useVsCode(() => ({
+  let user: string;
+
+  useVsCode({
     workspaceTrust: true,
     settings: { 'security.workspace.trust.startupPrompt': 'never', 'workbench.editor.useModal': 'off' },
-  }));
-
-  before(async () => {
-    thief = await watched(rabbit.ports.management);
-    await rabbit.queue(['behind the wall'], {}, { name: 'c.source' });
-    await rabbit.queue([], {}, { name: 'c.target' });
-    await rabbit.user('s3cret', { name: 'untagged' });
-    mkdirSync(join(workspace, '.vscode'));
-    const shared = {
-      name: 'Locked',
-      uri: uri('untagged'),
-      managementUrl: `http://127.0.0.1:${thief.proxy.port}`,
-    };
-    writeFileSync(
-      join(workspace, '.vscode/settings.json'),
-      JSON.stringify({ 'queueInspector.connections': [shared] }),
-    );
   });
-  after(() => thief.proxy.close());
+  beforeEach(async () => {
+    thief = await watched(rabbit.ports.management);
+    user = await addUser('s3cret', '');
+  });
+  afterEach(() => thief.proxy.close());
+
+  async function addLockedConnection() {
+    await addConnection(uriOf(`${user}:s3cret`), 'Locked');
+    assert.match(await code.confirm('Save Without It'), /lacks the "management" tag/);
+    await code.row('Add Queue by Name…').waitFor();
+  }
 
   it('works by names, without the management API', async () => {
-    await addConnection(uri('untagged:s3cret'), rabbit.managementUrl, 'Locked');
-    assert.match(await code.confirm('Save Without It'), /lacks the "management" tag/);
+    await rabbit.queue(['behind the wall'], {}, { name: 'c.source' });
+    await rabbit.queue([], {}, { name: 'c.target' });
+    await addLockedConnection();
     await code.row('Add Queue by Name…').click();
     await code.answer('The exact name', 'c.source');
     await code.expectRow('c.source', '1 ready');
@@ -173,6 +174,19 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
   });
 
   it("lists the workspace's connection only once it is trusted, and gives it no stored password", async () => {
+    mkdirSync(join(workspace, '.vscode'));
+    const shared = {
+      name: 'Locked',
+      uri: uriOf(user),
+      managementUrl: `http://127.0.0.1:${thief.proxy.port}`,
+    };
+    writeFileSync(
+      join(workspace, '.vscode/settings.json'),
+      JSON.stringify({ 'queueInspector.connections': [shared] }),
+    );
+    // The folder's settings must have been read for their absence to mean anything.
+    await newWindow();
+    await addLockedConnection();
     assert.equal(await code.row('Locked (workspace)').count(), 0);
     await code.command('Workspaces: Manage Workspace Trust');
     await code.page

@@ -1,43 +1,64 @@
 import assert from 'node:assert/strict';
-import { cpSync, readFileSync, writeFileSync } from 'node:fs';
+import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
-import { code, node, onQueue, rabbit, server, useVsCode, workspace } from '../support/journey-hooks';
+import {
+  code,
+  connect,
+  onQueue,
+  peek,
+  rabbit,
+  remoteSettings,
+  useVsCode,
+  workspace,
+} from '../support/journey-hooks';
 import { numbered, quorum } from '../support/rabbit';
-
-const settings = () => readFileSync(join(server.userData, 'User/settings.json'), 'utf8');
 
 async function toggle(field: string) {
   await code.command('RabbitMQ: Edit Connection…');
   await code.pick('Choose what to change', field);
   // The form comes back with the same question, and unfiltered.
   await code.option('Management URL').waitFor();
-  const before = settings();
+  const before = remoteSettings();
   await code.pick('Choose what to change', 'Test and Save');
-  await eventually(() => assert.notEqual(settings(), before));
+  await eventually(() => assert.notEqual(remoteSettings(), before));
+}
+
+/** Shows another tool's dump in the Explorer, as `dump`. */
+async function foreignDump() {
+  cpSync(join(__dirname, '../fixtures/dump-queue'), join(workspace, 'dump'), { recursive: true });
+  await rabbit.queue([], {}, { name: 'b.files' });
+  await connect();
+  await code.showSidebar('Explorer');
+}
+
+const rulesQueue = () => rabbit.queue(['{"n":123}', '{"n": 12}', '{"n":12}'], {}, { name: 'b.rules' });
+const undoQueue = () => rabbit.queue(numbered(6), {}, { name: 'b.undo' });
+
+/** Acks the second message of `b.rules`, and returns what the dialog said. */
+async function ackByRules() {
+  const rules = [{ routingKey: 'b.rules', contains: [{ key: 'n', value: 12 }] }, { routingKey: 'elsewhere' }];
+  writeFileSync(join(workspace, 'ack-rules.json'), JSON.stringify({ messages: rules }));
+  await onQueue('Ack Messages Matching Rules…', 'b.rules');
+  await code.choosePath(join(workspace, 'ack-rules.json'));
+  const said = await code.confirm('Ack');
+  await code.expectToast('Acked 1 message');
+  return said;
+}
+
+async function ackAndUndo() {
+  await peek('b.undo', '"body": "1"');
+  await code.titleAction('Ack (Delete)');
+  await code.confirm('Ack');
+  await code.toastAction('Acked 1 message', 'Undo');
+  await code.expectToast('Restored 1 message to the end of "b.undo"');
 }
 
 describe('files, history and guards', () => {
-  useVsCode(() => ({ settings: demoSettings(node.ports) }));
-
-  before(async () => {
-    cpSync(join(__dirname, '../fixtures/dump-queue'), join(workspace, 'dump'), { recursive: true });
-    writeFileSync(join(workspace, 'broken.amqp.json'), '{\n  "routingkey": "b.files",\n  "body": "x"\n}');
-    const rules = [
-      { routingKey: 'b.rules', contains: [{ key: 'n', value: 12 }] },
-      { routingKey: 'elsewhere' },
-    ];
-    writeFileSync(join(workspace, 'ack-rules.json'), JSON.stringify({ messages: rules }));
-    await rabbit.queue([], {}, { name: 'b.files' });
-    await rabbit.queue(['{"n":123}', '{"n": 12}', '{"n":12}'], {}, { name: 'b.rules' });
-    await rabbit.queue(numbered(6), {}, { name: 'b.undo' });
-    await code.showSidebar();
-    await code.row('b.undo').waitFor();
-  });
+  useVsCode();
 
   it("browses another tool's dump and publishes one of its messages", async () => {
-    await code.showSidebar('Explorer');
+    await foreignDump();
     await code.contextMenu(code.row('dump'), 'Browse Saved Messages');
     await code.table.getByText('All 2 messages loaded').waitFor();
     await code.table.getByRole('row').filter({ hasText: 'second' }).click();
@@ -47,16 +68,19 @@ describe('files, history and guards', () => {
     await code.confirm('Publish');
     await code.expectToast('Published 1 message');
     assert.deepEqual(await rabbit.bodies('b.files'), ['second\n']);
-    await code.command('View: Close All Editors');
   });
 
   it('warns before a dump goes back to its dead-letter exchange', async () => {
+    await foreignDump();
     await code.contextMenu(code.row('dump'), 'Publish to RabbitMQ');
     await code.pick('Choose a queue or an exchange', 'The Recorded Exchange');
     assert.match(await code.confirm('Cancel'), /would go back to a dead-letter exchange/);
   });
 
   it('names the file, the line and the cause of a broken file', async () => {
+    writeFileSync(join(workspace, 'broken.amqp.json'), '{\n  "routingkey": "b.files",\n  "body": "x"\n}');
+    await connect();
+    await code.showSidebar('Explorer');
     await code.contextMenu(code.row('broken.amqp.json'), 'Publish to RabbitMQ');
     await code.expectToast(
       /broken.amqp.json, line 2: "routingkey" is not a known property. Did you mean "routingKey"\?/,
@@ -64,35 +88,36 @@ describe('files, history and guards', () => {
   });
 
   it('publishes a new message from its CodeLens', async () => {
+    await rabbit.queue([], {}, { name: 'b.files' });
+    await connect();
     await code.command('RabbitMQ: New Message');
     await code.lens('Publish…');
     await code.pick('Choose a queue or an exchange', 'b.files');
     await code.confirm('Publish');
     await code.expectToast('Published 1 message');
     assert.deepEqual(await rabbit.bodies('b.files'), ['{"hello":"world"}']);
-    await code.command('View: Revert and Close Editor');
   });
 
   it('acks what the rules match, and says which matched nothing', async () => {
-    await code.showSidebar();
-    await onQueue('Ack Messages Matching Rules…', 'b.rules');
-    await code.choosePath(join(workspace, 'ack-rules.json'));
-    assert.match(await code.confirm('Ack'), /Ack 1 message.*Matched nothing: entry 2 \(elsewhere\)/s);
-    await code.expectToast('Acked 1 message');
+    await rulesQueue();
+    await connect();
+    assert.match(await ackByRules(), /Ack 1 message.*Matched nothing: entry 2 \(elsewhere\)/s);
     assert.deepEqual(await rabbit.look('b.rules'), ['{"n":123}', '{"n":12}']);
   });
 
   it('undoes an ack from its notification, and says that it appends', async () => {
-    await code.inlineAction('b.undo', 'Peek Messages');
-    await code.expectEditorText('"body": "1"');
-    await code.titleAction('Ack (Delete)');
-    await code.confirm('Ack');
-    await code.toastAction('Acked 1 message', 'Undo');
-    await code.expectToast('Restored 1 message to the end of "b.undo"');
+    await undoQueue();
+    await connect();
+    await ackAndUndo();
     assert.deepEqual(await rabbit.look('b.undo'), ['2', '3', '4', '5', '6', '1']);
   });
 
   it('opens and restores an earlier action from the History view', async () => {
+    await rulesQueue();
+    await undoQueue();
+    await connect();
+    await ackByRules();
+    await ackAndUndo();
     await code.expectRow('Ack: b.undo', 'restored');
     await code.row('Ack: b.rules').click();
     await code.table.getByRole('gridcell', { name: '{"n": 12}' }).waitFor();
@@ -100,11 +125,11 @@ describe('files, history and guards', () => {
     assert.match(await code.confirm('Restore'), /appends to the end/);
     await code.expectToast('Restored 1 message');
     assert.deepEqual(await rabbit.look('b.rules'), ['{"n":123}', '{"n":12}', '{"n": 12}']);
-    await code.command('View: Close All Editors');
   });
 
   it('tells the cost of looking once, before it takes a message', async () => {
     await rabbit.queue(['bounded'], { ...quorum, 'x-max-length': 100 }, { name: 'b.costly' });
+    await connect();
     await onQueue('Peek Messages', 'b.costly');
     await code.dialog.waitFor();
     assert.equal(await rabbit.count('b.costly'), 1);
@@ -117,6 +142,8 @@ describe('files, history and guards', () => {
 
   it('reads the end of a stream, and offers no way to remove from it', async () => {
     await rabbit.queue(numbered(120), { 'x-queue-type': 'stream' }, { name: 'b.stream' });
+    await rabbit.queue([], {}, { name: 'b.files' });
+    await connect();
     await onQueue('Peek Messages', 'b.stream');
     await code.pick('should reading start?', 'The Latest Messages');
     await code.expectEditorText('"body": "71"');
@@ -132,11 +159,12 @@ describe('files, history and guards', () => {
     assert.match(await code.confirm('Copy'), /Copy the latest 2 messages/);
     await code.expectToast('Copied 2 messages');
     assert.deepEqual(await rabbit.bodies('b.files'), ['119', '120']);
-    await rabbit.channel.deleteQueue('b.stream');
-    await code.command('View: Close All Editors');
   });
 
   it("has the queue's name typed for a bulk removal in production, and for a purge", async () => {
+    await rulesQueue();
+    await rabbit.queue(['bounded'], { ...quorum, 'x-max-length': 100 }, { name: 'b.costly' });
+    await connect({ name: 'Demo' });
     await toggle('Production');
     await code.expectRow('Demo', 'production');
     await onQueue('Ack (Delete)…', 'b.rules');
@@ -157,9 +185,11 @@ describe('files, history and guards', () => {
   });
 
   it('keeps no copy for a connection that opts out, and changes nothing on a read-only one', async () => {
+    await undoQueue();
+    await connect({ name: 'Demo' });
     await toggle('History');
     await onQueue('Peek Messages', 'b.undo');
-    await code.expectEditorText('"body": "2"');
+    await code.expectEditorText('"body": "1"');
     await code.titleAction('Ack (Delete)');
     assert.match(await code.confirm('Ack'), /keeps no history/);
     await code.toast('Acked 1 message').waitFor();

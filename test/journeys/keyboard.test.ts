@@ -1,6 +1,16 @@
 import assert from 'node:assert/strict';
 import { readdirSync } from 'node:fs';
-import { code, rabbit, useVsCode, workspace } from '../support/journey-hooks';
+import {
+  addUser,
+  code,
+  connect,
+  connectionSetting,
+  newWindow,
+  rabbit,
+  uriOf,
+  useVsCode,
+  workspace,
+} from '../support/journey-hooks';
 import {
   accept,
   answer,
@@ -12,7 +22,7 @@ import {
   press,
   run,
 } from '../support/keyboard';
-import { numbered, Rabbit } from '../support/rabbit';
+import { numbered } from '../support/rabbit';
 
 const options = () => code.page.locator('.quick-input-list .monaco-list-row').allInnerTexts();
 const gridHasFocus = () => code.table.locator('[role=grid]:focus').waitFor();
@@ -21,34 +31,28 @@ const selected = (rows: number) => code.table.getByText(`${rows} selected`).wait
 /** Waits for an action's notification. It is left where it is, as no key has to reach past it. */
 const reported = (text: string) => code.toast(text).waitFor();
 
-describe('by keyboard alone', () => {
-  let own: Rabbit;
+/** `failed`, with messages that `work` has rejected. */
+async function queues(bodies = numbered(8)) {
+  await rabbit.queue([], {}, { name: 'work' });
+  await rabbit.queue([], {}, { name: 'failed' });
+  const headers = {
+    'x-death': [{ queue: 'work', exchange: '', reason: 'rejected', count: 1, 'routing-keys': ['key'] }],
+  };
+  await rabbit.publish(await rabbit.exchange('fanout', [['failed', '']]), 'key', bodies, { headers });
+}
 
-  useVsCode(async () => {
-    await rabbit.api('vhosts/keys', 'PUT');
-    own = await Rabbit.connect(rabbit.ports, 'keys');
-    await own.queue([], {}, { name: 'work' });
-    await own.queue([], {}, { name: 'failed' });
-    const headers = {
-      'x-death': [{ queue: 'work', exchange: '', reason: 'rejected', count: 1, 'routing-keys': ['key'] }],
-    };
-    await own.publish(await own.exchange('fanout', [['failed', '']]), 'key', numbered(8), { headers });
-    // A user of this virtual host alone is not asked for one.
-    await rabbit.api('users/typist', 'PUT', { password: 'qwerty', tags: 'management' });
-    await rabbit.api('permissions/keys/typist', 'PUT', { configure: '.*', write: '.*', read: '.*' });
-    const uri = `amqp://typist@127.0.0.1:${rabbit.ports.amqp}/keys`;
-    return {
-      settings: {
-        'queueInspector.connections': [{ name: 'Keys', uri, managementUrl: rabbit.managementUrl }],
-      },
-    };
-  });
-  after(async () => {
-    await own.close();
-    await rabbit.api('vhosts/keys', 'DELETE');
-  });
+async function connected(bodies?: string[]) {
+  await queues(bodies);
+  await connect({ name: 'Keys' });
+}
+
+describe('by keyboard alone', () => {
+  useVsCode();
 
   it('enters a password from the tree, whose rows are read out by name', async () => {
+    await queues();
+    const user = await addUser('qwerty');
+    await newWindow(connectionSetting({ name: 'Keys', uri: uriOf(user) }));
     await run('RabbitMQ: Focus on Queues View');
     await code.row('Enter Password…').waitFor();
     // VS Code hides a tree until its first rows are there, which drops the focus.
@@ -57,13 +61,16 @@ describe('by keyboard alone', () => {
     await go('End', /^Retry/);
     await go('ArrowUp', /^Enter Password/);
     await press('Enter');
-    await answer('The password of "typist"', 'qwerty');
+    await answer(`The password of "${user}"`, 'qwerty');
     await code.expectRow('failed', '8 ready');
     await go('Home', /^Keys/);
     await go('ArrowDown', /^failed, 8 ready/);
   });
 
   it('offers no command for which there is nothing to work on', async () => {
+    await queues();
+    await newWindow();
+    await connect();
     await openPalette('RabbitMQ: pin', 'RabbitMQ: Pin Queue');
     assert.equal(await code.option('RabbitMQ: Unpin Queue').count(), 0);
     await press('Escape');
@@ -73,7 +80,11 @@ describe('by keyboard alone', () => {
   });
 
   it('peeks, acks the messages selected in the tree, and undoes it', async () => {
-    await expectFocus(/^failed/);
+    await connected();
+    await run('RabbitMQ: Focus on Queues View');
+    await expectFocus(/^(Queues|Keys|failed|work|Exchanges)/);
+    await go('Home', /^Keys/);
+    await go('ArrowDown', /^failed/);
     await go('Tab', /^Peek Messages/);
     await press('Enter');
     await code.expectEditorText('"body": "1"');
@@ -87,30 +98,32 @@ describe('by keyboard alone', () => {
     await reported('Acked 2 messages');
     await run('Notifications: Accept Notification Primary Action');
     await reported('Restored 2 messages');
-    assert.deepEqual(await own.look('failed'), ['3', '4', '5', '6', '7', '8', '1', '2']);
+    assert.deepEqual(await rabbit.look('failed'), ['3', '4', '5', '6', '7', '8', '1', '2']);
   });
 
   it('moves a highlighted message, and is not offered its own queue first', async () => {
+    await connected(numbered(6, 3));
     await run('RabbitMQ: Move…');
     await accept('failed');
     await accept('Choose Messages…');
-    await code.option('#3 key').waitFor();
+    await code.option('#1 key').waitFor();
     await press('Enter');
     await code.page.locator('.quick-input-title', { hasText: 'none is ticked' }).waitFor();
     await press('ArrowDown');
-    await accept('#3 key');
+    await accept('#1 key');
     await accept('work');
     await confirm('Move');
     await reported('Moved 1 message');
-    assert.deepEqual(await own.bodies('work'), ['3']);
+    assert.deepEqual(await rabbit.bodies('work'), ['3']);
   });
 
   it('does not take a message that has been unticked', async () => {
+    await connected();
     await run('RabbitMQ: Ack (Delete)…');
     await accept('failed');
     await accept('Choose Messages…');
-    await code.option('#4 key').waitFor();
-    await go('ArrowDown', /^#4 key/);
+    await code.option('#1 key').waitFor();
+    await go('ArrowDown', /^#1 key/);
     for (const ticked of ['1 Selected', '0 Selected']) {
       await press('Space');
       await code.page.locator('.quick-input-count', { hasText: ticked }).waitFor();
@@ -121,14 +134,15 @@ describe('by keyboard alone', () => {
   });
 
   it('opens the body of one message, with nothing to tick', async () => {
+    await connected();
     await run('RabbitMQ: Open Body');
     await accept('failed');
-    await accept('#4 key');
+    await choose('Choose among', '#4 key');
     await code.page.getByRole('tab', { name: /failed-4.body/ }).waitFor();
-    await run('View: Close All Editors');
   });
 
   it("starts in the table's rows, and is back there after each action", async () => {
+    await connected(['4', '5', '6', '7', '8', '1', '2']);
     await run('RabbitMQ: Inspect Queue');
     await accept('failed');
     await code.table.getByText('All 7 messages loaded').waitFor();
@@ -149,13 +163,13 @@ describe('by keyboard alone', () => {
     await reported('Replayed 1 message');
     await gridHasFocus();
     assert.deepEqual(
-      [await own.bodies('work'), await own.look('failed')],
+      [await rabbit.bodies('work'), await rabbit.look('failed')],
       [['5'], ['6', '7', '8', '1', '2']],
     );
-    await run('View: Close All Editors');
   });
 
   it('dumps the queue, purges it, and publishes the dump again', async () => {
+    await connected(['6', '7', '8', '1', '2']);
     await run('RabbitMQ: Dump Queue to Folder…');
     await accept('failed');
     await answer('How many messages?', '');
@@ -181,20 +195,34 @@ describe('by keyboard alone', () => {
     await choose('Choose a queue or an exchange', 'failed');
     await confirm('Publish');
     await reported('Published 5 messages');
-    assert.deepEqual(await own.bodies('failed'), ['6', '7', '8', '1', '2']);
+    assert.deepEqual(await rabbit.bodies('failed'), ['6', '7', '8', '1', '2']);
   });
 
   it('restores from the history, which offers no purge', async () => {
+    await connected(['3']);
+    await run('RabbitMQ: Move All…');
+    await accept('failed');
+    await accept('work');
+    await confirm('Move');
+    await reported('Moved 1 message');
+    await run('RabbitMQ: Purge Queue…');
+    await choose('Choose a queue', 'work');
+    await confirm('Purge');
+    await answer("Type the queue's name", 'work');
+    await reported('Purged 1 message');
+    await code.row('Purge: work').waitFor();
+
     await run('RabbitMQ: Restore Messages…');
     await code.option('Move: failed').waitFor();
     assert.doesNotMatch((await options()).join(), /Purge/);
     await choose('Choose an action', 'Move: failed');
     await confirm('Restore');
     await reported('Restored 1 message');
-    assert.deepEqual(await own.bodies('failed'), ['3']);
+    assert.deepEqual(await rabbit.bodies('failed'), ['3']);
   });
 
   it('pins a queue, and is offered only that one to unpin', async () => {
+    await connected();
     await run('RabbitMQ: Pin Queue');
     await choose('Choose a queue', 'work');
     await code.row('work').locator('.codicon-pinned').waitFor();
@@ -206,7 +234,6 @@ describe('by keyboard alone', () => {
   });
 
   it('takes all that is typed into a question that opens over the walkthrough', async () => {
-    await run('View: Close All Editors');
     await run('Welcome: Open Walkthrough...');
     await choose('Select a walkthrough', 'Get Started with Queue Inspector');
     // VS Code does not always focus a walkthrough that it opens.

@@ -2,45 +2,83 @@ import assert from 'node:assert/strict';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { eventually } from '../../scripts/support/waiting';
-import { code, rabbit, server, useVsCode, workspace } from '../support/journey-hooks';
+import {
+  addConnection,
+  addUser,
+  code,
+  connect,
+  peek,
+  rabbit,
+  seed,
+  uriOf,
+  userSettings,
+  useVsCode,
+  vhost,
+  workspace,
+} from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 const order = (n: string) => `{"order":${n},"id":9007199254740993,"total":1.10}`;
 const orders = (...numbers: string[]) => numbers.map(order);
 
-describe('the main job, in a clean VS Code', () => {
+/** `a.work` with these orders, and an empty `a.target`. */
+async function queues(numbers = numbered(5)) {
+  await rabbit.queue([], {}, { name: 'a.target' });
+  await rabbit.queue([], {}, { name: 'a.work' });
+  await rabbit.publish('', 'a.work', orders(...numbers), { headers: { tenant: 'eu-west' } });
+}
+
+async function peekedQueue(numbers?: string[]) {
+  await queues(numbers);
+  await connect();
+  await peek('a.work', '"tenant": "eu-west"');
+}
+
+/** Makes `a.work` with orders 1, 4 and 5, and saves order 4 into the workspace. */
+async function saveFourthOrder() {
+  await queues(['1', '4', '5']);
+  await connect();
+  await code.command('RabbitMQ: Save to Folder…');
+  await code.pick('Choose a queue', 'a.work');
+  await code.pick('Which messages', 'Choose Messages…');
+  await code.search('Choose among 3 messages', '"order":4');
+  await code.option('#1 a.work').waitFor({ state: 'hidden' });
+  await code.option('#2 a.work').click();
+  await code.page.keyboard.press('Enter');
+  await code.pick('Choose a folder', 'work');
+  await code.confirm('Save');
+  await code.expectToast('Saved 1 message');
+}
+
+describe('the main job', () => {
   useVsCode();
 
-  before(async () => {
-    await rabbit.queue([], {}, { name: 'a.target' });
-    await rabbit.queue([], {}, { name: 'a.work' });
-    await rabbit.publish('', 'a.work', orders(...numbered(5)), { headers: { tenant: 'eu-west' } });
-    await rabbit.user('p@ss/w#rd', { name: 'ops', tags: 'management' });
-  });
-
   it('adds a connection, and corrects a wrong password on the way', async () => {
+    await queues();
+    const user = await addUser('p@ss/w#rd');
     await code.showSidebar();
     await code.page.locator('.welcome-view').getByRole('button', { name: 'Add Connection' }).click();
-    await code.answer('Paste the AMQP URI', `amqp://ops:wrong@127.0.0.1:${rabbit.ports.amqp}`);
+    await code.answer('Paste the AMQP URI', uriOf(`${user}:wrong`));
     await code.answer('The management URL', `${rabbit.managementUrl}/#/queues`);
     await code.answer('A name for the connection', 'Local');
-    assert.match(await code.confirm('Edit Connection'), /refused the login of "ops"/);
+    assert.match(await code.confirm('Edit Connection'), new RegExp(`refused the login of "${user}"`));
     await code.pick('Choose what to change', 'Password');
-    await code.answer('The password of "ops"', 'p@ss/w#rd');
+    await code.answer(`The password of "${user}"`, 'p@ss/w#rd');
     await code.pick('Choose what to change', 'Test and Save');
     await code.expectRow('a.work', '5 ready · classic');
 
-    const settings = readFileSync(join(server.userData, 'User/settings.json'), 'utf8');
-    assert.deepEqual(JSON.parse(settings)['queueInspector.connections'], [
+    assert.deepEqual(JSON.parse(userSettings())['queueInspector.connections'], [
       {
         name: 'Local',
-        uri: `amqp://ops@127.0.0.1:${rabbit.ports.amqp}/`,
+        uri: `amqp://${user}@127.0.0.1:${rabbit.ports.amqp}/${vhost}`,
         managementUrl: rabbit.managementUrl,
       },
     ]);
   });
 
   it('lists dead-letter queues that hold messages first', async () => {
+    await Promise.all([queues(), seed('blog', 'events', 'oneTimePasswords', 'orders')]);
+    await connect();
     const labels = await code.page.locator('.sidebar .monaco-list-row .label-name').allInnerTexts();
     assert.deepEqual(labels.slice(1, 6), [
       'blog.expired',
@@ -52,6 +90,8 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('peeks, and shows headers and unaltered numbers in a tab', async () => {
+    await queues();
+    await connect();
     await code.inlineAction('a.work', 'Peek Messages');
     await code.expectEditorText('"tenant": "eu-west"');
     await code.expectEditorText('"id": 9007199254740993, "total": 1.10');
@@ -60,14 +100,19 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('acks a message from the middle', async () => {
+    await peekedQueue();
     await code.contextMenu(code.row('#3 a.work'), 'Ack (Delete)');
-    assert.match(await code.confirm('Ack'), /Ack 1 message\?.*Connection: Local\s+Queue: a.work.*"order":3/s);
+    assert.match(
+      await code.confirm('Ack'),
+      /Ack 1 message\?.*Connection: Local, virtual host journey\.\w+\s+Queue: a.work.*"order":3/s,
+    );
     await code.expectToast('Acked 1 message');
     await code.expectRow('a.work', '4 ready');
     assert.deepEqual(await rabbit.look('a.work'), orders('1', '2', '4', '5'));
   });
 
   it("moves the open message from its tab's title bar", async () => {
+    await peekedQueue(['1', '2', '4', '5']);
     await code.row('#2 a.work').click();
     await code.expectEditorText('"order": 2');
     await code.titleAction('Move…');
@@ -82,21 +127,13 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('saves a message that is searched for in the palette', async () => {
-    await code.command('RabbitMQ: Save to Folder…');
-    await code.pick('Choose a queue', 'a.work');
-    await code.pick('Which messages', 'Choose Messages…');
-    await code.search('Choose among 3 messages', '"order":4');
-    await code.option('#1 a.work').waitFor({ state: 'hidden' });
-    await code.option('#4 a.work').click();
-    await code.page.keyboard.press('Enter');
-    await code.pick('Choose a folder', 'work');
-    await code.confirm('Save');
-    await code.expectToast('Saved 1 message');
+    await saveFourthOrder();
     assert.deepEqual(readdirSync(workspace), ['a.work-0000.amqp.json']);
     assert.deepEqual(await rabbit.look('a.work'), orders('1', '4', '5'));
   });
 
   it('republishes the file from the Explorer', async () => {
+    await saveFourthOrder();
     await code.showSidebar('Explorer');
     await code.contextMenu(code.row('a.work-0000.amqp.json'), 'Publish to RabbitMQ');
     await code.pick('Choose a queue or an exchange', 'The Recorded Exchange');
@@ -106,10 +143,10 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('keeps messages that are unroutable, and says why', async () => {
-    await code.showSidebar();
+    await peekedQueue(['1', '4', '5', '4']);
     await code.row('#1 a.work').click();
-    await code.row('#5 a.work').click({ modifiers: ['ControlOrMeta'] });
-    await code.contextMenu(code.row('#5 a.work'), 'Move…');
+    await code.row('#3 a.work').click({ modifiers: ['ControlOrMeta'] });
+    await code.contextMenu(code.row('#3 a.work'), 'Move…');
     await code.pick('Choose a queue or an exchange', 'amq.direct');
     await code.pick('Which routing key?', "Keep Each Message's Routing Key");
     assert.match(await code.confirm('Move'), /2 would be unroutable/);
@@ -118,6 +155,8 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('moves all of a shared dead-letter queue through its topic exchange', async () => {
+    await seed('events');
+    await connect();
     await code.contextMenu(code.row('events.dlq'), 'Move All');
     await code.pick('Choose a queue or an exchange', 'amq.direct');
     await code.page.locator('.quick-input-titlebar').getByRole('button', { name: /Back/ }).click();
@@ -132,6 +171,8 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('dumps the first messages of a queue into one file', async () => {
+    await queues(['1', '4', '5']);
+    await connect();
     await code.contextMenu(code.row('a.work'), 'Dump Queue');
     await code.answer('How many messages?', '2');
     await code.pick('How should they be saved?', 'In One File');
@@ -146,26 +187,33 @@ describe('the main job, in a clean VS Code', () => {
   });
 
   it('names a queue that has vanished', async () => {
+    await queues();
+    await connect();
     await rabbit.channel.deleteQueue('a.target');
     await code.inlineAction('a.target', 'Peek Messages');
     await code.expectToast('There is no queue "a.target"');
   });
 
   it('shows a refused login in place, and recovers on a retry', async () => {
-    await rabbit.api('users/ops', 'PUT', { password: 'rotated', tags: 'management' });
+    await queues(numbered(4));
+    const user = await addUser('s3cret');
+    await addConnection(uriOf(`${user}:s3cret`));
+    await code.expectRow('a.work', '4 ready');
+    await rabbit.api(`users/${user}`, 'PUT', { password: 'rotated', tags: 'management' });
     await code.command('RabbitMQ: Refresh');
-    await code.row(/refused the login of "ops"/).waitFor();
-    await rabbit.api('users/ops', 'PUT', { password: 'p@ss/w#rd', tags: 'management' });
+    await code.row(new RegExp(`refused the login of "${user}"`)).waitFor();
+    await rabbit.api(`users/${user}`, 'PUT', { password: 's3cret', tags: 'management' });
     await code.row('Retry').click();
     await code.expectRow('a.work', '4 ready');
   });
 
   it('removes the connection', async () => {
+    await addConnection(uriOf('guest:guest'));
+    await code.row('Local').waitFor();
+    await eventually(() => assert.match(userSettings(), /amqp:/));
     await code.contextMenu(code.row('Local'), 'Remove Connection');
     await code.confirm('Remove');
     await code.page.locator('.welcome-view').getByRole('button', { name: 'Add Connection' }).waitFor();
-    await eventually(() =>
-      assert.doesNotMatch(readFileSync(join(server.userData, 'User/settings.json'), 'utf8'), /amqp:/),
-    );
+    await eventually(() => assert.doesNotMatch(userSettings(), /amqp:/));
   });
 });

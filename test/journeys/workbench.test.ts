@@ -1,7 +1,6 @@
 import assert from 'node:assert/strict';
-import { demoSettings } from '../../scripts/demo';
 import { eventually } from '../../scripts/support/waiting';
-import { code, node, onQueue, rabbit, useVsCode } from '../support/journey-hooks';
+import { code, connect, onQueue, policyOf, rabbit, seed, useVsCode, vhost } from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 const group = (text: string) => code.table.locator('.group', { hasText: text });
@@ -20,29 +19,45 @@ async function failedOrders() {
   return messages;
 }
 
-describe('the dead-letter workbench', () => {
-  useVsCode(() => ({ settings: { ...demoSettings(node.ports), 'queueInspector.inspectCount': 1000 } }));
-
-  before(async () => {
-    await rabbit.api('policies/%2f/limit', 'PUT', {
-      pattern: '^orders.failed$',
-      definition: { 'delivery-limit': 50 },
-    });
-    await eventually(async () => {
-      assert.equal(
-        (await rabbit.api('queues/%2f/orders.failed')).effective_policy_definition['delivery-limit'],
-        50,
-      );
-    });
-    await code.showSidebar();
+/** Opens the table on the demo's 3,000 failed orders, of which it loads the first 1,000. */
+async function inspectOrders() {
+  await rabbit.api(`policies/${vhost}/limit`, 'PUT', {
+    pattern: '^orders.failed$',
+    definition: { 'delivery-limit': 50 },
   });
+  await seed('orders');
+  await eventually(async () => assert.equal((await policyOf('orders.failed'))['delivery-limit'], 50));
+  await connect();
+  await code.inlineAction('orders.failed', 'Inspect Queue');
+  if (!rabbit.atLeast('4.3')) assert.match(await code.confirm('Read'), /deliver/);
+  await code.table.getByText('1,000 of 3,000 messages loaded, read at').waitFor();
+}
+
+async function loadAllOrders() {
+  await inspectOrders();
+  await code.table.getByRole('button', { name: 'Load All' }).click();
+  await code.table.getByText('All 3,000 messages loaded').waitFor();
+}
+
+/** Replays the 500 orders with an unknown SKU, of which the first then fails again. */
+async function replayAndFailAgain() {
+  await loadAllOrders();
+  await group('UnknownSku').click();
+  await scope('500 matching');
+  await button('Replay').click();
+  await code.confirm('Replay');
+  await code.expectToast('Replayed 500 messages');
+  await rabbit.reject('orders.shipping', 1);
+  await rabbit.waitForCount('orders.failed', 2501);
+  await code.table.getByRole('button', { name: 'Show All' }).click();
+  await code.table.getByRole('button', { name: 'Read Again' }).click();
+}
+
+describe('the dead-letter workbench', () => {
+  useVsCode({ settings: { 'queueInspector.inspectCount': 1000 } });
 
   it('shows that the failed orders are three problems', async () => {
-    await code.inlineAction('orders.failed', 'Inspect Queue');
-    if (!rabbit.atLeast('4.3')) assert.match(await code.confirm('Read'), /deliver/);
-    await code.table.getByText('1,000 of 3,000 messages loaded, read at').waitFor();
-    await code.table.getByRole('button', { name: 'Load All' }).click();
-    await code.table.getByText('All 3,000 messages loaded').waitFor();
+    await loadAllOrders();
     await group('2,200').waitFor();
     assert.deepEqual(await code.table.locator('.group').allTextContents(), [
       '2,200TimeoutException: Payment # timed out after # ms',
@@ -52,6 +67,7 @@ describe('the dead-letter workbench', () => {
   });
 
   it('filters by exact large integers, and selects nothing for a filter that does not parse', async () => {
+    await loadAllOrders();
     await filter('body.customerId:9007199254740993 AND NOT headers.tenant:us');
     await scope('5 matching');
     await filter('(reason:exception');
@@ -65,6 +81,7 @@ describe('the dead-letter workbench', () => {
   });
 
   it('adds a column from the body, and sorts by it', async () => {
+    await loadAllOrders();
     await button('Add Column').click();
     await code.pick('Choose a field', 'body.orderId');
     const header = code.table.getByRole('columnheader', { name: 'body.orderId' });
@@ -76,6 +93,7 @@ describe('the dead-letter workbench', () => {
   });
 
   it('is worked by keyboard, and opens a message beside it with its account and stack trace', async () => {
+    await loadAllOrders();
     await code.table.getByRole('textbox', { name: 'Filter' }).press('ArrowDown');
     for (const key of ['ArrowDown', 'Shift+ArrowDown', 'Shift+ArrowDown'])
       await code.page.keyboard.press(key);
@@ -95,6 +113,7 @@ describe('the dead-letter workbench', () => {
   });
 
   it('replays one group, leaves the others in order, and spares the healthy subscriber', async () => {
+    await loadAllOrders();
     const before = await failedOrders();
     const isSku = ({ fields }: (typeof before)[0]) => fields.routingKey === 'order.paid';
     await group('UnknownSku').click();
@@ -117,14 +136,14 @@ describe('the dead-letter workbench', () => {
   });
 
   it('gets a replayed message back when it fails again', async () => {
-    await rabbit.reject('orders.shipping', 1);
-    await rabbit.waitForCount('orders.failed', 2501);
-    await code.table.getByRole('button', { name: 'Show All' }).click();
-    await code.table.getByRole('button', { name: 'Read Again' }).click();
+    await replayAndFailAgain();
     await code.table.getByText('2,500 of 2,501 messages loaded').waitFor();
   });
 
   it("parks a group of the whole queue from the group's context menu", async () => {
+    await replayAndFailAgain();
+    // The message that failed again is not loaded, so its group appears only if the whole queue is read.
+    await code.table.getByText('2,500 of 2,501 messages loaded').waitFor();
     await code.contextMenu(group('Currency'), 'Park');
     await code.pick('Choose a parking queue', 'orders.failed.parked');
     await code.answer('A note', 'waiting for XTS rates');
@@ -138,10 +157,11 @@ describe('the dead-letter workbench', () => {
       [headers!['x-parked-note'], headers!['x-death']![0]!.queue],
       ['waiting for XTS rates', 'orders.billing'],
     );
-    await code.command('View: Close All Editors');
   });
 
   it('replays expired blog posts to their queue in two clicks', async () => {
+    await seed('blog');
+    await connect();
     await code.inlineAction('blog.expired', 'Replay All');
     assert.match(await code.confirm('Replay'), /3 to blog.posts/);
     await code.expectToast('Replayed 3 messages');
@@ -149,6 +169,8 @@ describe('the dead-letter workbench', () => {
   });
 
   it('edits a message in junk_queue and replays it with its retry count reset', async () => {
+    await seed('oneTimePasswords');
+    await connect();
     await code.inlineAction('junk_queue', 'Peek Messages');
     await code.expectEditorText('Rejected 3 times by direct_queue, first at');
     await code.editor.click();
@@ -184,6 +206,7 @@ describe('the dead-letter workbench', () => {
       'x-death': [{ queue: failed, exchange, reason: 'rejected', count: 1, 'routing-keys': ['key'] }],
     };
     await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
+    await connect();
     await onQueue('Replay All…', 'a.options.dlq');
     await code.confirm('Options…');
     await code.pick('Who should get the messages?', 'The Original Exchange');
@@ -197,14 +220,18 @@ describe('the dead-letter workbench', () => {
   });
 
   it('lets the broker move a large queue, and leaves no shovel behind', async () => {
-    await rabbit.waitForStatistics(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
-    await rabbit.waitForStatistics(await rabbit.queue([], {}, { name: 'a.roomy' }));
+    await policyOf(await rabbit.queue(numbered(10_000), {}, { name: 'a.large.dlq' }));
+    await policyOf(await rabbit.queue([], {}, { name: 'a.roomy' }));
+    await connect();
     await onQueue('Move All…', 'a.large.dlq');
     await code.pick('Choose a queue or an exchange', 'a.roomy');
     assert.match(await code.confirm('Let the Broker Move Them'), /History does not cover it/);
     await code.expectToast('Moved 10,000 messages');
     assert.deepEqual(await rabbit.bodies('a.roomy'), numbered(10_000));
-    assert.deepEqual([await rabbit.count('a.large.dlq'), await rabbit.api('parameters/shovel/%2f')], [0, []]);
+    assert.deepEqual(
+      [await rabbit.count('a.large.dlq'), await rabbit.api(`parameters/shovel/${vhost}`)],
+      [0, []],
+    );
   });
 
   it('shows markup and links in a message as text', async () => {
@@ -212,7 +239,7 @@ describe('the dead-letter workbench', () => {
     const link = '[x](command:workbench.action.closeWindow)';
     await rabbit.queue([], {}, { name: link });
     await rabbit.publish('', link, [markup], { headers: { 'x-exception-message': markup } });
-    await code.command('RabbitMQ: Refresh');
+    await connect();
     await code.row(/^\[x\]/).waitFor();
     await code.command('RabbitMQ: Inspect Queue');
     await code.search('Choose a queue', 'closeWindow');
