@@ -21,7 +21,8 @@ import { Workbench } from '../../scripts/vscode/workbench';
 import { Rabbit, unique } from './rabbit';
 
 // A journey starts with an empty virtual host, the broker's only one, and with no connection, editor, notification,
-// history or workspace file. It makes its queues, and then calls `connect`.
+// history or workspace file. It makes its queues, and then calls `connect`. The History view may show deleted entries
+// until the first action.
 
 /** The running journey's virtual host. Its name is new, since pins and accepted costs are remembered by address. */
 export let vhost: string;
