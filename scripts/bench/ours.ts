@@ -1,20 +1,19 @@
 import { join } from 'node:path';
+import { execute } from '../../src/actions/execute';
+import { plan } from '../../src/actions/planner';
+import { savedFromFiles } from '../../src/actions/saved';
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker, type QueueAddress } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
 import { HistoryStore } from '../../src/files/history/store';
-import { findMessageFiles } from '../../src/files/input/find';
-import { readMessageFiles } from '../../src/files/input/read';
 import { FileDump, layouts } from '../../src/files/output/file-dump';
 import { LineDump } from '../../src/files/output/line-dump';
 import { ToBroker } from '../../src/pipeline/destinations/broker';
 import { visiting } from '../../src/pipeline/destinations/destination';
 import { ToFiles } from '../../src/pipeline/destinations/files';
-import { forecast } from '../../src/actions/forecast';
 import { describeOutcome, isComplete, type Outcome } from '../../src/pipeline/outcome';
 import type { Job, JobContext } from '../../src/pipeline/job';
 import { runJob } from '../../src/pipeline/run';
-import { deliverSaved } from '../../src/pipeline/deliver-saved';
 import { chosen, everything } from '../../src/pipeline/selectors';
 import { peek } from '../../src/sources/peek';
 import { Snapshot } from '../../src/sources/snapshot';
@@ -104,15 +103,12 @@ export const ours: Record<string, Contender> = {
   /** With the check of every file that comes first. */
   publish: (task) => async () => {
     const { broker } = sourceOf(task);
-    const target = { kind: 'queue', queue: task.target } as const;
-    const { files } = await findMessageFiles([task.folder]);
-    const { total } = await forecast(readMessageFiles(files), target, broker);
-    expect(
-      await deliverSaved(
-        { messages: readMessageFiles(files), total, destination: new ToBroker(broker, target) },
-        {},
-      ),
-      task.count,
+    const to = { broker, target: { kind: 'queue', queue: task.target } } as const;
+    const context = { ...contextOf(task), keepsHistory: false };
+    const planned = await plan(
+      { action: 'publish', selection: await savedFromFiles([task.folder]), to },
+      context,
     );
+    expect(await execute(planned, context), task.count);
   },
 };

@@ -21,3 +21,5 @@ export function restAfter({ request }: Plan, tried: Plan): Request {
     selection: { ...all, entries: all.entries.filter((entry) => !first.entries.includes(entry)) },
   };
 }
+
+export const withLossAccepted = ({ request }: Plan): Request => ({ ...request, acceptLoss: true });

@@ -14,21 +14,23 @@ import type { ExecuteContext } from './context';
 import type { Plan } from './plan';
 import { shovelTarget } from './plan-shovel';
 import { outcomeReport } from './report';
-import {
-  removes,
-  type ChosenSelection,
-  type QueueSelection,
-  type Request,
-  type SavedSelection,
-} from './request';
+import { removes, type ChosenSelection, type QueueSelection, type SavedSelection } from './request';
 import { selectorFor } from './selecting';
 import { targetLabel, verbs } from './wording';
 
 const log = new Logger('outcome');
 
-function destinationFor({ selection, to, output }: Request): Destination {
+function destinationFor({ request: { selection, to, output, acceptLoss }, target }: Plan): Destination {
+  const sameVhost = selection.kind !== 'saved' && selection.broker.address === to?.broker.address;
   const edited = selection.kind === 'chosen' ? selection.edited : undefined;
-  const published = to && new ToBroker(to.broker, to.target, { edit: edited && (() => edited) });
+  const published =
+    to &&
+    new ToBroker(to.broker, to.target, {
+      edit: edited && (() => edited),
+      acceptLoss,
+      exchangePrefix: target?.ownExchangePrefix,
+      sourceQueue: sameVhost ? selection.queue : undefined,
+    });
   if (!output) return published ?? visiting();
   const files = new ToFiles(output.writer, output.source ?? {});
   return published ? alsoToFiles(published, files) : files;
@@ -37,7 +39,7 @@ function destinationFor({ selection, to, output }: Request): Destination {
 async function sendSaved(plan: Plan, selection: SavedSelection, context: ExecuteContext): Promise<Outcome> {
   const { rate, restores } = plan.request;
   const outcome = await deliverSaved(
-    { messages: selection.messages(), total: plan.count, destination: destinationFor(plan.request), rate },
+    { messages: selection.messages(), total: plan.count, destination: destinationFor(plan), rate },
     context,
   );
   if (restores && outcome.done > 0) {
@@ -61,7 +63,7 @@ async function takeFromQueue(
     {
       source,
       selector: await selectorFor(source, request.tryOne),
-      destination: destinationFor(request),
+      destination: destinationFor(plan),
       remove: matcher ? (message) => matcher.takes(message) : removes(request),
       limit,
       rate: request.rate,

@@ -1,142 +1,140 @@
-import type { Broker } from '../broker/broker';
+import { TimeSlice } from '../base/time-slice';
 import type { SavedMessage } from '../files/input/saved-message';
 import { header } from '../message/headers';
-import { changeDescriptions, prepareOutgoing, type Change } from '../message/outgoing';
-import { TimeSlice } from '../base/time-slice';
-import { hasCode, Problem } from '../base/problem';
-import { count, formatNumber, oneLine } from '../base/wording';
-import { countQueues } from '../broker/queues';
-import { adjustmentsFor, route, type Target } from '../pipeline/target';
-import { Topology } from '../topology/topology';
+import type { Message } from '../message/message';
+import type { Change } from '../message/outgoing';
+import type { Capacity } from '../pipeline/routing/capacity';
+import { amqp10Warning, cameOverAmqp10 } from '../pipeline/routing/hazards';
+import type { Router, Routing } from '../pipeline/routing/router';
+import type { Target } from '../pipeline/target';
 
-/** What publishing some messages to a target would do. */
-export interface Forecast {
-  total: number;
-  /** How many each queue would receive. */
-  queues: Map<string, number>;
-  unroutable: number;
-  unknown: number;
-  withoutOrigin: number;
+const batchSize = 250;
+
+class Tally extends Map<string, number> {
+  add(key: string): void {
+    this.set(key, (this.get(key) ?? 0) + 1);
+  }
+
+  /** The largest first. */
+  sorted(): [key: string, count: number][] {
+    return [...this].sort((a, b) => b[1] - a[1]);
+  }
+}
+
+/** Counts what publishing some messages would do. It makes the decisions of a run, and sends nothing. */
+export class Forecast {
+  total = 0;
+  unroutable = 0;
+  unknown = 0;
+  withoutOrigin = 0;
   /** Saved without an exchange or a routing key, which the target needs. */
-  withoutRoute: number;
+  withoutRoute = 0;
   /** Would go back through the exchange that dead-lettered them. */
-  backToDeadLetters: number;
-  /** Would go to one queue under that queue's name, as their key names another. */
-  rekeyed: number;
-  changes: Set<Change>;
-  caveats: Set<string>;
-}
+  backToDeadLetters = 0;
+  /** Copies that are dropped when they expire, and when a consumer rejects them. */
+  expiring = 0;
+  droppedOnFailure = 0;
+  /** By queue. */
+  readonly queues = new Tally();
+  readonly onExpiry = new Tally();
+  readonly onFailure = new Tally();
+  readonly waitingForRoom = new Tally();
+  /** By reason. */
+  readonly refusals = new Tally();
+  readonly losses = new Tally();
+  readonly changes = new Set<Change>();
+  readonly warnings = new Set<string>();
+  readonly ownExchanges = new Set<string>();
 
-const maxQueuesChecked = 100;
+  constructor(
+    private readonly router: Router,
+    private readonly capacity: Capacity,
+    private readonly action: { target: Target; removing: boolean; acceptLoss: boolean },
+  ) {}
 
-function add<K>(counts: Map<K, number>, key: K, more = 1): void {
-  counts.set(key, (counts.get(key) ?? 0) + more);
-}
-
-/** Messages addressed to a queue by name land there if it exists. */
-async function routeByName(
-  result: Forecast,
-  broker: Broker,
-  named: Map<string, number>,
-  keys: Map<string, number>,
-): Promise<void> {
-  const names = [...new Set([...named.keys(), ...keys.keys()])].filter(Boolean).slice(0, maxQueuesChecked);
-  const found = names.length > 0 ? await countQueues(broker, names) : new Map<string, never>();
-  for (const [queue, messages] of named) {
-    if (queue === '' || hasCode(found.get(queue), 404)) result.unroutable += messages;
-    else if (found.has(queue)) add(result.queues, queue, messages);
-    else result.unknown += messages;
+  /** Reads all the messages, so a broken file is found here, before anything is published. */
+  async addAll(
+    messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage>,
+    signal?: AbortSignal,
+  ): Promise<void> {
+    const timeSlice = new TimeSlice(signal);
+    const batch: SavedMessage[] = [];
+    let bytes = 0;
+    for await (const saved of messages) {
+      this.total++;
+      if (saved.caveat) this.warnings.add(saved.caveat);
+      if (this.action.target.kind === 'recorded' && !saved.hasRoute) this.withoutRoute++;
+      else batch.push(saved);
+      bytes += saved.message.body.length;
+      if (batch.length >= batchSize || bytes > 2 ** 20) {
+        bytes = 0;
+        await this.addBatch(batch.splice(0));
+      }
+      if (timeSlice.isUsedUp) await timeSlice.yield();
+    }
+    await this.addBatch(batch);
   }
-  for (const [key, messages] of keys)
-    if (found.has(key) && !hasCode(found.get(key), 404)) result.rekeyed += messages;
-}
 
-/** Reads all the messages, so a broken file is found here, before anything is published. */
-export async function forecast(
-  messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage>,
-  target: Target,
-  broker: Broker,
-  signal?: AbortSignal,
-): Promise<Forecast> {
-  const counts = {
-    total: 0,
-    unroutable: 0,
-    unknown: 0,
-    withoutOrigin: 0,
-    withoutRoute: 0,
-    backToDeadLetters: 0,
-    rekeyed: 0,
-  };
-  const result: Forecast = { ...counts, queues: new Map(), changes: new Set(), caveats: new Set() };
-  const [named, keys] = [new Map<string, number>(), new Map<string, number>()];
-  const [topology, timeSlice] = [new Topology(broker), new TimeSlice()];
-  for await (const { message, hasRoute, source, caveat } of messages) {
-    signal?.throwIfAborted();
-    if (timeSlice.isUsedUp) await timeSlice.yield();
-    result.total++;
-    if (caveat) result.caveats.add(caveat);
-    const routed = route(message, target, source?.queue);
-    if (!routed || (target.kind === 'recorded' && !hasRoute)) {
-      result[routed ? 'withoutRoute' : 'withoutOrigin']++;
-      continue;
-    }
-    const prepared = prepareOutgoing(routed.message, broker.publishingUser, adjustmentsFor(target));
-    for (const change of prepared.changes) result.changes.add(change);
-    const { exchange, routingKey } = prepared.message;
-    const deadLettered = header(message, 'x-death') ?? header(message, 'x-exception-message');
-    if (
-      deadLettered &&
-      routed.queue === undefined &&
-      target.kind !== 'origin' &&
-      exchange === message.exchange &&
-      routingKey === message.routingKey
-    ) {
-      result.backToDeadLetters++;
-    }
-    if (routed.queue !== undefined || exchange === '') {
-      add(named, routed.queue ?? routingKey);
-      const keyMatters =
-        routed.queue !== undefined && routingKey !== routed.queue && routingKey !== source?.queue;
-      if (keyMatters && (keys.size < 20 || keys.has(routingKey))) add(keys, routingKey);
-      continue;
-    }
-    const queues = await topology.queuesFor(prepared.message);
-    if (!queues) result.unknown++;
-    else if (queues.length === 0) result.unroutable++;
-    for (const queue of queues ?? []) add(result.queues, queue);
-  }
-  if (result.withoutRoute > 0) {
-    throw new Problem(
-      `${count(result.withoutRoute)} ${result.withoutRoute === 1 ? 'records' : 'record'} no exchange or routing key. Give a target for them.`,
+  private async addBatch(batch: SavedMessage[]): Promise<void> {
+    const { removing } = this.action;
+    const routings = await this.router.routeAll(
+      batch.map(({ message, source }) => ({ message, queue: source?.queue, remove: removing })),
     );
+    for (const [index, { message }] of batch.entries()) {
+      const routing = routings[index];
+      if (!routing) this.withoutOrigin++;
+      else if (await this.wouldBeSent(routing)) this.addSent(message, routing);
+    }
   }
-  await routeByName(result, broker, named, keys);
-  return result;
-}
 
-/** @param sourceQueue The queue that the messages are in, if it is on the target's virtual host. */
-export function describeForecast(
-  result: Forecast,
-  sourceQueue?: string,
-): { warnings: string[]; changes: string[] } {
-  const some = (messages: number, text: string): string[] =>
-    messages > 0 ? [`${formatNumber(messages)} ${text}`] : [];
-  const back = sourceQueue === undefined ? 0 : (result.queues.get(sourceQueue) ?? 0);
-  return {
-    warnings: [
-      ...some(result.unroutable, 'would be unroutable, and will not be delivered.'),
-      ...some(result.withoutOrigin, 'cannot be replayed, as the origin is unknown.'),
-      ...some(back, `would land in "${oneLine(sourceQueue ?? '')}" again.`),
-      ...some(
-        back > 0 ? 0 : result.backToDeadLetters,
-        'would go back to a dead-letter exchange. To reach the queue that failed, replay instead.',
-      ),
-      ...some(
-        result.rekeyed,
-        "will get the queue's name as routing key, because another queue is named like their own key.",
-      ),
-      ...result.caveats,
-    ],
-    changes: [...result.changes].map((change) => changeDescriptions[change]),
-  };
+  private async wouldBeSent({
+    decision: { refusal, loss, course },
+    copy,
+  }: NonNullable<Routing>): Promise<boolean> {
+    const { capacity } = this;
+    const { removing, acceptLoss } = this.action;
+    if (refusal) {
+      this.refusals.add(refusal);
+      return false;
+    }
+    const stops = capacity.bounded(course?.stops, removing);
+    if (!capacity.hasCounted(stops)) await capacity.count(stops);
+    const shortage = capacity.shortage(stops, copy);
+    const blocking = shortage?.draining === false ? shortage : undefined;
+    if (blocking && !blocking.isLoss) {
+      this.refusals.add(blocking.reason);
+      return false;
+    }
+    const reason = loss ?? blocking?.reason;
+    if (reason) this.losses.add(reason);
+    if (reason && !acceptLoss) return false;
+    if (shortage?.draining) this.waitingForRoom.add(shortage.queue);
+    if (!shortage) capacity.take(stops, copy);
+    return true;
+  }
+
+  private addSent(original: Message, { decision, changes, copy, queue: only }: NonNullable<Routing>): void {
+    const { queues, course, onFailure = [], warning, route } = decision;
+    const goesAsItCame =
+      only === undefined && copy.exchange === original.exchange && copy.routingKey === original.routingKey;
+    if (
+      goesAsItCame &&
+      this.action.target.kind !== 'origin' &&
+      (header(original, 'x-death') ?? header(original, 'x-exception-message'))
+    )
+      this.backToDeadLetters++;
+    if (!queues) this.unknown++;
+    else if (queues.length === 0) return void this.unroutable++;
+    for (const change of changes) this.changes.add(change);
+    if (warning) this.warnings.add(warning);
+    if (cameOverAmqp10(copy)) this.warnings.add(amqp10Warning);
+    if (route.kind === 'ownExchange') this.ownExchanges.add(route.exchange);
+    for (const queue of queues ?? []) this.queues.add(queue);
+    for (const { queue, via } of course?.rests ?? []) if (via.length > 0) this.onExpiry.add(queue.name);
+    this.expiring += course?.drops.length ?? 0;
+    for (const next of onFailure) {
+      if (next?.length === 0) this.droppedOnFailure++;
+      for (const queue of next ?? []) this.onFailure.add(queue);
+    }
+  }
 }

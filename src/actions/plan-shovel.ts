@@ -24,16 +24,18 @@ export async function planShovel(plan: Plan): Promise<void> {
   // Without a sample, nobody is asked, so there is nobody to offer it to.
   if (selection.kind === 'saved' || !(shovel ?? (plan.count >= worthAShovel && plan.target?.checked))) return;
   const target = shovelTarget(plan.request);
-  const possible = target !== undefined && (await canShovel(selection, target));
+  const possible =
+    target !== undefined && !plan.target?.losses.length && (await canShovel(selection, target));
   if (!shovel) {
     if (possible) plan.alternatives.push('shovel');
     return;
   }
   if (!possible) {
     throw new Problem(
-      `The broker cannot move "${selection.queue}" by a shovel. That needs the management API with the shovel plugin, a source without consumers, and a target queue without limits. Move it without a shovel.`,
+      `The broker cannot move "${selection.queue}" by a shovel. That needs the management API with the shovel plugin, a source without consumers, and a target queue without limits, a TTL or dead-lettering by routing key. Move it without a shovel.`,
     );
   }
+  plan.notes = [];
   plan.changes = ["The routing keys become the target's name."];
   plan.notes.push('A one-off shovel moves the messages inside the broker.');
 }

@@ -1,27 +1,73 @@
-import { hasCode } from '../base/problem';
+import { hasCode, Problem } from '../base/problem';
+import { count, formatNumber, oneLine } from '../base/wording';
+import type { AmqpConnection } from '../broker/amqp/connection';
 import type { Broker } from '../broker/broker';
 import type { SavedMessage } from '../files/input/saved-message';
+import { changeDescriptions } from '../message/outgoing';
 import { assertTargetExists } from '../pipeline/destinations/broker';
+import { Capacity } from '../pipeline/routing/capacity';
+import { newExchangePrefix, Router } from '../pipeline/routing/router';
 import { describeTarget, type Target } from '../pipeline/target';
-import { describeForecast, forecast } from './forecast';
-import type { Plan } from './plan';
+import { Forecast } from './forecast';
+import type { Plan, QueueCount } from './plan';
+import { removes } from './request';
 import { describeBroker } from './wording';
 
 /** Resolves to the name of a parking queue that has yet to be created. Any other missing target is a problem. */
 async function queueToCreate(
   { action }: Plan,
-  broker: Broker,
+  connection: AmqpConnection,
   target: Target,
-  signal?: AbortSignal,
 ): Promise<string | undefined> {
-  if (target.kind !== 'queue' && target.kind !== 'exchange') return undefined;
   try {
-    await broker.withConnection('planning', (connection) => assertTargetExists(connection, target), signal);
+    await assertTargetExists(connection, target);
     return undefined;
   } catch (error) {
     if (action === 'park' && target.kind === 'queue' && hasCode(error, 404)) return target.queue;
     throw error;
   }
+}
+
+const some = (messages: number, text: string): string[] =>
+  messages > 0 ? [`${formatNumber(messages)} ${text}`] : [];
+const sum = (counts: Map<string, number>): number => [...counts.values()].reduce((a, b) => a + b, 0);
+const byQueue = (tally: Forecast['queues']): QueueCount[] =>
+  tally.sorted().map(([queue, messages]) => ({ queue, messages }));
+
+/** @param sourceQueue The queue that the messages are in, if it is on the target's virtual host. */
+function warningsOf(expected: Forecast, acceptLoss: boolean, sourceQueue: string | undefined): string[] {
+  const back = sourceQueue === undefined ? 0 : (expected.queues.get(sourceQueue) ?? 0);
+  const lossy = acceptLoss ? 'will be sent despite this:' : 'will not be sent, as something would be lost:';
+  return [
+    ...expected.losses.sorted().flatMap(([reason, messages]) => some(messages, `${lossy} ${reason}`)),
+    ...expected.refusals
+      .sorted()
+      .flatMap(([reason, messages]) => some(messages, `will not be sent: ${reason}`)),
+    ...some(expected.unroutable, 'would be unroutable, and will not be delivered.'),
+    ...some(expected.withoutOrigin, 'cannot be replayed, as the origin is unknown.'),
+    ...some(back, `would land in "${oneLine(sourceQueue ?? '')}" again.`),
+    ...some(
+      back > 0 ? 0 : expected.backToDeadLetters,
+      'would go back to a dead-letter exchange. To reach the queue that failed, replay instead.',
+    ),
+    ...expected.warnings,
+  ];
+}
+
+function notesOf({ action }: Plan, target: Target, expected: Forecast): string[] {
+  const own = [...expected.ownExchanges];
+  return [
+    ...expected.waitingForRoom
+      .sorted()
+      .flatMap(([queue, messages]) =>
+        some(messages, `will wait for a consumer to make room in "${oneLine(queue)}".`),
+      ),
+    own.length > 0 &&
+      `They go through ${count(own.length, 'temporary exchange')}, deleted afterwards: ${oneLine(own.join(', '), 200)}.`,
+    target.kind === 'origin' && target.keepFailureHeaders && 'Failure headers are kept.',
+    action === 'park' && 'The failure headers stay.',
+    action === 'restore' && 'Restoring appends to the end of the queue, not to the old positions.',
+  ].filter((note) => typeof note === 'string');
 }
 
 /** Adds where the messages will go. `messages` are all of them, the first of them, or unknown. */
@@ -31,36 +77,56 @@ export async function planTarget(
   messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage> | undefined,
   signal?: AbortSignal,
 ): Promise<void> {
-  const { selection } = plan.request;
-  const source = selection.kind === 'saved' ? undefined : selection;
-  const sameVhost = source?.broker.address === broker.address;
-  const creates = await queueToCreate(plan, broker, target, signal);
-  const expected = await forecast(messages ?? [], target, broker, signal);
+  const { selection, acceptLoss = false } = plan.request;
+  const sourceQueue =
+    selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
+  const source =
+    sourceQueue === undefined ? undefined : { queue: sourceQueue, ready: plan.source.ready ?? 0 };
+  const ownExchangePrefix = newExchangePrefix();
+  const follow = async (
+    connection: AmqpConnection,
+  ): Promise<{ creates?: string; expected: Forecast; unchecked?: string }> => {
+    const [creates, router] = await Promise.all([
+      queueToCreate(plan, connection, target),
+      Router.open(broker, connection, target, ownExchangePrefix),
+    ]);
+    const action = { target, removing: removes(plan.request), acceptLoss };
+    const expected = new Forecast(router, new Capacity(broker, router.checks, source), action);
+    await expected.addAll(messages ?? [], signal);
+    return { creates, expected, unchecked: router.unchecked };
+  };
+  const { creates, expected, unchecked } = await broker.withConnection('planning', follow, signal);
+  if (expected.withoutRoute > 0) {
+    throw new Problem(
+      `${count(expected.withoutRoute)} ${expected.withoutRoute === 1 ? 'records' : 'record'} no exchange or routing key. Give a target for them.`,
+    );
+  }
   if (creates !== undefined) {
     expected.queues.set(creates, expected.unroutable);
+    expected.droppedOnFailure = expected.unroutable;
     expected.unroutable = 0;
     plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
   }
-  const { warnings, changes } = describeForecast(expected, sameVhost ? source.queue : undefined);
-  plan.warnings.push(...warnings);
-  plan.changes.push(...changes);
+  plan.warnings.push(...warningsOf(expected, acceptLoss, sourceQueue), ...(unchecked ? [unchecked] : []));
+  plan.changes.push(...Array.from(expected.changes, (change) => changeDescriptions[change]));
+  plan.notes.push(...notesOf(plan, target, expected));
+  if (!messages && (target.kind === 'queue' || target.kind === 'origin'))
+    plan.notes.push(
+      `Where no other route is safe, messages go through a temporary exchange, ${ownExchangePrefix}*.`,
+    );
+  const { unroutable, withoutOrigin, unknown, expiring, droppedOnFailure, losses } = expected;
+  if (losses.size > 0 && !acceptLoss) plan.alternatives.push('acceptLoss');
   plan.target = {
     label: describeTarget(target),
     connection: describeBroker(broker),
     creates,
     checked: expected.total,
-    queues: Array.from(expected.queues, ([queue, count]) => ({ queue, messages: count })).sort(
-      (a, b) => b.messages - a.messages,
-    ),
-    unknown: expected.unknown,
-    undeliverable: expected.unroutable + expected.withoutOrigin,
-    withoutOrigin: expected.withoutOrigin,
+    queues: byQueue(expected.queues),
+    onExpiry: byQueue(expected.onExpiry),
+    onFailure: byQueue(expected.onFailure),
+    ...{ expiring, droppedOnFailure, unknown, withoutOrigin, unchecked, ownExchangePrefix },
+    losses: losses.sorted().map(([reason, total]) => ({ reason, messages: total })),
+    undeliverable: unroutable + withoutOrigin + sum(expected.refusals) + (acceptLoss ? 0 : sum(losses)),
+    ownExchanges: [...expected.ownExchanges],
   };
-  if (target.kind === 'origin' && target.keepFailureHeaders)
-    plan.notes.push(
-      'Failure headers are kept. RabbitMQ 3 may drop such a message as a cycle if it expires again.',
-    );
-  if (plan.action === 'park') plan.notes.push('The failure headers stay.');
-  if (plan.action === 'restore')
-    plan.notes.push('Restoring appends to the end of the queue, not to the old positions.');
 }

@@ -12,6 +12,11 @@ export interface PlannedSource {
   described?: boolean;
 }
 
+export interface QueueCount {
+  queue: string;
+  messages: number;
+}
+
 export interface PlannedTarget {
   /** Such as `queue "orders"`. */
   label: string;
@@ -21,7 +26,20 @@ export interface PlannedTarget {
   /** How many messages the figures below are worked out from. */
   checked: number;
   /** How many each queue will receive, the most first. */
-  queues: { queue: string; messages: number }[];
+  queues: QueueCount[];
+  /** Where copies come to rest once their TTLs have run out, and how many are dropped instead. */
+  onExpiry: QueueCount[];
+  expiring: number;
+  /** Where copies go if a consumer rejects them, and how many are dropped instead. */
+  onFailure: QueueCount[];
+  droppedOnFailure: number;
+  /** What would be lost by sending some messages. Unless the request accepts that, they are undeliverable. */
+  losses: { reason: string; messages: number }[];
+  /** What could not be checked. */
+  unchecked?: string;
+  /** The exchanges that the action creates, and deletes afterwards. Their names all start with the prefix. */
+  ownExchanges: string[];
+  ownExchangePrefix: string;
   /** How many go where the bindings cannot be followed. */
   unknown: number;
   /** How many will not be delivered. */
@@ -61,7 +79,7 @@ export interface Plan {
   /** Whether the user must type the queue's name. `execute` refuses without it. */
   needsQueueName: boolean;
   /** Other ways to do it that the user can be offered. */
-  alternatives: ('tryOne' | 'shovel')[];
+  alternatives: ('tryOne' | 'shovel' | 'acceptLoss')[];
 }
 
 /** Whether the run would do all that was asked, as far as the plan can tell. */

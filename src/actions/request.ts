@@ -68,6 +68,8 @@ export interface Request {
   tryOne?: boolean;
   /** Lets the broker move the messages. */
   shovel?: boolean;
+  /** Goes on even where messages, or parts of them, would be lost. */
+  acceptLoss?: boolean;
   /** The history entry that a restore puts back. */
   restores?: HistoryEntry;
 }

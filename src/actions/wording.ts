@@ -1,6 +1,6 @@
 import { count, formatNumber, formatTime, oneLine } from '../base/wording';
 import type { Broker } from '../broker/broker';
-import type { Plan } from './plan';
+import type { Plan, QueueCount } from './plan';
 import type { ActionName } from './request';
 
 // The sentences that every rendering of a plan shares.
@@ -42,9 +42,7 @@ export function describeAmount({ request: { selection }, source, count: messages
 
 const maxQueuesNamed = 8;
 
-/** One line for each queue that will receive messages. */
-export function describeRoutes({ target }: Plan): string[] {
-  const { queues = [], unknown = 0 } = target ?? {};
+function queueLines(queues: QueueCount[]): string[] {
   return [
     ...queues
       .slice(0, maxQueuesNamed)
@@ -52,6 +50,30 @@ export function describeRoutes({ target }: Plan): string[] {
     ...(queues.length > maxQueuesNamed
       ? [`and to ${count(queues.length - maxQueuesNamed, 'more queue')}`]
       : []),
+  ];
+}
+
+/** One line for each queue that will receive messages. */
+export function describeRoutes({ target }: Plan): string[] {
+  const { queues = [], unknown = 0 } = target ?? {};
+  return [
+    ...queueLines(queues),
     ...(unknown > 0 ? [`${formatNumber(unknown)} unknown: the bindings cannot be read or worked out`] : []),
+  ];
+}
+
+/** Where the messages go on from there, as sentences. */
+export function describeOnward({ target, action }: Plan): string[] {
+  if (!target) return [];
+  const { onExpiry, onFailure, droppedOnFailure } = target;
+  // That a parking or dead-letter queue has no dead-letter route of its own is no news.
+  const tellsDrops = droppedOnFailure > 0 && (action === 'replay' || onFailure.length > 0);
+  const failures = [
+    ...queueLines(onFailure),
+    ...(tellsDrops ? [`${formatNumber(droppedOnFailure)} dropped, for lack of a dead-letter route`] : []),
+  ];
+  return [
+    ...(onExpiry.length > 0 ? [`On expiry: ${queueLines(onExpiry).join(', ')}.`] : []),
+    ...(failures.length > 0 ? [`If a consumer rejects them: ${failures.join(', ')}.`] : []),
   ];
 }

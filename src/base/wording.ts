@@ -34,3 +34,14 @@ export function oneLine(text: string, length = 120): string {
 export function exchangeLabel(name: string): string {
   return name ? `exchange "${name}"` : 'the default exchange';
 }
+
+/** Such as "500 ms", "30 s", "5 min" or "36 h". */
+export function formatDuration(ms: number): string {
+  const units = [
+    [3_600_000, 'h'],
+    [60_000, 'min'],
+    [1000, 's'],
+  ] as const;
+  const [size, unit] = units.find(([each]) => ms >= each) ?? [1, 'ms'];
+  return `${Number((ms / size).toFixed(1))} ${unit}`;
+}

@@ -36,12 +36,13 @@ function brokerFrom(flag: string, uri: string, flags: Flags, notes: string[]): B
   notes.push(...more);
   if (flags['insecure-tls']) endpoint.tls.verify = false;
   const name = hostLabel(endpoint.hosts[0]);
-  const pasted = flag === 'uri' ? flags['management-url'] : undefined;
+  const urlFlag = flag === 'uri' ? 'management-url' : 'new-management-url';
+  const pasted = flags[urlFlag];
   if (pasted === undefined) return new Broker(endpoint, { name });
-  const { url, username, password } = forFlag('management-url', () => parseManagementUrl(pasted));
+  const { url, username, password } = forFlag(urlFlag, () => parseManagementUrl(pasted));
   if (password === undefined && exposesPassword(endpoint, url)) {
     throw new UsageProblem(
-      '-management-url would send the password of a TLS connection over plain HTTP. Use https://, or put a user and password into that URL.',
+      `-${urlFlag} would send the password of a TLS connection over plain HTTP. Use https://, or put a user and password into that URL.`,
     );
   }
   const login = { username: username ?? endpoint.username, password: password ?? passwordOf(endpoint) };
@@ -115,6 +116,7 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       flags.shovel && beyondShovel.some(Boolean),
       '-shovel moves messages unseen within one virtual host, so it cannot save, filter, copy or limit the rate.',
     ],
+    [flags['new-management-url'] && !flags['new-uri'], '-new-management-url needs -new-uri.'],
     [flags.rate && rules, '-rate cannot go with -messages-to-ack. Choose messages with -filter.'],
     [flags.replay && flags.ack === false, '-replay moves messages, so it cannot go with -ack=false.'],
     [!posting && !target && flags['new-uri'], '-new-uri needs -new-exchange, -to-queue or -replay.'],

@@ -1,6 +1,6 @@
 import type { Plan } from '../actions/plan';
 import { removes } from '../actions/request';
-import { describeRoutes } from '../actions/wording';
+import { describeOnward, describeRoutes } from '../actions/wording';
 import { count, formatNumber } from '../base/wording';
 import { describeOutcome, type Outcome } from '../pipeline/outcome';
 import { describeTarget } from '../pipeline/target';
@@ -43,9 +43,15 @@ export function showPlan(plan: Plan, dryRun: boolean, terminal: Terminal): void 
   if (plan.problem) return dryRun ? terminal.say(plan.problem.message) : undefined;
   if (dryRun) terminal.say(intention(plan));
   if (dryRun || terminal.verbose)
-    terminal.say(...describeRoutes(plan).map((line) => `  ${line}`), ...plan.changes, ...plan.notes);
+    terminal.say(
+      ...describeRoutes(plan).map((line) => `  ${line}`),
+      ...describeOnward(plan),
+      ...plan.changes,
+      ...plan.notes,
+    );
   terminal.warn(...plan.warnings);
   if (dryRun) terminal.say(...unmatchedLine(plan.unmatchedRules));
+  if (dryRun && plan.alternatives.includes('acceptLoss')) terminal.say('-accept-loss sends those too.');
 }
 
 function verbOf({ action, request: { to, output, rules } }: Plan): string {
@@ -58,16 +64,20 @@ function verbOf({ action, request: { to, output, rules } }: Plan): string {
 
 export function showOutcome(plan: Plan, outcome: Outcome, terminal: Terminal): void {
   const { selection, to, rules } = plan.request;
+  const notices = new Set([...outcome.notices].filter((notice) => !plan.warnings.includes(notice)));
   const where = [
     selection.kind !== 'saved' && `from "${selection.queue}"`,
     to && `to ${describeTarget(to.target)}`,
   ];
   terminal.say(
-    ...describeOutcome(outcome, {
-      verb: verbOf(plan),
-      where: where.filter(Boolean).join(' '),
-      removes: removes(plan.request) && !rules,
-    }),
+    ...describeOutcome(
+      { ...outcome, notices },
+      {
+        verb: verbOf(plan),
+        where: where.filter(Boolean).join(' '),
+        removes: removes(plan.request) && !rules,
+      },
+    ),
   );
   if (outcome.error ?? outcome.cancelled) return;
   if (outcome.rules) terminal.say(`Acked ${formatNumber(outcome.rules.acked)} of them.`);

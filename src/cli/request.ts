@@ -34,13 +34,19 @@ function actionOf({ flags, target }: Options): ActionName {
 /** What the flags ask for. */
 export async function requestFrom(options: Options, terminal: Terminal): Promise<Request> {
   const { flags, broker, targetBroker, target, filter, limit, rate } = options;
-  const { 'messages-to-post-dir': folder, 'messages-to-ack': rulesFile, queue = '' } = flags;
+  const {
+    'messages-to-post-dir': folder,
+    'messages-to-ack': rulesFile,
+    'accept-loss': acceptLoss,
+    queue = '',
+  } = flags;
   if (folder !== undefined) {
     return {
       action: 'publish',
       selection: await savedFromFiles([folder], filter),
       to: { broker: targetBroker, target: target ?? { kind: 'recorded' } },
       rate,
+      acceptLoss,
     };
   }
   return {
@@ -50,6 +56,7 @@ export async function requestFrom(options: Options, terminal: Terminal): Promise
     output: outputFor(options, terminal),
     rules: rulesFile === undefined ? undefined : await readRulesFile(rulesFile),
     rate,
+    acceptLoss,
     tryOne: flags['try-one'] === true || undefined,
     shovel: flags.shovel === true || undefined,
   };

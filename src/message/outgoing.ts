@@ -1,3 +1,5 @@
+import { hiddenDeaths } from './failure/broker';
+import { detourHeaders } from './failure/detour';
 import { isFailureHeader } from './failure/diagnose';
 import { asNumber, brokerCounters, header } from './headers';
 import { stringField, type Message, type Table } from './message';
@@ -13,25 +15,43 @@ export const changeDescriptions = {
   failureHeaders: 'Failure headers and retry counters are dropped.',
   replayCount: `The header ${replayCounter} counts the replay.`,
   note: `The note is added as the header ${noteHeader}.`,
+  deaths: `x-death becomes ${hiddenDeaths}, or RabbitMQ 3 would take the next dead-lettering for a cycle and drop the message.`,
+  exchange:
+    'To reach only their queue, messages go through another exchange than their own. They keep their routing key.',
+  routingKey: "Some messages get the queue's name as their routing key, as no other route to it can be used.",
+  detour: 'The headers x-replay-queue, x-replay-exchange and x-replay-routing-key record the original route.',
 };
 export type Change = keyof typeof changeDescriptions;
+
+/** Those that the action's name does not imply, and that are therefore told afterwards too. */
+export const unexpectedChanges: ReadonlySet<Change> = new Set(['userId', 'copies', 'deaths', 'routingKey']);
+
+export interface Prepared {
+  message: Message;
+  changes: Change[];
+}
 
 export interface Adjustments {
   replay?: { keepFailureHeaders: boolean };
   note?: string;
 }
 
+const withHeaders = (headers: Table, added: Table): Table => [
+  ...headers.filter(([name]) => !added.some(([other]) => other === name)),
+  ...added,
+];
+
 const retryCounter = /^(x-)?retr(y|ies)([-_]?(count|attempts?))?$/i;
 
 /**
- * The only place where a message is altered on its way out.
+ * The changes that do not depend on the route.
  * @param username Who will publish it, if that is known.
  */
 export function prepareOutgoing(
   message: Message,
   username: string | undefined,
   { replay, note }: Adjustments = {},
-): { message: Message; changes: Change[] } {
+): Prepared {
   const changes = new Set<Change>();
   const added: Table = [];
   const kept = (message.properties.headers ?? []).filter(([name, field]) => {
@@ -64,10 +84,65 @@ export function prepareOutgoing(
   }
   if (changes.size === 0) return { message, changes: [] };
 
-  const headers = [...kept.filter(([name]) => !added.some(([other]) => other === name)), ...added];
+  const headers = withHeaders(kept, added);
   const properties = { ...message.properties };
   if (headers.length > 0) properties.headers = headers;
   else delete properties.headers;
   if (changes.has('userId')) delete properties.userId;
   return { message: { ...message, properties }, changes: [...changes] };
+}
+
+/** How a message is published: by its own exchange and key, or by one of three ways to a single queue. */
+export type Route =
+  | { kind: 'asAddressed' }
+  | { kind: 'bcc' | 'byName'; queue: string }
+  | { kind: 'ownExchange'; queue: string; exchange: string };
+
+/** The keys that route a message when it is dead-lettered. The broker strips `BCC`, but keeps its key. */
+export function keysOf({ routingKey }: Message, route: Route): string[] {
+  if (route.kind === 'byName') return [route.queue];
+  return route.kind === 'bcc' ? [routingKey, route.queue] : [routingKey];
+}
+
+export interface Addressed extends Prepared {
+  /** The message as its new queue will hold it. */
+  copy: Message;
+}
+
+/** The changes that a route makes. */
+export function addressed(
+  { message, changes: before }: Prepared,
+  route: Route,
+  options: { hideDeaths?: boolean; isReplay: boolean; keyIsAddress?: boolean },
+): Addressed {
+  const changes = [...before];
+  let { exchange, routingKey, properties } = message;
+  if (options.hideDeaths) {
+    const others = (properties.headers ?? []).filter(([name]) => name !== hiddenDeaths);
+    properties = {
+      ...properties,
+      headers: others.map(([name, field]) => [name === 'x-death' ? hiddenDeaths : name, field]),
+    };
+    changes.push('deaths');
+  }
+  if (route.kind !== 'asAddressed') {
+    exchange = route.kind === 'ownExchange' ? route.exchange : '';
+    if (route.kind === 'byName') routingKey = route.queue;
+    const losesKey = routingKey !== message.routingKey && !options.keyIsAddress;
+    if (losesKey) changes.push('routingKey');
+    else if (exchange !== message.exchange && routingKey === message.routingKey) changes.push('exchange');
+    if (losesKey || (options.isReplay && message.exchange !== '')) {
+      properties = {
+        ...properties,
+        headers: withHeaders(properties.headers ?? [], detourHeaders(route.queue, message)),
+      };
+      changes.push('detour');
+    }
+  }
+  const copy = { exchange, routingKey, properties, body: message.body };
+  if (route.kind !== 'bcc') return { message: copy, copy, changes };
+  const headers = withHeaders(properties.headers ?? [], [
+    ['BCC', { type: 'array', value: [stringField(route.queue)] }],
+  ]);
+  return { message: { ...copy, properties: { ...properties, headers } }, copy, changes };
 }

@@ -36,6 +36,8 @@ export class DeliveryLimitGuard {
   private readonly inTurn = pLimit(1);
   private tail: Promise<ToBroker> | undefined;
   private readonly copies = new Map<number, Message>();
+  private readonly tailOutcome = emptyOutcome();
+  private rerouted = false;
   private rescued = 0;
   private doomed = 0;
   private whyDoomed = '';
@@ -71,6 +73,7 @@ export class DeliveryLimitGuard {
       this.copies.delete(tag);
       if (result?.kind === 'safe' && copy) {
         this.rescued++;
+        this.rerouted ||= copy.exchange !== message.exchange;
         this.context.onRescued?.(message, tag, copy);
         return true;
       }
@@ -106,6 +109,9 @@ export class DeliveryLimitGuard {
     const sentences = [
       rescued > 0 &&
         `${count(rescued)} had reached the delivery limit and moved to the tail of "${this.source.queue}", as a confirmed copy with a fresh count.`,
+      this.rerouted && 'The copies came through another exchange than the originals.',
+      rescued > 0 && this.queueDetails.expiresMessages && 'Their time to live has started again.',
+      ...this.tailOutcome.notices,
       danger && `${danger} ${copies}`,
       inDoubt && `New messages kept arriving, so a count cannot prove that all came back. ${copies}`,
     ].filter((sentence) => typeof sentence === 'string');
@@ -168,9 +174,14 @@ export class DeliveryLimitGuard {
         const tail = new ToBroker(
           broker,
           { kind: 'queue', queue },
-          { onAddressed: ({ position }, copy) => this.copies.set(position, copy) },
+          // Left alone, the message would be dropped, so even an imperfect route is taken.
+          {
+            onAddressed: ({ position }, copy) => this.copies.set(position, copy),
+            acceptLoss: true,
+            sourceQueue: queue,
+          },
         );
-        await tail.open(emptyOutcome()).catch(async (error: unknown) => {
+        await tail.open(this.tailOutcome).catch(async (error: unknown) => {
           await tail.close();
           throw error;
         });

@@ -6,6 +6,8 @@ import type { QueueAddress } from '../broker/broker';
 import { readQueueDetails } from '../broker/reading/queue-details';
 import { hasCode, Problem } from '../base/problem';
 import { oneLine } from '../base/wording';
+import { loadVirtualHost } from '../topology/load';
+import { ignoresKeys } from '../topology/routes';
 import type { Context, Outcome } from './outcome';
 import { withQueue } from './run';
 
@@ -17,7 +19,7 @@ const stallMs = 60_000;
 /**
  * A shovel is a consumer, so it would delete an auto-delete queue and wait behind a single active one. What a
  * full target refuses, it tries again and again, until a delivery limit drops it. A cancel returns what it
- * holds, which a limit of 0 drops.
+ * holds, which a limit of 0 drops. It replaces routing keys, by which the target may dead-letter.
  */
 async function suitsShovel(
   source: QueueAddress,
@@ -34,7 +36,16 @@ async function suitsShovel(
     !from.singleActiveConsumer &&
     from.consumers === 0 &&
     (!from.deliveryLimit || (from.deliveryLimit.known && from.deliveryLimit.returns > 0));
-  return consumable && target !== source.queue && to.type !== 'stream' && to.policiesKnown && !to.bounded;
+  const { management, vhost } = source.broker;
+  if (!management || !consumable || target === source.queue || to.type === 'stream' || !to.policiesKnown)
+    return false;
+  const host = await loadVirtualHost(management, vhost);
+  const model = await host.queue(target);
+  return (
+    model !== undefined &&
+    (model.maxLength ?? model.maxBytes ?? model.ttlMs) === undefined &&
+    ignoresKeys(host, model)
+  );
 }
 
 /** Whether the broker has the plugin, the user the permission, and the two queues kinds that allow it. */

@@ -19,6 +19,10 @@ export interface Routed {
   message: Message;
   /** Set when only this queue is to get it. */
   queue?: string;
+  /** The routing key is only the name of the queue that the message is in now. */
+  keyIsAddress?: boolean;
+  /** The keys that `CC` had given it where it failed. */
+  lostKeys?: string[];
 }
 
 export const originUnknown = 'The origin is unknown. Move such messages to a target of your choice.';
@@ -29,7 +33,7 @@ export function route(message: Message, target: Target, from: string | undefined
     case 'recorded':
       return { message };
     case 'queue':
-      return { message, queue: target.queue };
+      return { message, queue: target.queue, keyIsAddress: message.routingKey === from };
     case 'exchange':
       return {
         message: {
@@ -43,9 +47,14 @@ export function route(message: Message, target: Target, from: string | undefined
       if (!origin) return undefined;
       const { queue, exchange, routingKey = message.routingKey } = origin;
       const failed = { ...unwrapFailed(message), exchange: exchange ?? '', routingKey };
-      // A message that was replayed before records the default exchange, which its key alone does not get through.
+      // Through the default exchange, its key alone may not reach the queue.
       return queue !== undefined && (target.through === 'queue' || !exchange)
-        ? { message: failed, queue }
+        ? {
+            message: failed,
+            queue,
+            keyIsAddress: origin.routingKey === undefined && routingKey === from,
+            lostKeys: origin.ccKeys,
+          }
         : { message: failed };
     }
   }

@@ -173,7 +173,7 @@ describe('publishing', () => {
       queue: target,
     }).finally(() => node.rabbitmqctl('set_vm_memory_high_watermark', '0.6'));
     assert.match(outcome.error!.message, /blocking publishers \(low on memory\)/);
-    assert.deepEqual([outcome.done, outcome.kept, outcome.unknown], [0, 49, 1]);
+    assert.deepEqual([outcome.done, outcome.kept, outcome.unknown], [0, 50, 0]);
     assert.deepEqual(await rabbit.bodies(source), numbered(50));
   });
 
@@ -194,16 +194,13 @@ describe('publishing', () => {
     assert.deepEqual([userId, headers], [undefined, { 'x-original-user-id': 'guest' }]);
   });
 
-  it('keeps the routing key in a move to a queue, unless another queue has that name', async () => {
+  it('keeps the routing key in a move to a queue, even where another queue has that name', async () => {
     const [bystander, target] = [await rabbit.queue(), await rabbit.queue()];
     const keys = [...numbered(60).map((n) => `order.${n}`), bystander];
     const source = await keyedQueue([`first:${bystander}`, ...keys.map((key) => `body:${key}`)]);
-    assert.match(
-      told(await move(broker(), source, { kind: 'queue', queue: target })),
-      /queue's name as their routing key/,
-    );
+    assert.equal(told(await move(broker(), source, { kind: 'queue', queue: target })), '');
     const arrived = (await rabbit.drain(target)).map(({ fields }) => fields.routingKey);
-    assert.deepEqual([arrived, await rabbit.bodies(bystander)], [[target, ...keys.slice(0, -1), target], []]);
+    assert.deepEqual([arrived, await rabbit.bodies(bystander)], [[bystander, ...keys], []]);
   });
 
   it('changes nothing through a read-only connection', async () => {

@@ -1,12 +1,11 @@
 import assert from 'node:assert/strict';
 import * as fc from 'fast-check';
 import { eventually } from '../../scripts/support/waiting';
+import type { Request } from '../../src/actions/request';
 import { findDeadLetterQueues } from '../../src/topology/dead-letter-queues';
-import { ToBroker } from '../../src/pipeline/destinations/broker';
-import { describeForecast, forecast } from '../../src/actions/forecast';
-import { deliverSaved } from '../../src/pipeline/deliver-saved';
 import { canShovel, shovelQueue } from '../../src/pipeline/shovel';
 import { replayToQueue } from '../../src/pipeline/target';
+import { onAll, perform, planOf } from '../support/actions';
 import { seeded } from '../support/arbitraries';
 import { rabbit } from '../support/broker-hooks';
 import { brokerAt, move, tally, told } from '../support/engine';
@@ -26,36 +25,40 @@ async function failing(bodies: string[], args = {}) {
     await rabbit.queue([], deadLetters),
     await rabbit.queue(),
   ];
-  await rabbit.publish(
-    await rabbit.exchange(
-      'topic',
-      [billing, shipping, healthy].map((queue) => [queue, 'order.*']),
-    ),
-    'order.created',
-    bodies,
+  const origin = await rabbit.exchange(
+    'topic',
+    [billing, shipping, healthy].map((queue) => [queue, 'order.*']),
   );
+  await rabbit.publish(origin, 'order.created', bodies);
   for (const [index, queue] of [billing, shipping].entries()) {
     await rabbit.reject(queue, bodies.length);
     await rabbit.waitForCount(dead, bodies.length * (index + 1));
   }
   await rabbit.drain(healthy);
-  return { dead, billing, shipping, healthy };
+  return { dead, billing, shipping, healthy, origin };
 }
 
 describe('replay', () => {
   it('reaches only the queue that failed, again and again, with the routing key intact', async () => {
-    const { dead, billing, shipping, healthy } = await failing(['1'], quorum);
+    const { dead, billing, shipping, healthy, origin } = await failing(['1'], quorum);
     assert.deepEqual(tally(await move(broker(), dead, replayToQueue)), { done: 2 });
     await rabbit.reject(billing, 1);
     await rabbit.waitForCount(dead, 1);
-    assert.deepEqual(tally(await move(broker(), dead, { ...replayToQueue, through: 'exchange' })), {
-      done: 1,
-    });
+    assert.deepEqual(tally(await move(broker(), dead, replayToQueue)), { done: 1 });
 
     const [again, ...others] = await rabbit.drain(billing);
     assert.deepEqual(
       [again!.fields.routingKey, again!.properties.headers, others],
-      ['order.created', { 'x-replay-count': 2 }, []],
+      [
+        'order.created',
+        {
+          'x-replay-count': 2,
+          'x-replay-queue': billing,
+          'x-replay-exchange': origin,
+          'x-replay-routing-key': 'order.created',
+        },
+        [],
+      ],
     );
     assert.deepEqual([await rabbit.bodies(shipping), await rabbit.bodies(healthy)], [['1'], []]);
   });
@@ -156,6 +159,15 @@ describe('where messages will land', () => {
     headers,
     mode: fc.constantFrom('all', 'any', 'all-with-x', 'any-with-x'),
   });
+  const publishing = (file: object, name: string, through = broker()): Request => ({
+    action: 'publish',
+    selection: {
+      kind: 'saved',
+      label: 'a file',
+      messages: () => [{ message: messageOf(file), hasRoute: true }],
+    },
+    to: { broker: through, target: { kind: 'exchange', exchange: name } },
+  });
   const probe = fc.record({ routingKey: key('a', 'b', ''), headers });
 
   it('is where the broker puts them', async () => {
@@ -178,17 +190,13 @@ describe('where messages will land', () => {
         else await rabbit.channel.bindExchange(names[to - 3]!, names[from]!, pattern, args);
       }
       for (const each of probes) {
-        const expected = await forecast(
-          [{ message: messageOf(each), hasRoute: true }],
-          { kind: 'exchange', exchange: names[0]! },
-          broker(),
-        );
+        const expected = (await planOf(publishing(each, names[0]!))).target!;
         await rabbit.publish(names[0]!, each.routingKey, [''], { headers: each.headers, persistent: false });
         const landed = [];
         for (const queue of queues)
           if ((await rabbit.channel.purgeQueue(queue)).messageCount > 0) landed.push(queue);
         assert.deepEqual(
-          [[...expected.queues.keys()].sort(), expected.unroutable],
+          [expected.queues.map(({ queue }) => queue).sort(), expected.undeliverable],
           [landed.sort(), Number(landed.length === 0)],
         );
       }
@@ -200,17 +208,14 @@ describe('where messages will land', () => {
     const [source, exchange] = [await rabbit.queue(), await rabbit.exchange('direct')];
     const definition = { 'alternate-exchange': await rabbit.exchange('fanout', [[source, '']]) };
     await rabbit.api(`policies/%2f/${exchange}`, 'PUT', { pattern: `^${exchange}$`, definition });
-    const messages = [{ message: messageOf({}), hasRoute: true }];
-    const target = { kind: 'exchange', exchange } as const;
-    assert.deepEqual(describeForecast(await forecast(messages, target, broker()), source).warnings, [
-      `1 would land in "${source}" again.`,
-    ]);
-    await deliverSaved({ messages, total: 1, destination: new ToBroker(broker(), target) }, {});
+    await perform(publishing({}, exchange));
     assert.equal(await rabbit.count(source), 1);
-    assert.equal(
-      (await forecast(messages, target, brokerAt(rabbit.ports, { management: false }))).unknown,
-      1,
+    assert.deepEqual(
+      (await planOf(onAll('move', broker(), source, { kind: 'exchange', exchange }))).warnings,
+      [`1 would land in "${source}" again.`],
     );
+    const blind = brokerAt(rabbit.ports, { management: false });
+    assert.equal((await planOf(publishing({}, exchange, blind))).target!.unknown, 1);
   });
 });
 

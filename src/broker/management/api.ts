@@ -1,5 +1,6 @@
 import * as v from 'valibot';
 import { Logger } from '../../base/log';
+import { Problem } from '../../base/problem';
 import { callApi, notTheApi, type Call, type ManagementEndpoint } from './http';
 import {
   bindingSchema,
@@ -36,9 +37,16 @@ const queueFields = `enable_queue_totals=true&${columns(queueSchema)}`;
 export class ManagementApi {
   constructor(private readonly endpoint: ManagementEndpoint) {}
 
-  async clusterName(): Promise<string> {
+  /** A management URL may point at another broker, which has queues of the same names. */
+  async assertCluster(expected: string | undefined): Promise<void> {
     const call = { path: 'overview?disable_stats=true&columns=cluster_name', timeoutMs: impatientMs };
-    return (await this.get(call, v.object({ cluster_name: v.string() }))).cluster_name;
+    const { cluster_name: name } = await this.get(call, v.object({ cluster_name: v.string() }));
+    if (name !== (expected ?? name)) {
+      throw new Problem(
+        `The management URL leads to the cluster "${name}", but the AMQP address to "${expected ?? ''}". Correct one of them.`,
+        { remedy: 'management' },
+      );
+    }
   }
 
   async vhosts(): Promise<string[]> {
@@ -46,9 +54,14 @@ export class ManagementApi {
     return vhosts.map(({ name }) => name);
   }
 
-  async queue(vhost: string, name: string): Promise<QueueInfo> {
+  /** A queue as its latest statistics have it, which may be without its policy. */
+  queueStatistics(vhost: string, name: string): Promise<QueueInfo> {
     const path = `queues/${encode(vhost)}/${encode(name)}?${queueFields}`;
-    const info = await this.get({ path, timeoutMs: impatientMs }, queueSchema);
+    return this.get({ path, timeoutMs: impatientMs }, queueSchema);
+  }
+
+  async queue(vhost: string, name: string): Promise<QueueInfo> {
+    const info = await this.queueStatistics(vhost, name);
     if (info.effective_policy_definition) return info;
     const policy =
       info.policy ??
@@ -77,6 +90,11 @@ export class ManagementApi {
     return this.withPolicies(vhost, await this.get({ path }, v.array(queueSchema)));
   }
 
+  async queueNames(vhost: string): Promise<string[]> {
+    const path = `queues/${encode(vhost)}?disable_stats=true&columns=name`;
+    return (await this.get({ path }, v.array(v.object({ name: v.string() })))).map(({ name }) => name);
+  }
+
   exchanges(vhost: string): Promise<ExchangeInfo[]> {
     const path = `exchanges/${encode(vhost)}?disable_stats=true&${columns(exchangeSchema)}`;
     return this.get({ path }, v.array(exchangeSchema));
@@ -91,6 +109,13 @@ export class ManagementApi {
 
   policies(vhost: string): Promise<PolicyInfo[]> {
     return this.get({ path: `policies/${encode(vhost)}`, timeoutMs: impatientMs }, v.array(policySchema));
+  }
+
+  operatorPolicies(vhost: string): Promise<PolicyInfo[]> {
+    return this.get(
+      { path: `operator-policies/${encode(vhost)}`, timeoutMs: impatientMs },
+      v.array(policySchema),
+    );
   }
 
   shovels(vhost: string): Promise<ShovelInfo[]> {
@@ -118,8 +143,9 @@ export class ManagementApi {
   }
 
   /** Without statistics, RabbitMQ 3 names a queue's policy only in a list. */
-  private async policyName(vhost: string, name: string): Promise<string | undefined> {
-    const query = `page=1&page_size=${pageSize}&name=${encode(name)}&disable_stats=true&columns=name,policy`;
+  async policyName(vhost: string, name: string): Promise<string | undefined> {
+    const exactly = `^${name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`;
+    const query = `page=1&name=${encode(exactly)}&use_regex=true&disable_stats=true&columns=name,policy`;
     const call = { path: `queues/${encode(vhost)}?${query}`, timeoutMs: impatientMs };
     const { items } = await this.get(call, v.object({ items: v.array(queueSchema) }));
     return items.find((queue) => queue.name === name)?.policy;

@@ -24,6 +24,7 @@ export const queueSchema = v.object({
   delivery_limit: v.fallback(v.optional(v.union([v.number(), v.string()])), undefined),
   messages_ready: statistic,
   messages_unacknowledged: statistic,
+  message_bytes_ready: statistic,
   consumers: statistic,
 });
 export type QueueInfo = v.InferOutput<typeof queueSchema> & {
@@ -49,7 +50,13 @@ export const bindingSchema = v.object({
 });
 export type BindingInfo = v.InferOutput<typeof bindingSchema>;
 
-export const policySchema = v.object({ name: v.string(), definition: settings });
+export const policySchema = v.object({
+  name: v.string(),
+  pattern: v.fallback(v.string(), ''),
+  'apply-to': v.fallback(v.string(), 'all'),
+  priority: v.fallback(v.number(), 0),
+  definition: settings,
+});
 export type PolicyInfo = v.InferOutput<typeof policySchema>;
 
 export const shovelSchema = v.object({

@@ -44,3 +44,6 @@ export function refusalToBindNewExchange(
     await channel.rehearsePublishing(exchange, ['']);
   });
 }
+
+/** Whether a refusal is of one routing key, and not of the whole exchange. */
+export const isTopicRefusal = ({ message }: Error): boolean => message.includes('access to topic');

@@ -3,6 +3,7 @@ import { formatSize } from '../../base/wording';
 import type { Channel } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
 import type { Broker } from '../broker';
+import { isTopicRefusal } from './permissions';
 import { markReturned, type Publication, type Unconfirmed } from './returns';
 import { refused, safe, skipped, unknown, type DeliveryResult } from './delivery-result';
 
@@ -10,15 +11,32 @@ interface Pending extends Unconfirmed {
   settle(result: DeliveryResult): void;
 }
 
-const routeOf = ({ message, queue }: Publication): string =>
+const targetOf = ({ message, queue }: Publication): string =>
   queue === undefined ? `x${message.exchange}` : `q${queue}`;
+
+/** One queue can be reached through several exchanges. */
+const routeOf = (publication: Publication): string =>
+  `${publication.message.exchange}\0${targetOf(publication)}`;
+
+const keyOf = ({ message }: Publication): string => `${message.exchange}\0${message.routingKey}`;
+
+/** Trying a key alone costs a round trip, so beyond this many it is done only once a key has been refused. */
+const maxKeysTriedAlone = 500;
+
+const nacked = unknown(
+  'A target queue refused it, being full or unavailable. Other queues may have taken a copy.',
+);
+const afterNack = refused(
+  'Nothing more was sent after the target had refused a message. Make room, then try again.',
+);
 
 /**
  * Publishes with confirms, many at a time, on a connection of its own: an alarm blocks a publishing
  * connection's acks too.
  *
  * A missing exchange or an oversized body closes the channel, and takes the confirms of earlier messages with
- * it. So the first message to each target, and each that is the largest so far, goes alone.
+ * it. So the first message to each target, and each that is the largest so far, goes alone. So does the first with
+ * each routing key, where a topic permission may refuse it.
  */
 export class Publisher {
   /** Why nothing more can be published. */
@@ -30,6 +48,11 @@ export class Publisher {
   private trial: Pending | undefined;
   private readonly provenRoutes = new Set<string>();
   private readonly refusedRoutes = new Map<string, DeliveryResult>();
+  private readonly provenKeys = new Set<string>();
+  private readonly refusedKeys = new Map<string, DeliveryResult>();
+  private readonly nackedTargets = new Set<string>();
+  private confirmed = 0;
+  private readonly onIdle: (() => void)[] = [];
   private provenSize = 4096;
   private sizeLimit = Infinity;
   private stopWatching: (() => void) | undefined;
@@ -44,9 +67,17 @@ export class Publisher {
   }
 
   /** Never rejects. Messages go out in the order of the calls. */
-  publish({ message, queue }: Publication): Promise<DeliveryResult> {
+  publish({ message, queue, unchecked }: Publication): Promise<DeliveryResult> {
     return new Promise((settle) => {
-      this.waiting.push({ message, queue, settle });
+      this.waiting.push({ message, queue, unchecked, settle });
+      this.sendWaiting();
+    });
+  }
+
+  /** Resolves when every message given so far has its result. */
+  idle(): Promise<void> {
+    return new Promise((resolve) => {
+      this.onIdle.push(resolve);
       this.sendWaiting();
     });
   }
@@ -80,10 +111,11 @@ export class Publisher {
   private sendWaiting(): void {
     if (this.failure) this.skipWaiting();
     for (let next = this.waiting[0]; next && this.channel && !this.trial; next = this.waiting[0]) {
-      const size = next.message.body.length;
-      const refusal = size > this.sizeLimit ? this.tooLarge() : this.refusedRoutes.get(routeOf(next));
-      const untried = size > this.provenSize || !this.provenRoutes.has(routeOf(next));
-      if (!refusal && untried && this.unconfirmed.size > 0) break;
+      const refusal = this.refusalOf(next);
+      const untried = this.isUntried(next);
+      // Where a queue may be nearly full, few go at first: each that is under way at a nack may become a duplicate.
+      const window = untried ? 1 : next.unchecked ? this.confirmed : Infinity;
+      if (!refusal && this.unconfirmed.size >= Math.max(1, window)) break;
       this.waiting.shift();
       try {
         if (refusal) {
@@ -102,7 +134,24 @@ export class Publisher {
     } else {
       this.stopWatching?.();
       this.stopWatching = undefined;
+      if (this.waiting.length === 0) for (const resolve of this.onIdle.splice(0)) resolve();
     }
+  }
+
+  private refusalOf(pending: Pending): DeliveryResult | undefined {
+    if (pending.message.body.length > this.sizeLimit) return this.tooLarge();
+    if (this.nackedTargets.size > 0 && this.nackedTargets.has(targetOf(pending))) return afterNack;
+    if (this.refusedRoutes.size + this.refusedKeys.size === 0) return undefined;
+    return this.refusedRoutes.get(routeOf(pending)) ?? this.refusedKeys.get(keyOf(pending));
+  }
+
+  private isUntried(pending: Pending): boolean {
+    if (pending.message.body.length > this.provenSize || !this.provenRoutes.has(routeOf(pending)))
+      return true;
+    const mayBeTopic =
+      pending.unchecked === true && pending.queue === undefined && pending.message.exchange !== '';
+    const triesKeys = this.provenKeys.size < maxKeysTriedAlone || this.refusedKeys.size > 0;
+    return mayBeTopic && triesKeys && !this.provenKeys.has(keyOf(pending));
   }
 
   private onConfirm(tag: number, withAllBefore: boolean, accepted: boolean): void {
@@ -110,14 +159,16 @@ export class Publisher {
       if (each > tag) break;
       const pending = this.unconfirmed.get(each);
       this.unconfirmed.delete(each);
-      const nacked =
-        'The broker did not take it: a target queue is full or unavailable. Make room, then try again.';
-      pending?.settle(pending.returned ?? (accepted ? safe : refused(nacked)));
+      if (!pending) continue;
+      if (accepted) this.confirmed++;
+      else this.nackedTargets.add(targetOf(pending));
+      pending.settle(pending.returned ?? (accepted ? safe : nacked));
     }
     const { trial } = this;
     if (trial) {
       this.provenSize = Math.max(this.provenSize, trial.message.body.length);
       this.provenRoutes.add(routeOf(trial));
+      this.provenKeys.add(keyOf(trial));
       if (trial.queue !== undefined && trial.returned) this.refusedRoutes.set(routeOf(trial), trial.returned);
       this.trial = undefined;
     }
@@ -130,9 +181,9 @@ export class Publisher {
     if (trial && hasCode(why, 403, 404, 406)) {
       const limit = /larger than (?:configured )?max size (\d+)/.exec(why.message)?.[1];
       if (limit) this.sizeLimit = Number(limit);
-      // A topic permission depends on the routing key, and a failed precondition on the message.
-      else if (why.details.code !== 406 && !why.message.includes('topic'))
-        this.refusedRoutes.set(routeOf(trial), refused(why.message));
+      else if (isTopicRefusal(why)) this.refusedKeys.set(keyOf(trial), refused(why.message));
+      // A failed precondition depends on the message.
+      else if (why.details.code !== 406) this.refusedRoutes.set(routeOf(trial), refused(why.message));
       trial.settle(limit ? this.tooLarge() : refused(why.message));
       void this.openChannel();
     } else {

@@ -9,6 +9,8 @@ export interface Publication {
   message: Message;
   /** The one queue that it is meant for, if it is not meant for an exchange. */
   queue?: string;
+  /** Whether its permissions and the limits of its queues are unknown. */
+  unchecked?: boolean;
 }
 
 export interface Unconfirmed extends Publication {

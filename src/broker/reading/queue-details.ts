@@ -47,10 +47,10 @@ async function describe(
   const without = `"${queue}" is handled without the management API.`;
   if (!management) return void log.info(`${without} The connection has no management URL.`);
   try {
-    const [info, cluster] = await Promise.all([management.queue(vhost, queue), management.clusterName()]);
-    // A management URL may point at another broker that has a queue of the same name.
-    const expected = connection.server.cluster_name ?? cluster;
-    if (cluster !== expected) throw new Problem(`It belongs to the cluster "${cluster}", not "${expected}".`);
+    const [info] = await Promise.all([
+      management.queue(vhost, queue),
+      management.assertCluster(connection.server.cluster_name),
+    ]);
     if (info.name !== queue) throw new Problem('It answered for another queue.');
     return info;
   } catch (error) {
@@ -99,7 +99,7 @@ function deliveryLimit(info: QueueInfo | undefined, connection: AmqpConnection):
 }
 
 /** A classic queue obeys its argument first. A quorum queue obeys its policy first, and lacks `reject-publish-dlx`. */
-function refusesWhenFull(type: QueueType, overflow: unknown[]): boolean {
+export function refusesWhenFull(type: QueueType, overflow: unknown[]): boolean {
   return type === 'quorum' ? overflow.at(-1) === 'reject-publish' : String(overflow[0]).startsWith('reject');
 }
 

@@ -1,6 +1,6 @@
 import type { Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
-import { describeAmount, describeRoutes, targetLabel, verbs } from '../../actions/wording';
+import { describeAmount, describeOnward, describeRoutes, targetLabel, verbs } from '../../actions/wording';
 import { count, formatNumber, oneLine } from '../../base/wording';
 import { bodyPreview } from '../../message/body/views';
 
@@ -13,7 +13,11 @@ export interface Confirmation {
   button: string;
 }
 
-export const alternativeButtons = { tryOne: 'Try One First', shovel: 'Let the Broker Move Them' };
+export const alternativeButtons = {
+  tryOne: 'Try One First',
+  shovel: 'Let the Broker Move Them',
+  acceptLoss: 'Accept the Loss…',
+};
 
 const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
@@ -65,7 +69,7 @@ function routes(plan: Plan): string[] {
   const lines = describeRoutes(plan).map((line) => `• ${line}`);
   const checked = plan.target?.checked ?? 0;
   const subject = checked < plan.count ? `the first ${formatNumber(checked)}` : checked === 1 ? 'it' : 'they';
-  return lines.length > 0 ? [`Where ${subject} will land:`, ...lines] : [];
+  return lines.length > 0 ? [`Where ${subject} will land:`, ...lines, ...describeOnward(plan)] : [];
 }
 
 function undoing(plan: Plan, historyDays: number): string[] {
@@ -100,6 +104,9 @@ export function confirmationOf(plan: Plan, costs: string[], historyDays: number)
       costs,
       undoing(plan, historyDays),
     ],
-    button: (target?.creates === undefined ? '' : 'Create and ') + verbs[action].name,
+    button:
+      (target?.creates === undefined ? '' : 'Create and ') +
+      verbs[action].name +
+      (plan.request.acceptLoss && target?.losses.length ? ' Despite the Loss' : ''),
   };
 }

@@ -1,4 +1,4 @@
-import { restAfter, withShovel, withTryOne } from '../../actions/alternatives';
+import { restAfter, withLossAccepted, withShovel, withTryOne } from '../../actions/alternatives';
 import type { Plan } from '../../actions/plan';
 import type { Request } from '../../actions/request';
 import type { Outcome } from '../../pipeline/outcome';
@@ -42,7 +42,8 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
     costs?.lines ?? [],
     setting('history.maxAgeDays'),
   );
-  if (action.confirmOnlyWarnings && plan.warnings.length === 0) return button;
+  if (action.confirmOnlyWarnings && plan.warnings.every((warning) => warning === plan.target?.unchecked))
+    return button;
   const others = plan.alternatives.map((name) => alternativeButtons[name]);
   const answer = await confirm(
     question,
@@ -51,7 +52,7 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
     ...others,
     ...(action.askOptions ? [optionsButton] : []),
   );
-  if (answer !== optionsButton) await costs?.accept();
+  if (answer !== optionsButton && answer !== alternativeButtons.acceptLoss) await costs?.accept();
   return answer;
 }
 
@@ -61,6 +62,8 @@ export async function perform(deps: ActionDependencies, action: EditorAction): P
   const answer = await confirmPlan(deps, action, shown);
   if (answer === optionsButton && action.askOptions)
     return perform(deps, { ...action, request: await action.askOptions(action.request) });
+  if (answer === alternativeButtons.acceptLoss)
+    return perform(deps, { ...action, request: withLossAccepted(shown) });
 
   let plan = shown;
   const buttons: Button[] = [];

@@ -96,11 +96,16 @@ export function showOutcome(
   outcome: Outcome,
   { buttons = [], where = whereOf(plan) }: { buttons?: Button[]; where?: string },
 ): void {
-  const text = describeOutcome(outcome, {
-    verb: verbs[plan.action].done,
-    where,
-    removes: removes(plan.request),
-  }).join(' ');
+  // The confirmation has told the plan's warnings already.
+  const notices = new Set([...outcome.notices].filter((notice) => !plan.warnings.includes(notice)));
+  const text = describeOutcome(
+    { ...outcome, notices },
+    {
+      verb: verbs[plan.action].done,
+      where,
+      removes: removes(plan.request),
+    },
+  ).join(' ');
   const { error, atRisk, done } = outcome;
   if (error) notifier.record(error);
   const level = error ? 'error' : isComplete(outcome) ? 'info' : 'warning';

@@ -36,9 +36,12 @@ function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; managem
       (error: unknown) => error,
     );
   return withProgress(`Testing "${connection.name}"`, async ({ signal }) => {
-    const amqp = await failureOf(broker.withConnection('test', () => Promise.resolve(), signal));
+    let cluster: string | undefined;
+    const amqp = await failureOf(
+      broker.withConnection('test', ({ server }) => Promise.resolve((cluster = server.cluster_name)), signal),
+    );
     signal.throwIfAborted();
-    return amqp ? { amqp } : { management: await failureOf(broker.management?.vhosts()) };
+    return amqp ? { amqp } : { management: await failureOf(broker.management?.assertCluster(cluster)) };
   });
 }
 

@@ -1,5 +1,5 @@
 import { asNumber, asText, fieldOf, header } from '../headers';
-import type { Field } from '../message';
+import type { Field, Message } from '../message';
 import { displayTime } from '../../base/time';
 import { queueOrigin, type Failure, type FailureSource } from './failure';
 
@@ -13,6 +13,8 @@ function readDeath(entry: Field): Failure | undefined {
   const time = get('time');
   origin.exchange = asText(get('exchange'));
   origin.routingKey = keys?.type === 'array' ? asText(keys.value[0]) : undefined;
+  if (keys?.type === 'array' && keys.value.length > 1)
+    origin.ccKeys = keys.value.slice(1).flatMap((key) => asText(key) ?? []);
   return {
     origin,
     reason,
@@ -21,10 +23,23 @@ function readDeath(entry: Field): Failure | undefined {
   };
 }
 
+/** What `x-death` is renamed to where the broker would take it for a cycle. */
+export const hiddenDeaths = 'x-original-death';
+
+/** The entries of `x-death`, newest first. */
+export function deathsOf(message: Message): { queue: string; reason: string }[] {
+  const record = header(message, 'x-death');
+  return (record?.type === 'array' ? record.value : []).flatMap((entry) => {
+    const text = (name: string): string =>
+      (entry.type === 'table' && asText(fieldOf(entry.value, name))) || '';
+    return { queue: text('queue'), reason: text('reason') };
+  });
+}
+
 /** RabbitMQ's own dead-lettering, which is also all that Celery leaves. */
 export const broker: FailureSource = {
   read(message) {
-    const record = header(message, 'x-death');
+    const record = header(message, 'x-death') ?? header(message, hiddenDeaths);
     if (record?.type !== 'array') return undefined;
     const deaths = record.value.map(readDeath);
     // With one entry unreadable, choosing among the others would be a guess.
@@ -34,5 +49,5 @@ export const broker: FailureSource = {
       deaths.find((death) => death?.reason === 'rejected' || death?.reason === 'delivery_limit') ?? deaths[0]
     );
   },
-  owns: (name) => /^x-(death$|first-death-|last-death-)/.test(name),
+  owns: (name) => /^x-(death$|original-death$|first-death-|last-death-)/.test(name),
 };

@@ -1,6 +1,7 @@
 import type { Message } from '../message';
 import { formatNumber, formatTime, oneLine } from '../../base/wording';
 import { broker } from './broker';
+import { beforeDetour, isDetourHeader } from './detour';
 import { easyNetQ } from './easynetq';
 import type { Failure, FailureSource } from './failure';
 import { massTransit } from './mass-transit';
@@ -11,8 +12,7 @@ import { spring } from './spring';
 // Frameworks come first: they know the exception, and the broker's record may be of their retry queues.
 const sources: FailureSource[] = [spring, massTransit, nServiceBus, rebus, easyNetQ, broker];
 
-/** Where a message failed and why, or undefined if it carries no record of a failure. */
-export function diagnose(message: Message, queue?: string): Failure | undefined {
+function readFailure(message: Message, queue?: string): Failure | undefined {
   for (const source of sources) {
     const failure = source.read(message, queue);
     if (!failure) continue;
@@ -29,8 +29,14 @@ export function diagnose(message: Message, queue?: string): Failure | undefined 
   return undefined;
 }
 
+/** Where a message failed and why, or undefined if it carries no record of a failure. */
+export function diagnose(message: Message, queue?: string): Failure | undefined {
+  const failure = readFailure(message, queue);
+  return failure?.origin ? { ...failure, origin: beforeDetour(message, failure.origin) } : failure;
+}
+
 export function isFailureHeader(name: string): boolean {
-  return sources.some((source) => source.owns(name));
+  return isDetourHeader(name) || sources.some((source) => source.owns(name));
 }
 
 /** The message that failed: the one inside a framework's error envelope, or else the message itself. */

@@ -5,6 +5,8 @@ export interface Origin {
   queue?: string;
   exchange?: string;
   routingKey?: string;
+  /** The further keys that its `CC` header gave it. */
+  ccKeys?: string[];
 }
 
 export interface Failure {

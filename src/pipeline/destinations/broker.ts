@@ -1,39 +1,42 @@
 import pLimit from 'p-limit';
+import { hasCode, toError } from '../../base/problem';
 import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
-import { Publisher } from '../../broker/publishing/publisher';
-import { QueueRoute } from '../../broker/publishing/queue-route';
 import { refused, skipped, type DeliveryResult } from '../../broker/publishing/delivery-result';
-import { queueType } from '../../broker/reading/queue-details';
+import { Publisher } from '../../broker/publishing/publisher';
 import type { Message } from '../../message/message';
-import { changeDescriptions, prepareOutgoing } from '../../message/outgoing';
-import { hasCode } from '../../base/problem';
+import { changeDescriptions, unexpectedChanges } from '../../message/outgoing';
 import type { Outcome } from '../outcome';
-import { adjustmentsFor, originUnknown, route, type Routed, type Target } from '../target';
+import { Capacity } from '../routing/capacity';
+import { amqp10Warning, cameOverAmqp10 } from '../routing/hazards';
+import { OwnExchanges } from '../routing/own-exchanges';
+import { RoomWaiter } from '../routing/room-waiter';
+import { Router, type Routing } from '../routing/router';
+import { originUnknown, type Target } from '../target';
 import type { Destination, SelectedMessage } from './destination';
-
-const keyReplaced =
-  "Some messages have the queue's name as their routing key, as their own key is, or may be, the name of another queue.";
 
 interface Opened {
   publisher: Publisher;
-  queueRoute: QueueRoute;
+  router: Router;
+  capacity: Capacity;
+  waiter: RoomWaiter;
+  ownExchanges: OwnExchanges;
   outcome: Outcome;
   signal: AbortSignal | undefined;
 }
 
-export interface PublishHooks {
+export interface PublishOptions {
   /** Gives what to publish in place of a message. */
   edit?(message: Message): Message;
   /** Hears of each message as it will be in its new queue. */
   onAddressed?(selected: SelectedMessage, copy: Message): void;
+  /** Sends messages even where that loses something. */
+  acceptLoss?: boolean;
+  /** The start of the names that the plan gave for exchanges of our own. */
+  exchangePrefix?: string;
+  /** The queue that the messages are taken from, if it is on this virtual host. */
+  sourceQueue?: string;
 }
-
-/** A stream would silently drop these. */
-const hasNestedHeader = ({ properties }: Message): boolean =>
-  properties.headers?.some(
-    ([name, { type }]) => (type === 'array' || type === 'table') && !name.startsWith('x-'),
-  ) ?? false;
 
 export async function assertTargetExists(connection: AmqpConnection, target: Target): Promise<void> {
   await connection
@@ -47,88 +50,125 @@ export async function assertTargetExists(connection: AmqpConnection, target: Tar
     });
 }
 
+/** Publishes each message by the route that `Router` gives it, if its targets will keep it. */
 export class ToBroker implements Destination {
   private opened: Opened | undefined;
+  private publisher: Publisher | undefined;
+  private routingFailure: Error | undefined;
   private readonly inTurn = pLimit(1);
-  private toStream = false;
-  private readonly skipWaiting = (): void => this.opened?.publisher.skipWaiting();
+  private readonly skipWaiting = (): void => this.publisher?.skipWaiting();
 
   constructor(
     private readonly broker: Broker,
     private readonly target: Target,
-    private readonly hooks: PublishHooks = {},
+    private readonly options: PublishOptions = {},
   ) {}
 
   get failure(): Error | undefined {
-    return this.opened?.publisher.failure;
+    return this.routingFailure ?? this.publisher?.failure;
   }
 
   async open(outcome: Outcome, signal?: AbortSignal): Promise<void> {
     const { broker, target } = this;
-    const publisher = await Publisher.open(broker, signal);
-    this.opened = { publisher, queueRoute: new QueueRoute(broker, publisher.connection), outcome, signal };
+    const { exchangePrefix, sourceQueue: queue } = this.options;
+    const publisher = (this.publisher = await Publisher.open(broker, signal));
+    const { connection } = publisher;
+    const ownExchanges = new OwnExchanges(broker, connection);
+    const [router] = await Promise.all([
+      Router.open(broker, connection, target, exchangePrefix),
+      assertTargetExists(connection, target),
+      ownExchanges.deleteAbandoned(),
+    ]);
+    const source = queue === undefined ? undefined : { queue, ready: outcome.queueDetails?.ready ?? 0 };
+    const capacity = new Capacity(broker, router.checks, source);
+    const waiter = new RoomWaiter(
+      capacity,
+      () => publisher.idle(),
+      () => this.isStopped,
+    );
+    this.opened = { publisher, router, capacity, waiter, ownExchanges, outcome, signal };
     signal?.addEventListener('abort', this.skipWaiting);
-    await assertTargetExists(publisher.connection, target);
-    if (target.kind === 'queue') {
-      const info = await broker.management?.queue(broker.vhost, target.queue).catch(() => undefined);
-      this.toStream = info !== undefined && queueType(info.type) === 'stream';
-    }
   }
 
   async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
-    // Addressing may wait for the broker, and must not let a later batch overtake this one.
-    const sent = this.inTurn(async () => {
-      const results: Promise<DeliveryResult>[] = [];
-      for (const selected of batch) {
-        const outgoing = this.prepare(selected);
-        const waiting =
-          'kind' in outgoing || outgoing.queue === undefined
-            ? undefined
-            : this.opened?.queueRoute.learn(outgoing.message.routingKey);
-        if (waiting) await waiting;
-        results.push('kind' in outgoing ? Promise.resolve(outgoing) : this.send(selected, outgoing));
+    const { opened } = this;
+    const results: Promise<DeliveryResult>[] = [];
+    const handedOverAt = Date.now();
+    // Routing may wait for the broker, and must not let a later batch overtake this one.
+    await this.inTurn(async () => {
+      if (!opened || this.isStopped) return;
+      const edited = batch.map((each) => ({
+        ...each,
+        message: this.options.edit?.(each.message) ?? each.message,
+      }));
+      const routings = await opened.router.routeAll(edited);
+      if (opened.router.unchecked) opened.outcome.notices.add(opened.router.unchecked);
+      for (const [index, selected] of batch.entries()) {
+        const routing = routings[index];
+        const preparing = this.prepare(opened, selected, routing, handedOverAt);
+        const refusal = preparing instanceof Promise ? await preparing : preparing;
+        if (this.failure ?? opened.signal?.aborted) return;
+        results.push(
+          routing && !refusal
+            ? this.send(opened, selected, routing)
+            : Promise.resolve(refused(refusal ?? originUnknown)),
+        );
       }
-      return results;
-    });
-    return Promise.all(await sent);
+    }).catch((error: unknown) => (this.routingFailure ??= toError(error)));
+    return [...(await Promise.all(results)), ...batch.slice(results.length).map(() => skipped)];
   }
 
   async close(): Promise<void> {
-    this.opened?.signal?.removeEventListener('abort', this.skipWaiting);
-    await this.opened?.publisher.close();
+    const { signal, ownExchanges, outcome } = this.opened ?? {};
+    signal?.removeEventListener('abort', this.skipWaiting);
+    for (const name of (await ownExchanges?.deleteAll()) ?? [])
+      outcome?.notices.add(
+        `The exchange "${name}" is still on the broker. The next action that publishes there deletes it.`,
+      );
+    await this.publisher?.close();
   }
 
-  /** The message as it is to go out, or why it cannot. */
-  private prepare(selected: SelectedMessage): Routed | DeliveryResult {
-    const routed = route(
-      this.hooks.edit?.(selected.message) ?? selected.message,
-      this.target,
-      selected.queue,
-    );
-    if (!routed) return refused(originUnknown);
-    const { message, changes } = prepareOutgoing(
-      routed.message,
-      this.broker.publishingUser,
-      adjustmentsFor(this.target),
-    );
-    if (this.toStream && hasNestedHeader(message)) {
-      return refused('A stream would drop its array and table headers. Choose a queue instead.');
-    }
-    for (const change of changes) {
-      if (change === 'userId' || change === 'copies')
-        this.opened?.outcome.notices.add(changeDescriptions[change]);
-    }
-    return { message, queue: routed.queue };
+  private get isStopped(): boolean {
+    return this.failure !== undefined || this.opened?.signal?.aborted === true;
   }
 
-  private send(selected: SelectedMessage, { message: prepared, queue }: Routed): Promise<DeliveryResult> {
-    if (!this.opened || this.opened.signal?.aborted) return Promise.resolve(skipped);
-    const { publisher, queueRoute, outcome } = this.opened;
-    const message = queue === undefined ? prepared : queueRoute.address(prepared, queue);
-    // A key that names the source queue was only ever its address.
-    if (prepared.routingKey !== message.routingKey && prepared.routingKey !== selected.queue)
-      outcome.notices.add(keyReplaced);
-    this.hooks.onAddressed?.(selected, { ...message, properties: prepared.properties });
-    return publisher.publish({ message, queue });
+  /** Gives the reason why a message must stay, if there is one. Most need no waiting, and so get no promise. */
+  private prepare(
+    opened: Opened,
+    { remove }: SelectedMessage,
+    routing: Routing,
+    handedOverAt: number,
+  ): Promise<string | undefined> | string | undefined {
+    if (!routing) return originUnknown;
+    const { refusal, loss, route, course } = routing.decision;
+    if (refusal) return refusal;
+    if (loss && !this.acceptsLoss(loss)) return loss;
+    const bounded = opened.capacity.bounded(course?.stops, remove);
+    if (bounded.length === 0 && route.kind !== 'ownExchange') return undefined;
+    return (async () => {
+      const shortage = await opened.waiter.waitForRoom(bounded, routing.copy, handedOverAt);
+      if (shortage && !(shortage.isLoss && this.acceptsLoss(shortage.reason))) return shortage.reason;
+      if (route.kind === 'ownExchange') await opened.ownExchanges.ensure(route.exchange)(route.queue);
+      return undefined;
+    })();
+  }
+
+  private acceptsLoss(loss: string): boolean {
+    if (this.options.acceptLoss) this.opened?.outcome.notices.add(`Sent despite this: ${loss}`);
+    return this.options.acceptLoss === true;
+  }
+
+  private send(
+    { publisher, outcome }: Opened,
+    selected: SelectedMessage,
+    routing: NonNullable<Routing>,
+  ): Promise<DeliveryResult> {
+    const { message, copy, changes, queue, decision } = routing;
+    for (const change of changes)
+      if (unexpectedChanges.has(change)) outcome.notices.add(changeDescriptions[change]);
+    if (decision.warning) outcome.notices.add(decision.warning);
+    if (cameOverAmqp10(copy)) outcome.notices.add(amqp10Warning);
+    this.options.onAddressed?.(selected, copy);
+    return publisher.publish({ message, queue, unchecked: !decision.course });
   }
 }

@@ -1,0 +1,159 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { Logger } from '../../base/log';
+import { memoize } from '../../base/memoize';
+import { describeError, Problem } from '../../base/problem';
+import type { AmqpConnection } from '../../broker/amqp/connection';
+import type { Broker } from '../../broker/broker';
+import { deathsOf } from '../../message/failure/broker';
+import { ownExchangePrefix } from '../../message/failure/detour';
+import { header } from '../../message/headers';
+import type { Message } from '../../message/message';
+import { addressed, prepareOutgoing, type Addressed, type Prepared } from '../../message/outgoing';
+import { loadVirtualHost } from '../../topology/load';
+import type { VirtualHost } from '../../topology/virtual-host';
+import { adjustmentsFor, route, type Routed, type Target } from '../target';
+import { BrokerChecks } from './broker-checks';
+import { decide, type Decision } from './decision';
+import { hasHeaderThatStreamsDrop } from './hazards';
+
+const log = new Logger('routing');
+
+const maxRemembered = 10_000;
+
+/** A message to send, and the queue that it is in, if that is known. */
+export interface Sending {
+  message: Message;
+  queue?: string;
+  remove: boolean;
+}
+
+/** A message as it goes out, and what the broker will do with it. Undefined is a replay without an origin. */
+export type Routing = (Addressed & { queue?: string; decision: Decision }) | undefined;
+
+interface Asked {
+  routed: Routed;
+  prepared: Prepared;
+  decision: Promise<Decision>;
+}
+
+/** The start of the names of one action's own exchanges. */
+export const newExchangePrefix = (): string => `${ownExchangePrefix}${randomBytes(4).toString('hex')}.`;
+
+/** Decides how each message reaches a target. The plan and the run use the same decisions. */
+export class Router {
+  /** Says what cannot be checked, once the management API has turned out to be missing. */
+  unchecked: string | undefined;
+  readonly checks: BrokerChecks;
+  private model: VirtualHost | undefined;
+  private readonly decisions = new Map<string, Promise<Decision>>();
+  private readonly from4: boolean;
+  private readonly ownExchangeFor: (queue: string) => string;
+
+  private constructor(
+    private readonly broker: Broker,
+    private readonly connection: AmqpConnection,
+    private readonly target: Target,
+    exchangePrefix: string,
+  ) {
+    this.checks = new BrokerChecks(connection);
+    this.from4 = connection.versionAtLeast(4, 0);
+    this.ownExchangeFor = memoize(
+      (queue) => exchangePrefix + createHash('sha256').update(queue).digest('hex').slice(0, 8),
+    );
+  }
+
+  static async open(
+    broker: Broker,
+    connection: AmqpConnection,
+    target: Target,
+    exchangePrefix = newExchangePrefix(),
+  ): Promise<Router> {
+    const router = new Router(broker, connection, target, exchangePrefix);
+    const { management, vhost } = broker;
+    try {
+      if (!management) throw new Problem('The connection has no management URL.');
+      [router.model] = await Promise.all([
+        loadVirtualHost(management, vhost),
+        management.assertCluster(connection.server.cluster_name),
+      ]);
+    } catch (error) {
+      router.goOnWithoutModel(error);
+    }
+    return router;
+  }
+
+  get host(): VirtualHost | undefined {
+    return this.model;
+  }
+
+  /** Rejects only when the connection fails. */
+  async routeAll(batch: Sending[]): Promise<Routing[]> {
+    const { model } = this;
+    const headersKnown = model?.routingHeaders.size;
+    const asked = batch.map((sending) => this.ask(sending));
+    const pending = [...new Set(asked.flatMap((each) => each?.decision ?? []))];
+    let made: Map<Promise<Decision>, Decision>;
+    try {
+      made = new Map(await Promise.all(pending.map(async (each) => [each, await each] as const)));
+    } catch (error) {
+      if (!model || this.connection.failure) throw error;
+      this.goOnWithoutModel(error);
+      return this.routeAll(batch);
+    }
+    // A headers exchange that has only now been met may tell apart messages which shared a decision.
+    if (model?.routingHeaders.size !== headersKnown) return this.routeAll(batch);
+    return asked.map((each) => {
+      const decision = each && made.get(each.decision);
+      if (!decision) return undefined;
+      const { queue, keyIsAddress } = each.routed;
+      const options = {
+        hideDeaths: decision.hidesDeaths,
+        isReplay: this.target.kind === 'origin',
+        keyIsAddress,
+      };
+      return { ...addressed(each.prepared, decision.route, options), queue, decision };
+    });
+  }
+
+  private ask({ message: given, queue: from, remove }: Sending): Asked | undefined {
+    const routed = route(given, this.target, from);
+    if (!routed) return undefined;
+    const prepared = prepareOutgoing(routed.message, this.broker.publishingUser, adjustmentsFor(this.target));
+    const { message } = prepared;
+    const { queue, keyIsAddress = false, lostKeys = [] } = routed;
+    const traits = {
+      queue,
+      keyIsAddress,
+      lostKeys,
+      removing: remove,
+      hasHeaderThatStreamsDrop: hasHeaderThatStreamsDrop(message, this.from4),
+      deaths: this.from4 ? [] : deathsOf(message),
+    };
+    const { exchange, routingKey, properties } = message;
+    const key =
+      JSON.stringify([exchange, routingKey, properties.expiration, Object.values(traits)]) +
+      this.routingValues(message);
+    let decision = this.decisions.get(key);
+    if (!decision) {
+      if (this.decisions.size >= maxRemembered) this.decisions.clear();
+      const ownExchange = this.ownExchangeFor(queue ?? '');
+      decision = decide({ ...traits, message, ownExchange, host: this.model, checks: this.checks });
+      this.decisions.set(key, decision);
+    }
+    return { routed, prepared, decision };
+  }
+
+  private routingValues(message: Message): string {
+    if (!this.model?.routingHeaders.size) return '';
+    const values = Array.from(this.model.routingHeaders, (name) => header(message, name));
+    return JSON.stringify(values, (_, value: unknown) => (typeof value === 'bigint' ? String(value) : value));
+  }
+
+  private goOnWithoutModel(error: unknown): void {
+    log.fallback('Messages are routed without the management API.')(error);
+    this.model = undefined;
+    this.decisions.clear();
+    const why = this.broker.management ? ` ${describeError(error)}` : '';
+    this.unchecked ??= `Without the management API, the targets' length limits, TTLs, types and dead-letter routes are not checked.${why}`;
+  }
+}

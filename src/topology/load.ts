@@ -1,0 +1,75 @@
+import pLimit from 'p-limit';
+import { Logger } from '../base/log';
+import { memoize } from '../base/memoize';
+import { hasCode } from '../base/problem';
+import type { ManagementApi } from '../broker/management/api';
+import type { ExchangeInfo, PolicyInfo } from '../broker/management/replies';
+import { policiesFitting, queueModel } from './queue-model';
+import type { ExchangeModel, QueueModel, VirtualHost } from './virtual-host';
+
+const log = new Logger('topology');
+
+/** Beyond this many look-ups, one list of all names is cheaper. */
+const maxLookUps = 20;
+
+/**
+ * Reads a virtual host through the management API, only as far as it is asked. Policies come from their own lists,
+ * because a queue's statistics show a new one only after seconds.
+ */
+export async function loadVirtualHost(management: ManagementApi, vhost: string): Promise<VirtualHost> {
+  const [policies, operatorPolicies] = await Promise.all([
+    management.policies(vhost),
+    management.operatorPolicies(vhost).catch(log.fallback('Operator policies are taken from statistics.')),
+  ]);
+  const definitionOf = (name: string | undefined): PolicyInfo['definition'] | undefined =>
+    policies.find((policy) => policy.name === name)?.definition;
+  const routingHeaders = new Set<string>();
+  const fewAtOnce = pLimit(8);
+  let exchanges: Promise<Map<string, ExchangeInfo>> | undefined;
+  let names: Promise<Set<string>> | undefined;
+  let lookUps = 0;
+
+  async function exchange(name: string): Promise<ExchangeModel | undefined> {
+    exchanges ??= management.exchanges(vhost).then((all) => new Map(all.map((each) => [each.name, each])));
+    const info = (await exchanges).get(name);
+    if (!info) return undefined;
+    const { type, internal } = info;
+    const bindings = await fewAtOnce(() => management.bindingsFrom(vhost, name));
+    if (type === 'headers')
+      for (const binding of bindings)
+        for (const key of Object.keys(binding.arguments)) routingHeaders.add(key);
+    const alternate =
+      info.arguments['alternate-exchange'] ?? definitionOf(info.policy)?.['alternate-exchange'];
+    return {
+      name,
+      type,
+      internal,
+      bindings,
+      alternate: typeof alternate === 'string' ? alternate : undefined,
+    };
+  }
+
+  async function queue(name: string): Promise<QueueModel | undefined> {
+    if (name === '') return undefined;
+    if (++lookUps > maxLookUps) {
+      names ??= management.queueNames(vhost).then((all) => new Set(all));
+      if (!(await names).has(name)) return undefined;
+    }
+    const info = await fewAtOnce(() => management.queueStatistics(vhost, name)).catch((error: unknown) => {
+      if (!hasCode(error, 404)) throw error;
+    });
+    if (info?.name !== name) return undefined;
+    // The broker passes over a policy that has a key which the queue's type lacks, so only it can say which applies.
+    const isCurrent = policiesFitting(info, policies)[0]?.name === info.policy && info.policy !== undefined;
+    const policy =
+      isCurrent || policies.length === 0
+        ? info.policy
+        : await fewAtOnce(() => management.policyName(vhost, name));
+    const operator = operatorPolicies
+      ? policiesFitting(info, operatorPolicies)[0]?.definition
+      : info.effective_policy_definition;
+    return queueModel(info, definitionOf(policy), operator);
+  }
+
+  return { exchange: memoize(exchange), queue: memoize(queue), routingHeaders };
+}

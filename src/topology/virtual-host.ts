@@ -1,0 +1,31 @@
+import type { BindingInfo } from '../broker/management/replies';
+import type { QueueType } from '../broker/reading/queue-details';
+
+/** A queue's settings as the broker applies them, from its arguments and policies together. */
+export interface QueueModel {
+  name: string;
+  type: QueueType;
+  maxLength?: number;
+  maxBytes?: number;
+  /** Whether it drops its oldest message when it is full. Otherwise it refuses the newest. */
+  dropsHead: boolean;
+  ttlMs?: number;
+  hasDeliveryLimit: boolean;
+  deadLetter?: { exchange: string; routingKey?: string };
+}
+
+export interface ExchangeModel {
+  name: string;
+  type: string;
+  internal: boolean;
+  alternate?: string;
+  bindings: BindingInfo[];
+}
+
+/** What decides where a message goes. Each part is asked for when a message reaches it; undefined means there is none. */
+export interface VirtualHost {
+  exchange(name: string): Promise<ExchangeModel | undefined>;
+  queue(name: string): Promise<QueueModel | undefined>;
+  /** The headers by which the exchanges asked for so far route. */
+  readonly routingHeaders: ReadonlySet<string>;
+}
