@@ -128,10 +128,10 @@ export async function planMessages(plan: Plan, context: PlanContext): Promise<vo
       : selection.kind === 'chosen'
         ? await planChosen(plan, selection)
         : await sampleQueue(plan, selection, context);
+  if (rate) plan.notes.push(`At most ${formatNumber(rate)} a second.`);
   if (to) await planTarget(plan, to, messages, context.signal);
   if (selection.kind === 'saved') plan.count = plan.target?.checked ?? (await countAll(messages ?? []));
   if (tryOne) plan.count = Math.min(plan.count, 1);
   if (removes(plan.request) && !(plan.request.rules && messages)) plan.removes = plan.count;
-  if (rate) plan.notes.push(`At most ${formatNumber(rate)} a second.`);
   if (action === 'replay' && plan.removes > 1) plan.alternatives.push('tryOne');
 }
