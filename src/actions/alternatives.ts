@@ -22,4 +22,8 @@ export function restAfter({ request }: Plan, tried: Plan): Request {
   };
 }
 
-export const withLossAccepted = ({ request }: Plan): Request => ({ ...request, acceptLoss: true });
+export const withLossAccepted = ({ request, target }: Plan): Request => ({
+  ...request,
+  acceptLoss: true,
+  shownLosses: target?.losses.map(({ reason }) => reason),
+});

@@ -14,20 +14,28 @@ import type { ExecuteContext } from './context';
 import type { Plan } from './plan';
 import { shovelTarget } from './plan-shovel';
 import { outcomeReport } from './report';
-import { removes, type ChosenSelection, type QueueSelection, type SavedSelection } from './request';
+import {
+  acceptsLoss,
+  removes,
+  type ChosenSelection,
+  type QueueSelection,
+  type SavedSelection,
+} from './request';
 import { selectorFor } from './selecting';
 import { targetLabel, verbs } from './wording';
 
 const log = new Logger('outcome');
 
-function destinationFor({ request: { selection, to, output, acceptLoss }, target }: Plan): Destination {
+function destinationFor({ request, target }: Plan): Destination {
+  const { selection, to, output } = request;
   const sameVhost = selection.kind !== 'saved' && selection.broker.address === to?.broker.address;
   const edited = selection.kind === 'chosen' ? selection.edited : undefined;
   const published =
     to &&
     new ToBroker(to.broker, to.target, {
       edit: edited && (() => edited),
-      acceptLoss,
+      acceptsLoss: (loss) => acceptsLoss(request, loss),
+      mustCheck: target?.unchecked === undefined,
       exchangePrefix: target?.ownExchangePrefix,
       sourceQueue: sameVhost ? selection.queue : undefined,
     });

@@ -27,6 +27,8 @@ export class Forecast {
   unroutable = 0;
   unknown = 0;
   withoutOrigin = 0;
+  /** Stay because of a loss that is not accepted. */
+  heldBack = 0;
   /** Saved without an exchange or a routing key, which the target needs. */
   withoutRoute = 0;
   /** Would go back through the exchange that dead-lettered them. */
@@ -49,7 +51,7 @@ export class Forecast {
   constructor(
     private readonly router: Router,
     private readonly capacity: Capacity,
-    private readonly action: { target: Target; removing: boolean; acceptLoss: boolean },
+    private readonly action: { target: Target; removing: boolean; acceptsLoss(loss: string): boolean },
   ) {}
 
   /** Reads all the messages, so a broken file is found here, before anything is published. */
@@ -92,12 +94,12 @@ export class Forecast {
     copy,
   }: NonNullable<Routing>): Promise<boolean> {
     const { capacity } = this;
-    const { removing, acceptLoss } = this.action;
+    const { action } = this;
     if (refusal) {
       this.refusals.add(refusal);
       return false;
     }
-    const stops = capacity.bounded(course?.stops, removing);
+    const stops = capacity.bounded(course?.stops, action.removing);
     if (!capacity.hasCounted(stops)) await capacity.count(stops);
     const shortage = capacity.shortage(stops, copy);
     const blocking = shortage?.draining === false ? shortage : undefined;
@@ -105,11 +107,14 @@ export class Forecast {
       this.refusals.add(blocking.reason);
       return false;
     }
-    const reason = loss ?? blocking?.reason;
-    if (reason) this.losses.add(reason);
-    if (reason && !acceptLoss) return false;
+    const losses = [loss, blocking?.reason].filter((each) => each !== undefined);
+    for (const each of losses) this.losses.add(each);
+    if (!losses.every((each) => action.acceptsLoss(each))) {
+      this.heldBack++;
+      return false;
+    }
     if (shortage?.draining) this.waitingForRoom.add(shortage.queue);
-    if (!shortage) capacity.take(stops, copy);
+    capacity.take(stops, copy);
     return true;
   }
 
@@ -123,9 +128,9 @@ export class Forecast {
       (header(original, 'x-death') ?? header(original, 'x-exception-message'))
     )
       this.backToDeadLetters++;
+    for (const change of changes) this.changes.add(change);
     if (!queues) this.unknown++;
     else if (queues.length === 0) return void this.unroutable++;
-    for (const change of changes) this.changes.add(change);
     if (warning) this.warnings.add(warning);
     if (cameOverAmqp10(copy)) this.warnings.add(amqp10Warning);
     if (route.kind === 'ownExchange') this.ownExchanges.add(route.exchange);

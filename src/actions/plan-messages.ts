@@ -100,9 +100,9 @@ async function sampleQueue(
     { source: selection, selector, destination, remove: false, limit, streamStart: selection.streamStart },
     { ...context, sensitive: !selection.broker.history },
   );
-  if (outcome.atRisk) throw new Problem([outcome.error?.message ?? [], ...outcome.notices].flat().join(' '));
   plan.warnings.push(...outcome.notices);
   if (outcome.error) throw outcome.error;
+  if (outcome.atRisk) throw new Problem('Reading may have cost messages, so the plan was not finished.');
   context.signal?.throwIfAborted();
   plan.count = outcome.done;
   plan.unmatchedRules = matcher?.unmatched() ?? [];

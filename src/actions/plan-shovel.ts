@@ -1,4 +1,5 @@
 import { Problem } from '../base/problem';
+import { changeDescriptions } from '../message/outgoing';
 import { canShovel } from '../pipeline/shovel';
 import type { Plan } from './plan';
 import type { Request } from './request';
@@ -25,7 +26,10 @@ export async function planShovel(plan: Plan): Promise<void> {
   if (selection.kind === 'saved' || !(shovel ?? (plan.count >= worthAShovel && plan.target?.checked))) return;
   const target = shovelTarget(plan.request);
   const possible =
-    target !== undefined && !plan.target?.losses.length && (await canShovel(selection, target));
+    target !== undefined &&
+    !plan.target?.losses.length &&
+    !plan.changes.includes(changeDescriptions.copies) &&
+    (await canShovel(selection, target));
   if (!shovel) {
     if (possible) plan.alternatives.push('shovel');
     return;
@@ -36,6 +40,6 @@ export async function planShovel(plan: Plan): Promise<void> {
     );
   }
   plan.notes = [];
-  plan.changes = ["The routing keys become the target's name."];
+  plan.changes = ["The routing keys become the target's name, and a CC header makes copies again."];
   plan.notes.push('A one-off shovel moves the messages inside the broker.');
 }

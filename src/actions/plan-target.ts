@@ -10,7 +10,7 @@ import { newExchangePrefix, Router } from '../pipeline/routing/router';
 import { describeTarget, type Target } from '../pipeline/target';
 import { Forecast } from './forecast';
 import type { Plan, QueueCount } from './plan';
-import { removes } from './request';
+import { acceptsLoss, removes } from './request';
 import { describeBroker } from './wording';
 
 /** Resolves to the name of a parking queue that has yet to be created. Any other missing target is a problem. */
@@ -35,11 +35,22 @@ const byQueue = (tally: Forecast['queues']): QueueCount[] =>
   tally.sorted().map(([queue, messages]) => ({ queue, messages }));
 
 /** @param sourceQueue The queue that the messages are in, if it is on the target's virtual host. */
-function warningsOf(expected: Forecast, acceptLoss: boolean, sourceQueue: string | undefined): string[] {
+function warningsOf(
+  expected: Forecast,
+  { request, count: total }: Plan,
+  sourceQueue: string | undefined,
+): string[] {
   const back = sourceQueue === undefined ? 0 : (expected.queues.get(sourceQueue) ?? 0);
-  const lossy = acceptLoss ? 'will be sent despite this:' : 'will not be sent, as something would be lost:';
+  const lossy = (loss: string): string =>
+    acceptsLoss(request, loss)
+      ? 'will be sent despite this:'
+      : 'will not be sent, as something would be lost:';
   return [
-    ...expected.losses.sorted().flatMap(([reason, messages]) => some(messages, `${lossy} ${reason}`)),
+    ...expected.losses.sorted().flatMap(([reason, messages]) => some(messages, `${lossy(reason)} ${reason}`)),
+    ...some(
+      expected.losses.size > 0 ? total - expected.total : 0,
+      'more were not looked at, and may meet the same loss.',
+    ),
     ...expected.refusals
       .sorted()
       .flatMap(([reason, messages]) => some(messages, `will not be sent: ${reason}`)),
@@ -77,7 +88,8 @@ export async function planTarget(
   messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage> | undefined,
   signal?: AbortSignal,
 ): Promise<void> {
-  const { selection, acceptLoss = false } = plan.request;
+  const { request } = plan;
+  const { selection } = request;
   const sourceQueue =
     selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
   const source =
@@ -90,7 +102,11 @@ export async function planTarget(
       queueToCreate(plan, connection, target),
       Router.open(broker, connection, target, ownExchangePrefix),
     ]);
-    const action = { target, removing: removes(plan.request), acceptLoss };
+    const action = {
+      target,
+      removing: removes(request),
+      acceptsLoss: (loss: string) => acceptsLoss(request, loss),
+    };
     const expected = new Forecast(router, new Capacity(broker, router.checks, source), action);
     await expected.addAll(messages ?? [], signal);
     return { creates, expected, unchecked: router.unchecked };
@@ -105,17 +121,19 @@ export async function planTarget(
     expected.queues.set(creates, expected.unroutable);
     expected.droppedOnFailure = expected.unroutable;
     expected.unroutable = 0;
+    // With the queue there, the keys are kept.
+    for (const change of ['routingKey', 'detour'] as const) expected.changes.delete(change);
     plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
   }
-  plan.warnings.push(...warningsOf(expected, acceptLoss, sourceQueue), ...(unchecked ? [unchecked] : []));
+  plan.warnings.unshift(...(unchecked ? [unchecked] : []), ...warningsOf(expected, plan, sourceQueue));
   plan.changes.push(...Array.from(expected.changes, (change) => changeDescriptions[change]));
   plan.notes.push(...notesOf(plan, target, expected));
-  if (!messages && (target.kind === 'queue' || target.kind === 'origin'))
+  if ((!messages || creates !== undefined) && (target.kind === 'queue' || target.kind === 'origin'))
     plan.notes.push(
       `Where no other route is safe, messages go through a temporary exchange, ${ownExchangePrefix}*.`,
     );
   const { unroutable, withoutOrigin, unknown, expiring, droppedOnFailure, losses } = expected;
-  if (losses.size > 0 && !acceptLoss) plan.alternatives.push('acceptLoss');
+  if (expected.heldBack > 0) plan.alternatives.push('acceptLoss');
   plan.target = {
     label: describeTarget(target),
     connection: describeBroker(broker),
@@ -126,7 +144,7 @@ export async function planTarget(
     onFailure: byQueue(expected.onFailure),
     ...{ expiring, droppedOnFailure, unknown, withoutOrigin, unchecked, ownExchangePrefix },
     losses: losses.sorted().map(([reason, total]) => ({ reason, messages: total })),
-    undeliverable: unroutable + withoutOrigin + sum(expected.refusals) + (acceptLoss ? 0 : sum(losses)),
+    undeliverable: unroutable + withoutOrigin + sum(expected.refusals) + expected.heldBack,
     ownExchanges: [...expected.ownExchanges],
   };
 }

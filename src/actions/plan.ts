@@ -61,7 +61,7 @@ export interface Plan {
   source: PlannedSource;
   /** How many messages it takes. For a stream, and for a filter whose messages were not read, it is an estimate. */
   count: number;
-  /** How many of those it removes from their queue. */
+  /** How many of those it removes from their queue. With ack rules and unread messages, it is the most. */
   removes: number;
   /** The run looks at no more messages than this, however many have arrived since. */
   limit?: number;

@@ -70,10 +70,16 @@ export interface Request {
   shovel?: boolean;
   /** Goes on even where messages, or parts of them, would be lost. */
   acceptLoss?: boolean;
+  /** Narrows `acceptLoss` to the losses that the user was shown. */
+  shownLosses?: string[];
   /** The history entry that a restore puts back. */
   restores?: HistoryEntry;
 }
 
 export function removes({ action, selection }: Request): boolean {
   return selection.kind !== 'saved' && ['ack', 'move', 'replay', 'park', 'purge'].includes(action);
+}
+
+export function acceptsLoss({ acceptLoss, shownLosses }: Request, loss: string): boolean {
+  return acceptLoss === true && (shownLosses?.includes(loss) ?? true);
 }

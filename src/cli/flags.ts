@@ -88,7 +88,9 @@ export function parseFlags(args: string[]): Flags {
     }
   }
   // An unset shell variable must not turn "these messages" into "all of them", nor a move into a deletion.
-  const harmful = empty.find((name) => name === 'filter' || flags.ack === true || flags.shovel);
+  const harmful = empty.find(
+    (name) => name === 'filter' || name === 'to-queue' || flags.ack === true || flags.shovel,
+  );
   if (harmful) throw new UsageProblem(`-${harmful} is empty. Give it a value, or leave it out.`);
   return flags;
 }

@@ -40,7 +40,10 @@ function intention(plan: Plan): string {
 }
 
 export function showPlan(plan: Plan, dryRun: boolean, terminal: Terminal): void {
-  if (plan.problem) return dryRun ? terminal.say(plan.problem.message) : undefined;
+  if (plan.problem) {
+    terminal.warn(...plan.warnings);
+    return dryRun ? terminal.say(plan.problem.message) : undefined;
+  }
   if (dryRun) terminal.say(intention(plan));
   if (dryRun || terminal.verbose)
     terminal.say(

@@ -40,7 +40,11 @@ export async function run(options: Options, terminal: Terminal, signal: AbortSig
     sample: dryRun ? 'read' : undefined,
     beforeReading: showSourceOnce,
   });
-  signal.throwIfAborted();
+  if (signal.aborted) {
+    // A dry run may have read messages, and what that cost must not go untold.
+    terminal.warn(...planned.warnings);
+    signal.throwIfAborted();
+  }
   showSourceOnce(planned);
   showPlan(planned, dryRun, terminal);
   // Written now too, so that a report that cannot be written stops the run before it changes anything.

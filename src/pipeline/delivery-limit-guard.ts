@@ -177,7 +177,7 @@ export class DeliveryLimitGuard {
           // Left alone, the message would be dropped, so even an imperfect route is taken.
           {
             onAddressed: ({ position }, copy) => this.copies.set(position, copy),
-            acceptLoss: true,
+            acceptsLoss: () => true,
             sourceQueue: queue,
           },
         );

@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
-import { restAfter, withTryOne } from '../../src/actions/alternatives';
+import { Proxy } from '../../scripts/support/proxy';
+import { restAfter, withLossAccepted, withTryOne } from '../../src/actions/alternatives';
 import { execute } from '../../src/actions/execute';
 import { expectsSuccess, whyPointless } from '../../src/actions/plan';
 import { restoreRequest } from '../../src/actions/saved';
@@ -74,6 +75,33 @@ describe('a plan', () => {
       assert.deepEqual([expectsSuccess(plan), outcome.error], [false, plan.problem]);
     }
     assert.deepEqual(await rabbit.bodies(queue), ['1']);
+  });
+
+  it('is not run unchecked when the management API fails after it was made', async () => {
+    const [source, queue] = [await rabbit.queue(numbered(5)), await rabbit.queue([], { 'x-max-length': 1 })];
+    const api = await Proxy.to(rabbit.ports.management);
+    const plan = await planOf(
+      onAll('move', brokerAt({ ...rabbit.ports, management: api.port }), source, { kind: 'queue', queue }),
+    );
+    await api.close();
+    assert.match((await execute(plan, { store: newStore() })).error!.message, /stopped answering/);
+    assert.deepEqual(await rabbit.bodies(source), numbered(5));
+  });
+
+  it('accepts only the losses that it showed', async () => {
+    const [source, capped] = [await rabbit.queue(), await rabbit.queue([], { 'x-max-length': 1 })];
+    await rabbit.publish('', source, ['tagged'], { headers: { tags: ['a'] } });
+    const exchange = await rabbit.exchange('fanout', [
+      [capped, ''],
+      [await rabbit.queue([], { 'x-queue-type': 'stream' }), ''],
+    ]);
+    const accepted = await planOf(
+      withLossAccepted(await planOf(onAll('move', broker(), source, { kind: 'exchange', exchange }))),
+    );
+    assert.ok(expectsSuccess(accepted));
+    await rabbit.publish('', capped, ['bystander']);
+    assert.deepEqual(tally(await execute(accepted, { store: newStore() })), { kept: 1 });
+    assert.deepEqual(await rabbit.bodies(capped), ['bystander']);
   });
 
   it('says when there is nothing to do', async () => {

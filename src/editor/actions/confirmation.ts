@@ -23,7 +23,7 @@ const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
 const maxNamed = 5;
-const maxWarnings = 8;
+export const maxWarnings = 8;
 
 function question(plan: Plan): string {
   const { action, source, request } = plan;

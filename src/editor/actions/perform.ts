@@ -42,8 +42,7 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
     costs?.lines ?? [],
     setting('history.maxAgeDays'),
   );
-  if (action.confirmOnlyWarnings && plan.warnings.every((warning) => warning === plan.target?.unchecked))
-    return button;
+  if (action.confirmOnlyWarnings && plan.warnings.length === 0) return button;
   const others = plan.alternatives.map((name) => alternativeButtons[name]);
   const answer = await confirm(
     question,

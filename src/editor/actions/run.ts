@@ -8,6 +8,7 @@ import { QueueChanges } from '../../sources/queue-changes';
 import { showHistory, type Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Chosen } from '../common/selection';
+import { maxWarnings } from './confirmation';
 import type { ActionDependencies } from './dependencies';
 
 /** Where the editor shows an action's messages and queues, so that it can bring those up to date. */
@@ -97,7 +98,9 @@ export function showOutcome(
   { buttons = [], where = whereOf(plan) }: { buttons?: Button[]; where?: string },
 ): void {
   // The confirmation has told the plan's warnings already.
-  const notices = new Set([...outcome.notices].filter((notice) => !plan.warnings.includes(notice)));
+  const notices = new Set(
+    [...outcome.notices].filter((notice) => !plan.warnings.slice(0, maxWarnings).includes(notice)),
+  );
   const text = describeOutcome(
     { ...outcome, notices },
     {

@@ -28,7 +28,11 @@ export async function savedFromChosen({ list, entries, tab }: Chosen): Promise<S
   return { ...savedFromEntries(list.title, entries, await editedMessage(tab)), warnings };
 }
 
-async function toSelection({ connections }: ActionDependencies, picked: Picked): Promise<Selection> {
+async function toSelection(
+  { connections }: ActionDependencies,
+  action: ActionName,
+  picked: Picked,
+): Promise<Selection> {
   if ('all' in picked)
     return { kind: 'queue', broker: await connections.broker(picked.all), queue: picked.all.queue };
   const { list, entries, tab } = picked;
@@ -40,7 +44,8 @@ async function toSelection({ connections }: ActionDependencies, picked: Picked):
     readFrom: list.address,
     snapshot: list.snapshot,
     entries,
-    edited: await editedMessage(tab),
+    // An ack sends nothing, so an edit that does not parse must not stop it.
+    edited: action === 'ack' ? undefined : await editedMessage(tab),
   };
 }
 
@@ -50,7 +55,7 @@ export async function openSelection(
   action: ActionName,
   picked: Picked,
 ): Promise<OpenSelection> {
-  const selection = await toSelection(deps, picked);
+  const selection = await toSelection(deps, action, picked);
   const draft = await planInEditor(deps, { action, selection });
   return 'all' in picked
     ? { selection, draft, ref: picked.all }

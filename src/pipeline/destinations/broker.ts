@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { hasCode, toError } from '../../base/problem';
+import { hasCode, Problem, toError } from '../../base/problem';
 import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
 import { refused, skipped, type DeliveryResult } from '../../broker/publishing/delivery-result';
@@ -30,8 +30,10 @@ export interface PublishOptions {
   edit?(message: Message): Message;
   /** Hears of each message as it will be in its new queue. */
   onAddressed?(selected: SelectedMessage, copy: Message): void;
-  /** Sends messages even where that loses something. */
-  acceptLoss?: boolean;
+  /** Whether to send a message although this would be lost. */
+  acceptsLoss?(loss: string): boolean;
+  /** Stops, rather than go on unchecked, if the management API fails. The plan counted on its checks. */
+  mustCheck?: boolean;
   /** The start of the names that the plan gave for exchanges of our own. */
   exchangePrefix?: string;
   /** The queue that the messages are taken from, if it is on this virtual host. */
@@ -102,7 +104,12 @@ export class ToBroker implements Destination {
         message: this.options.edit?.(each.message) ?? each.message,
       }));
       const routings = await opened.router.routeAll(edited);
-      if (opened.router.unchecked) opened.outcome.notices.add(opened.router.unchecked);
+      const { unchecked } = opened.router;
+      if (unchecked && this.options.mustCheck)
+        throw new Problem(`The management API stopped answering, so nothing more was sent. ${unchecked}`, {
+          remedy: 'retry',
+        });
+      if (unchecked) opened.outcome.notices.add(unchecked);
       for (const [index, selected] of batch.entries()) {
         const routing = routings[index];
         const preparing = this.prepare(opened, selected, routing, handedOverAt);
@@ -154,8 +161,9 @@ export class ToBroker implements Destination {
   }
 
   private acceptsLoss(loss: string): boolean {
-    if (this.options.acceptLoss) this.opened?.outcome.notices.add(`Sent despite this: ${loss}`);
-    return this.options.acceptLoss === true;
+    const accepted = this.options.acceptsLoss?.(loss) === true;
+    if (accepted) this.opened?.outcome.notices.add(`Sent despite this: ${loss}`);
+    return accepted;
   }
 
   private send(
