@@ -87,9 +87,12 @@ async function install(): Promise<Release[]> {
 async function brokerStages(releases: Release[]): Promise<void> {
   for (const release of releases) {
     const env = { RABBITMQ_RELEASES: release };
+    // The main tests use streams and other features that 3.8 lacks.
+    const isOldest = release === '3.8';
+    const folder = isOldest ? 'oldest-broker' : 'broker';
     if (wanted('broker'))
-      await stage(`broker tests on RabbitMQ ${release}`, mocha('broker', 'broker-hooks'), env);
-    if (wanted('faults')) await stage(`faults on RabbitMQ ${release}`, mocha('faults'), env);
+      await stage(`broker tests on RabbitMQ ${release}`, mocha(folder, 'broker-hooks'), env);
+    if (wanted('faults') && !isOldest) await stage(`faults on RabbitMQ ${release}`, mocha('faults'), env);
   }
 }
 

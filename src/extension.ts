@@ -3,8 +3,10 @@ import { deferredTree, standInCommands } from './editor/common/deferred';
 import { id, scheme } from './editor/common/ids';
 import { MemoryFiles } from './editor/documents/memory-files';
 import type { Features } from './editor/features';
+import { historyFolder } from './editor/history/folder';
+import { unfinishedEntries } from './files/history/unfinished';
 
-/** Any JSON file activates the extension, so the features are a bundle of their own, loaded at their first use. */
+/** The extension is activated at every start, so the features are a bundle of their own, loaded at their first use. */
 export function activate(context: vscode.ExtensionContext): void {
   let loading: Promise<Features> | undefined;
   const features = (): Promise<Features> =>
@@ -33,4 +35,6 @@ export function activate(context: vscode.ExtensionContext): void {
       { provideCodeLenses: async (document) => (await features()).lenses(document) },
     ),
   );
+  // The features tell of an action that an earlier window left unfinished.
+  void unfinishedEntries(historyFolder(context)).then((ids) => (ids.length > 0 ? features() : undefined));
 }

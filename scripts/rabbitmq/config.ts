@@ -32,7 +32,6 @@ export function configText(address: string, ports: Ports, options: BrokerOptions
     `listeners.tcp.1 = ${address}:${ports.amqp}`,
     `management.tcp.ip = ${address}`,
     `management.tcp.port = ${ports.management}`,
-    'distribution.listener.interface = 127.0.0.1',
     ...(folder ? tls : []),
     ...(options.config ?? []),
     '',
@@ -43,10 +42,13 @@ export function configText(address: string, ports: Ports, options: BrokerOptions
 export async function waitUntilReady(ports: Ports, { config = [] }: BrokerOptions): Promise<void> {
   const prefix = /^management.path_prefix = (.*)$/m.exec(config.join('\n'))?.[1] ?? '';
   await eventually(async () => {
-    const reply = await fetch(
-      `http://127.0.0.1:${ports.management}${prefix}/api/health/checks/port-listener/${ports.amqp}`,
-      { headers: { authorization: `Basic ${btoa('guest:guest')}` }, signal: AbortSignal.timeout(5000) },
-    );
+    // RabbitMQ 3.8.9 has no health check for a listener.
+    const reply = await fetch(`http://127.0.0.1:${ports.management}${prefix}/api/overview`, {
+      headers: { authorization: `Basic ${btoa('guest:guest')}` },
+      signal: AbortSignal.timeout(5000),
+    });
     if (!reply.ok) throw new Error(`RabbitMQ did not start: ${await reply.text()}`);
+    const { listeners } = (await reply.json()) as { listeners: { port: number }[] };
+    if (!listeners.some(({ port }) => port === ports.amqp)) throw new Error('RabbitMQ is not listening yet.');
   }, 120_000);
 }

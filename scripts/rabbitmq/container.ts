@@ -4,6 +4,7 @@ import { choosePorts, configText, enabledPlugins, waitUntilReady } from './confi
 import type { BrokerOptions, Release, RunningBroker } from './types';
 
 const images: Record<Release, string> = {
+  '3.8': 'rabbitmq:3.8-management',
   '3.10': 'rabbitmq:3.10-management',
   '4.0': 'rabbitmq:4.0-management',
   newest: 'rabbitmq:4-management',

@@ -7,7 +7,7 @@ export function dockerRuns(): boolean {
   return spawnSync('docker', ['info'], { stdio: 'ignore', timeout: 10_000 }).status === 0;
 }
 
-/** The releases named in `RABBITMQ_RELEASES`, or the oldest. */
+/** The releases named in `RABBITMQ_RELEASES`, or 3.10. */
 export function chosenReleases(): [Release, ...Release[]] {
   const [first = '3.10', ...others] = process.env.RABBITMQ_RELEASES?.split(',') ?? [];
   const check = (name: string): Release => {

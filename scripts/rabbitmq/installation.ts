@@ -10,7 +10,7 @@ export type Installation = (program: string, args: string[], folders: string[]) 
 
 // The programs on Debian's PATH are wrappers that switch to the system's own node and user.
 const debianBin = '/usr/lib/rabbitmq/bin';
-const suites = { '4.0': 'trixie', newest: 'sid' };
+const suites = { '3.8': 'bullseye', '4.0': 'trixie', newest: 'sid' };
 
 export async function install(release: Release): Promise<Installation> {
   if (release === '3.10') return installSystemPackage();
@@ -40,13 +40,13 @@ async function installSystemPackage(): Promise<Installation> {
   return (program, args) => [program === 'epmd' ? program : join(bin, program), args];
 }
 
-/** A minimal system of a newer Debian suite, with that suite's RabbitMQ in it. */
+/** A minimal system of another Debian suite, with that suite's RabbitMQ in it. */
 async function bootstrap(suite: string): Promise<string> {
   const system = join(cache, `debian-${suite}`);
   const stamp = join(system, '.complete');
   if (existsSync(stamp)) return system;
-  if (!isRoot) throw new Error('Newer brokers need Docker, or root on Debian.');
-  await ensureSystemPackages(['debootstrap'], 'Newer brokers need Docker, or root on Debian.');
+  if (!isRoot) throw new Error('Other brokers need Docker, or root on Debian.');
+  await ensureSystemPackages(['debootstrap'], 'Other brokers need Docker, or root on Debian.');
   // The key that signs sid is newer than the machine's keyring.
   const keyring = 'usr/share/keyrings/debian-archive-keyring.gpg';
   const trust = suite === 'sid' ? [`--keyring=${join(await bootstrap('trixie'), keyring)}`] : [];

@@ -7,6 +7,9 @@ import { choosePorts, configText, enabledPlugins, waitUntilReady } from './confi
 import { install, type Installation } from './installation';
 import type { BrokerOptions, Release, RunningBroker } from './types';
 
+// RabbitMQ 3.8 has no setting of its own that keeps the distribution listener on loopback.
+const erlangArguments = '-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}';
+
 export const nodeName = (index: number): string => `node${index}@localhost`;
 
 /** Private nodes that share nothing with the machine's own RabbitMQ. More than one form a cluster. */
@@ -58,8 +61,8 @@ async function startNode(
     RABBITMQ_LOG_BASE: file('log'),
     RABBITMQ_PID_FILE: file('pid'),
     RABBITMQ_DIST_PORT: String(await freePort()),
-    RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: '-start_epmd false',
-    RABBITMQ_CTL_ERL_ARGS: '-start_epmd false -kernel inet_dist_use_interface {127,0,0,1}',
+    RABBITMQ_SERVER_ADDITIONAL_ERL_ARGS: erlangArguments,
+    RABBITMQ_CTL_ERL_ARGS: erlangArguments,
   };
   const folders = [home, ...(options.certificateFolder ? [options.certificateFolder] : [])];
   let server: Service | undefined;

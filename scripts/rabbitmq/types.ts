@@ -1,5 +1,5 @@
 /** Without Docker, `3.10` is the machine's own RabbitMQ package, which is 3.10 on Debian 12. */
-export const releases = ['3.10', '4.0', 'newest'] as const;
+export const releases = ['3.8', '3.10', '4.0', 'newest'] as const;
 export type Release = (typeof releases)[number];
 
 export interface BrokerOptions {

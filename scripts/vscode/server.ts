@@ -54,7 +54,7 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
     config,
     options.password ? `auth: password\npassword: "${options.password}"\n` : 'auth: none\n',
   );
-  const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home };
+  const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home, XDG_STATE_HOME: home };
   const common = [entry, '--config', config, '--user-data-dir', userData, '--extensions-dir', `${home}/ext`];
   if (options.vsix) await run(process.execPath, [...common, '--install-extension', options.vsix], { env });
 

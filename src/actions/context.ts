@@ -15,6 +15,8 @@ export interface PlanContext extends Context {
    */
   sample?: Iterable<SavedMessage> | 'read';
   holdLimit?: number;
+  /** Whether the user is asked to accept the plan's costs before it runs. */
+  confirmsCosts?: boolean;
   /** Hears the plan so far, with its costs, before any message is read for it. */
   beforeReading?(plan: Plan): void;
 }

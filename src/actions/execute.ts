@@ -11,8 +11,10 @@ import { purgeQueue } from '../pipeline/purge';
 import { runJob } from '../pipeline/run';
 import { shovelQueue } from '../pipeline/shovel';
 import type { ExecuteContext } from './context';
+import { journalHead } from './finish';
 import type { Plan } from './plan';
 import { shovelTarget } from './plan-shovel';
+import { includesCrash } from './reading-costs';
 import { outcomeReport } from './report';
 import {
   acceptsLoss,
@@ -77,10 +79,13 @@ async function takeFromQueue(
       rate: request.rate,
       streamStart: source.kind === 'queue' ? source.streamStart : undefined,
       record: plan.history ? { action: verbs[plan.action].name, target: targetLabel(plan) } : undefined,
+      journal: plan.history ? await journalHead(plan) : undefined,
+      finishes: request.finishes?.id,
     },
     {
       ...context,
       sensitive: !source.broker.history,
+      acceptsCrash: includesCrash(plan.costs),
       onRemoved(message, position) {
         acked++;
         context.onRemoved?.(message, position);

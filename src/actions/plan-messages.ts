@@ -98,9 +98,9 @@ async function sampleQueue(
   const selector = await selectorFor(selection, tryOne);
   const outcome = await runJob(
     { source: selection, selector, destination, remove: false, limit, streamStart: selection.streamStart },
-    { ...context, sensitive: !selection.broker.history },
+    { ...context, sensitive: !selection.broker.history, acceptsCrash: plan.request.acceptLoss },
   );
-  plan.warnings.push(...outcome.notices);
+  plan.warnings = [...new Set([...plan.warnings, ...outcome.notices])];
   if (outcome.error) throw outcome.error;
   if (outcome.atRisk) throw new Problem('Reading may have cost messages, so the plan was not finished.');
   context.signal?.throwIfAborted();
@@ -133,5 +133,5 @@ export async function planMessages(plan: Plan, context: PlanContext): Promise<vo
   if (selection.kind === 'saved') plan.count = plan.target?.checked ?? (await countAll(messages ?? []));
   if (tryOne) plan.count = Math.min(plan.count, 1);
   if (removes(plan.request) && !(plan.request.rules && messages)) plan.removes = plan.count;
-  if (action === 'replay' && plan.removes > 1) plan.alternatives.push('tryOne');
+  if (action === 'replay' && plan.removes > 1 && !plan.request.finishes) plan.alternatives.push('tryOne');
 }

@@ -1,5 +1,8 @@
 import { Problem } from '../base/problem';
 import { readQueueDetails, type QueueDetails } from '../broker/reading/queue-details';
+import { tailCopyObstacle } from '../broker/reading/tail-copy';
+import { assertCrashAccepted } from '../pipeline/crashed-read';
+import { describeDelayed } from '../pipeline/delayed-messages';
 import { assertPossible, withQueue } from '../pipeline/run';
 import type { PlanContext } from './context';
 import type { Plan } from './plan';
@@ -9,14 +12,22 @@ import { savedFromEntries } from './saved';
 
 /** Counts while no other action holds the queue's messages, which would make the count too low. */
 async function inspect(
+  plan: Plan,
   selection: QueueSelection | ChosenSelection,
   context: PlanContext,
 ): Promise<QueueDetails> {
-  const { queueDetails, error } = await withQueue(selection, context, async (connection, outcome) => {
-    outcome.queueDetails = await readQueueDetails(selection, connection);
-  });
+  const { queueDetails, error, notices } = await withQueue(
+    selection,
+    context,
+    async (connection, outcome) => {
+      const details = await readQueueDetails(selection, connection);
+      if (plan.action !== 'purge') details.tailCopyObstacle = await tailCopyObstacle(selection, details);
+      outcome.queueDetails = details;
+    },
+  );
   context.signal?.throwIfAborted();
   if (!queueDetails) throw error ?? new Problem('Cancelled.');
+  plan.warnings.push(...notices);
   return queueDetails;
 }
 
@@ -48,13 +59,14 @@ export async function planQueue(plan: Plan, context: PlanContext): Promise<void>
   const { request } = plan;
   const { selection } = request;
   assertAllowed(request);
+  plan.warnings.push(...(request.finishes?.warnings ?? []));
   if (selection.kind === 'saved') return;
   const useWhatWasRead = ({ queue, entries, edited }: ChosenSelection): void => {
     plan.request = { ...request, selection: savedFromEntries(queue, entries, edited) };
   };
   if (selection.kind === 'chosen' && request.action === 'save') return useWhatWasRead(selection);
 
-  const details = await inspect(selection, context);
+  const details = await inspect(plan, selection, context);
   const { type, ready, described } = details;
   Object.assign(plan.source, { type, ready, described });
   if (request.action === 'purge' && type === 'stream') throw new Problem('A stream cannot be purged.');
@@ -70,7 +82,9 @@ export async function planQueue(plan: Plan, context: PlanContext): Promise<void>
     plan.limit = type === 'stream' || ready === 0 ? selection.limit : plan.count;
   }
   if (request.action === 'purge') return;
-  const { readOnly } = selection.broker;
+  assertCrashAccepted(details, request.acceptLoss === true || context.confirmsCosts);
+  const { known = false, waiting = 0 } = details.retryDelay ?? {};
+  if (waiting > 0) plan.warnings.push(describeDelayed(waiting, known));
   const held = heldAtOnce(request, plan.count);
-  plan.costs = readingCosts(details, { held, readOnly, holdLimit: context.holdLimit });
+  plan.costs = readingCosts(details, { held, holdLimit: context.holdLimit });
 }

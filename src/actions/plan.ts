@@ -1,4 +1,4 @@
-import type { QueueType } from '../broker/reading/queue-details';
+import type { QueueType } from '../broker/reading/queue-type';
 import type { Cost } from './reading-costs';
 import type { ActionName, Request } from './request';
 

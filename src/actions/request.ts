@@ -74,6 +74,8 @@ export interface Request {
   shownLosses?: string[];
   /** The history entry that a restore puts back. */
   restores?: HistoryEntry;
+  /** The history entry of the interrupted action whose rest this is, and what the user should know of that. */
+  finishes?: { id: string; warnings: string[] };
 }
 
 export function removes({ action, selection }: Request): boolean {

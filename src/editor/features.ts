@@ -1,10 +1,10 @@
-import { join } from 'node:path';
 import * as vscode from 'vscode';
 import { setLogWriter } from '../base/log';
 import type { HistoryEntry } from '../files/history/entry';
 import { HistoryStore } from '../files/history/store';
 import { registerActions } from './actions';
 import type { ActionDependencies } from './actions/dependencies';
+import { finishEntry } from './actions/finish';
 import { restoreEntry } from './actions/restore';
 import { CommandRegistry } from './commands/registry';
 import { Notifier } from './common/notifier';
@@ -15,6 +15,7 @@ import { lensesFor } from './documents/lenses';
 import type { MemoryFiles } from './documents/memory-files';
 import { MessageTabs } from './documents/tabs';
 import { registerHistory } from './history';
+import { historyFolder } from './history/folder';
 import { MessagePicker } from './pickers/messages';
 import { QueuePicker } from './pickers/queue';
 import { CurrentSelection } from './pickers/selection';
@@ -52,9 +53,7 @@ export function startFeatures(
   const commands = new CommandRegistry(subscriptions, notifier);
   const storedLists = new StoredLists(context.globalState);
   const connections = new Connections(context.secrets, subscriptions);
-  const history = new HistoryStore(join(context.globalStorageUri.fsPath, 'history'), () =>
-    historyChanged.fire(),
-  );
+  const history = new HistoryStore(historyFolder(context), () => historyChanged.fire());
   const queueLists = new QueueListCache(connections, storedLists);
   const messageLists = new MessageLists();
   const loader = new MessageLoader({ connections, messageLists, queueLists, storedLists, history, notifier });
@@ -100,6 +99,7 @@ export function startFeatures(
       tables,
       notifier,
       restore: (entryId) => restoreEntry(actions, entryId, true),
+      finish: (entryId) => finishEntry(actions, entryId),
     }),
     lenses: (document) => lensesFor(tabs, connections, document),
   };

@@ -18,13 +18,14 @@ function modifiedAt(file: string): number {
 }
 
 /** Creates its own lock file before it looks for others, so that of two simultaneous attempts at least one sees the other. */
-function tryLock(name: string): (() => void) | undefined {
+function tryLock(name: string, onFailure?: (error: unknown) => void): (() => void) | undefined {
   const own = `${name}.${process.pid}.${randomUUID()}.touched`;
   const remove = (file: string): void => removeFile(join(lockFolder, file));
   try {
     mkdirSync(lockFolder, { recursive: true, mode: 0o700 });
     writeFileSync(join(lockFolder, own), '');
-  } catch {
+  } catch (error) {
+    onFailure?.(error);
     // A full or read-only temporary folder must not keep anyone from their queue.
     return () => undefined;
   }
@@ -47,15 +48,19 @@ function tryLock(name: string): (() => void) | undefined {
   };
 }
 
-/** Waits until no window or command line of this user holds `key`, takes it, and returns a function that releases it. */
+/**
+ * Waits until no window or command line of this user holds `key`, takes it, and returns a function that releases it.
+ * @param onFailure Hears why no lock can be made. The caller then goes on without one.
+ */
 export async function acquireLock(
   key: string,
   signal?: AbortSignal,
   onWait?: () => void,
+  onFailure?: (error: unknown) => void,
 ): Promise<() => void> {
   const name = createHash('sha256').update(key).digest('hex').slice(0, 32);
   for (let attempt = 0; ; attempt++) {
-    const unlock = tryLock(name);
+    const unlock = tryLock(name, onFailure);
     if (unlock) return unlock;
     if (attempt === 0) onWait?.();
     await delay(20 + Math.random() * 60, undefined, { signal });

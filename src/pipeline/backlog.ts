@@ -1,44 +1,73 @@
 import type { DeliveryResult } from '../broker/publishing/delivery-result';
 import type { Message } from '../message/message';
 import { toError } from '../base/problem';
+import type { Pace } from './pace';
 
 const most = { messages: 1000, bytes: 8 * 2 ** 20 };
+const largestBatch = 250;
 
 interface Batch<T> {
   items: T[];
-  bytes: number;
   answered: Promise<unknown>;
   results?: DeliveryResult[];
 }
 
+interface Steps<T> {
+  deliver(items: T[]): Promise<DeliveryResult[]>;
+  settle(items: T[], results: DeliveryResult[]): void | Promise<void>;
+}
+
+const bytesOf = (items: { message: Message }[]): number =>
+  items.reduce((sum, { message }) => sum + message.body.length, 0);
+
 /**
- * Batches that wait for their results. They are settled in order, as many at once as have their answer, so
- * that one flush to disk serves many.
+ * Messages that wait for their turn or for their results. They are settled in order, as many at once as have their
+ * answer, so that one flush to disk serves many.
  */
 export class Backlog<T extends { message: Message }> {
+  /** How many are not settled yet. */
+  size = 0;
+  private readonly unsent: T[] = [];
   private readonly batches: Batch<T>[] = [];
-  private messages = 0;
   private bytes = 0;
   private step: Promise<void> | undefined;
   private failure: Error | undefined;
 
-  constructor(private readonly settle: (items: T[], results: DeliveryResult[]) => void | Promise<void>) {}
+  /** @param pace Without it, messages are delivered as soon as they are added. */
+  constructor(
+    private readonly steps: Steps<T>,
+    private readonly pace?: Pace,
+  ) {}
 
   /** Resolves when there is room for more. */
-  async add(items: T[], results: Promise<DeliveryResult[]>): Promise<void> {
-    const bytes = items.reduce((sum, { message }) => sum + message.body.length, 0);
-    const batch: Batch<T> = { items, bytes, answered: results.then((answer) => (batch.results = answer)) };
-    this.batches.push(batch);
-    this.messages += items.length;
-    this.bytes += bytes;
-    this.advance();
-    while (this.step && (this.messages > most.messages || this.bytes > most.bytes)) await this.step;
+  async add(items: T[]): Promise<void> {
+    this.unsent.push(...items);
+    this.size += items.length;
+    this.bytes += bytesOf(items);
+    this.send();
+    while (this.step && (this.size > most.messages || this.bytes > most.bytes)) await this.step;
     if (this.failure) throw this.failure;
   }
 
   async drain(): Promise<void> {
     while (this.step) await this.step;
     if (this.failure) throw this.failure;
+  }
+
+  private send(): void {
+    while (!this.failure) {
+      const items = this.unsent.splice(0, Math.min(this.pace?.nextBatch ?? Infinity, largestBatch));
+      if (items.length === 0) break;
+      const onAnswer = this.pace?.sent(items.length);
+      const answered = this.steps.deliver(items).then((results) => {
+        batch.results = results;
+        onAnswer?.();
+        this.send();
+      });
+      const batch: Batch<T> = { items, answered };
+      this.batches.push(batch);
+    }
+    this.advance();
   }
 
   private advance(): void {
@@ -56,11 +85,11 @@ export class Backlog<T extends { message: Message }> {
     const waiting = this.batches.findIndex(({ results }) => !results);
     const ready = this.batches.splice(0, waiting < 0 ? this.batches.length : waiting);
     const items = ready.flatMap((batch) => batch.items);
-    await this.settle(
+    await this.steps.settle(
       items,
       ready.flatMap(({ results = [] }) => results),
     );
-    this.messages -= items.length;
-    for (const { bytes } of ready) this.bytes -= bytes;
+    this.size -= items.length;
+    this.bytes -= bytesOf(items);
   }
 }

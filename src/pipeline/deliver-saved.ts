@@ -27,23 +27,27 @@ export async function deliverSaved(
   const stopped = (): boolean => signal?.aborted === true || destination.failure !== undefined;
   const throttle = rate && new Throttle(rate);
   const timeSlice = new TimeSlice();
-  const backlog = new Backlog<SelectedMessage>((_batch, results) => {
-    for (const result of results) {
-      if (result.kind === 'safe') outcome.done++;
-      else tallyFailure(outcome, result);
-    }
-    context.onProgress?.({ read: outcome.done + outcome.kept + outcome.unknown, total, done: outcome.done });
+  const backlog = new Backlog<SelectedMessage>({
+    deliver: (items) =>
+      throttle ? throttle.deliver(destination, items, stopped) : destination.deliver(items),
+    settle(_items, results) {
+      for (const result of results) {
+        if (result.kind === 'safe') outcome.done++;
+        else tallyFailure(outcome, result);
+      }
+      context.onProgress?.({
+        read: outcome.done + outcome.kept + outcome.unknown,
+        total,
+        done: outcome.done,
+      });
+    },
   });
   let batch: SelectedMessage[] = [];
   let bytes = 0;
   const send = async (): Promise<void> => {
     const full = batch;
     [batch, bytes] = [[], 0];
-    if (full.length === 0) return;
-    await backlog.add(
-      full,
-      throttle ? throttle.deliver(destination, full, stopped) : destination.deliver(full),
-    );
+    await backlog.add(full);
   };
   const fail = (error: unknown): void => {
     if (!signal?.aborted || error instanceof Problem) outcome.error ??= toError(error);

@@ -1,6 +1,7 @@
 import type { QueueAddress } from '../broker/broker';
 import type { QueueDetails } from '../broker/reading/queue-details';
 import type { StreamStart } from '../broker/reading/reader';
+import type { JournalHead } from '../files/history/journal';
 import type { HistoryStore } from '../files/history/store';
 import type { Message } from '../message/message';
 import type { Destination } from './destinations/destination';
@@ -21,6 +22,10 @@ export interface Job {
   streamStart?: StreamStart;
   /** Names the history entry that gets a copy of whatever is removed. Without it there is none. */
   record?: { action: string; target?: string };
+  /** Gives that entry a journal, from which an interrupted job can be finished. */
+  journal?: JournalHead;
+  /** The entry of the interrupted job that this one takes over from. */
+  finishes?: string;
 }
 
 export interface JobContext extends Context {
@@ -30,6 +35,8 @@ export interface JobContext extends Context {
   sensitive?: boolean;
   /** Called before any message is taken. False cancels the job. */
   approve?(queueDetails: QueueDetails): boolean | Promise<boolean>;
+  /** Whether the user has agreed to read a queue whose last read the broker crashed. */
+  acceptsCrash?: boolean;
   /** The message at this position has left the queue. */
   onRemoved?(message: Message, position: number): void;
   /** The message at this position was on its last delivery, and is now `copy`, at the tail of the queue. */

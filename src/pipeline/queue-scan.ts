@@ -1,14 +1,16 @@
 import type { Received } from '../broker/amqp/channel';
-import type { DeliveryResult } from '../broker/publishing/delivery-result';
+import { skipped, type DeliveryResult } from '../broker/publishing/delivery-result';
 import type { Reader } from '../broker/reading/reader';
 import type { Recording } from '../files/history/recording';
 import { TimeSlice } from '../base/time-slice';
 import { toError } from '../base/problem';
 import type { SelectedMessage } from './destinations/destination';
+import { Doubts } from './doubts';
 import { addReason, tallyFailure, type Outcome } from './outcome';
 import { Backlog } from './backlog';
 import type { Job, JobContext } from './job';
 import { returnsSoFar, type DeliveryLimitGuard } from './delivery-limit-guard';
+import { Pace } from './pace';
 
 export interface ScanParts {
   job: Job;
@@ -19,6 +21,8 @@ export interface ScanParts {
   recording: Recording | undefined;
 }
 
+const journalEveryMs = 250;
+
 type Taken = Received & SelectedMessage;
 
 /** One read of a queue: read → select → deliver → settle. This is the only code that decides to ack. */
@@ -27,12 +31,21 @@ export class QueueScan {
   removed = 0;
   /** How many messages others published to the queue meanwhile, where that matters. */
   arrivals = 0;
+  /** How many messages were read and stay in the queue. */
+  handedBack = 0;
   private rescued = 0;
-  private readonly backlog = new Backlog<Taken>((taken, results) => this.settle(taken, results));
+  private readonly backlog: Backlog<Taken>;
   private readonly timeSlice = new TimeSlice();
+  private readonly doubts: Doubts | undefined;
   private recordingFailed = false;
 
-  constructor(private readonly parts: ScanParts) {}
+  constructor(private readonly parts: ScanParts) {
+    this.doubts = parts.recording?.journal && new Doubts(parts.recording.journal);
+    this.backlog = new Backlog<Taken>(
+      { deliver: (taken) => this.deliver(taken), settle: (taken, results) => this.settle(taken, results) },
+      parts.job.remove === false ? undefined : new Pace(),
+    );
+  }
 
   /** Resolves to whether the messages were handed back cleanly. A failure is left in the outcome. */
   async run(): Promise<boolean> {
@@ -45,9 +58,12 @@ export class QueueScan {
           return false;
         },
       );
+    // Acks are proven also while the destination is waiting.
+    const journaling = setInterval(() => this.journal(), journalEveryMs);
     await attempt(() => this.read());
     reader.freeze();
     await attempt(() => this.backlog.drain());
+    clearInterval(journaling);
     await attempt(async () => {
       for (let batch = await reader.rest(); batch.length > 0; batch = await reader.rest()) {
         await limitGuard.protect(batch);
@@ -60,6 +76,7 @@ export class QueueScan {
       this.arrivals = Math.max(0, arrivals - this.rescued);
     });
 
+    this.journal();
     const unproven = Math.min(this.removed, this.removed + this.rescued - reader.provenAcks);
     if (unproven > 0) {
       outcome.done -= unproven;
@@ -70,7 +87,7 @@ export class QueueScan {
   }
 
   private async read(): Promise<void> {
-    const { job, context, outcome, reader, limitGuard } = this.parts;
+    const { job, outcome, reader, limitGuard } = this.parts;
     const limit = job.limit ?? Infinity;
     let depth = Math.min(job.selector.depth ?? limit, limit);
     let seen = 0;
@@ -86,10 +103,16 @@ export class QueueScan {
       const { taken, staying } = await this.select(batch, limit);
       outcome.read = Math.max(outcome.read, Math.min(seen, limit));
       await this.leave(staying);
-      if (taken.length > 0) await this.backlog.add(taken, job.destination.deliver(taken));
-      context.onProgress?.({ read: outcome.read, total: Math.min(reader.total, limit), done: outcome.done });
+      await this.backlog.add(taken);
+      this.showProgress();
       if (this.timeSlice.isUsedUp) await this.timeSlice.yield();
     }
+  }
+
+  private showProgress(): void {
+    const { job, context, outcome, reader } = this.parts;
+    const total = Math.min(reader.total, job.limit ?? Infinity);
+    context.onProgress?.({ read: Math.max(0, outcome.read - this.backlog.size), total, done: outcome.done });
   }
 
   private mustStop(): boolean {
@@ -123,9 +146,35 @@ export class QueueScan {
     return { taken, staying };
   }
 
+  private deliver(taken: Taken[]): Promise<DeliveryResult[]> {
+    const { job } = this.parts;
+    this.journal((doubts) => doubts.sending(taken));
+    // What was selected before a failure or a cancel may have its turn only now.
+    if (job.remove !== false && this.mustStop()) return Promise.resolve(taken.map(() => skipped));
+    return job.destination.deliver(taken);
+  }
+
+  /** Brings the journal up to date. If that fails, nothing more is sent. */
+  private journal(note?: (doubts: Doubts) => void): void {
+    const { doubts, parts } = this;
+    if (!doubts) return;
+    try {
+      note?.(doubts);
+      doubts.prove(parts.reader.provenAcks);
+    } catch (error) {
+      parts.outcome.error ??= toError(error);
+    }
+  }
+
+  private ack(messages: Received[]): void {
+    this.parts.reader.ack(messages);
+    this.doubts?.acking(messages);
+  }
+
   /** Copy first, remove second: an original is acked only after its copy is safe and the history has it. */
   private async settle(taken: Taken[], results: DeliveryResult[]): Promise<void> {
-    const { context, outcome, reader } = this.parts;
+    const { context, outcome } = this.parts;
+    this.journal((doubts) => doubts.answered(taken, results));
     const toRemove: Taken[] = [];
     const staying: Taken[] = [];
     taken.forEach((each, index) => {
@@ -139,7 +188,7 @@ export class QueueScan {
       }
     });
     if (await this.record(toRemove)) {
-      reader.ack(toRemove);
+      this.ack(toRemove);
       this.removed += toRemove.length;
       outcome.done += toRemove.length;
       for (const { message, position } of toRemove) context.onRemoved?.(message, position);
@@ -148,6 +197,7 @@ export class QueueScan {
       staying.push(...toRemove);
     }
     await this.leave(staying);
+    this.showProgress();
   }
 
   private async record(messages: Received[]): Promise<boolean> {
@@ -165,7 +215,8 @@ export class QueueScan {
     if (staying.length === 0) return;
     const replaced = new Set(await this.parts.limitGuard.rescue(staying));
     this.rescued += replaced.size;
-    this.parts.reader.ack([...replaced]);
+    this.handedBack += staying.length - replaced.size;
+    this.ack([...replaced]);
     this.parts.reader.keep(staying.filter((each) => !replaced.has(each)));
   }
 }

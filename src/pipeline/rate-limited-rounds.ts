@@ -1,36 +1,12 @@
 import type { DeliveryResult } from '../broker/publishing/delivery-result';
 import { fingerprint } from '../message/fingerprint';
 import type { Message } from '../message/message';
+import { Multiset } from '../base/multiset';
 import { Problem } from '../base/problem';
 import type { Destination, SelectedMessage } from './destinations/destination';
 import type { Outcome } from './outcome';
 import type { Selector } from './selectors';
 import { Throttle } from './throttle';
-
-class Multiset {
-  size = 0;
-
-  constructor(private readonly counts = new Map<string, number>()) {
-    for (const each of counts.values()) this.size += each;
-  }
-
-  add(key: string): void {
-    this.counts.set(key, (this.counts.get(key) ?? 0) + 1);
-    this.size++;
-  }
-
-  take(key: string): boolean {
-    const count = this.counts.get(key);
-    if (!count) return false;
-    this.counts.set(key, count - 1);
-    this.size--;
-    return true;
-  }
-
-  copy(): Multiset {
-    return new Multiset(new Map(this.counts));
-  }
-}
 
 /**
  * A rate limit that never holds a message long enough to meet the consumer timeout. It stands in for a job's

@@ -3,16 +3,20 @@ import { Logger } from '../base/log';
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { QueueAddress } from '../broker/broker';
 import { readQueueDetails, type QueueDetails } from '../broker/reading/queue-details';
-import { QueueReader } from '../broker/reading/queue-reader';
+import { QueueReader, type ReadOptions } from '../broker/reading/queue-reader';
 import type { Reader } from '../broker/reading/reader';
 import { StreamReader } from '../broker/reading/stream-reader';
+import { tailCopyObstacle } from '../broker/reading/tail-copy';
 import type { Recording } from '../files/history/recording';
-import { acquireLock } from '../files/lock';
+import { inFile } from '../files/input/text';
+import { acquireLock, lockFolder } from '../files/lock';
 import { Problem, toError } from '../base/problem';
+import { assertCrashAccepted, noteCrash } from './crashed-read';
+import { DelayedMessages } from './delayed-messages';
 import { describeOutcome, emptyOutcome, isComplete, type Context, type Outcome } from './outcome';
 import type { Job, JobContext } from './job';
 import { RateLimitedRounds } from './rate-limited-rounds';
-import { QueueScan } from './queue-scan';
+import { QueueScan, type ScanParts } from './queue-scan';
 import { DeliveryLimitGuard } from './delivery-limit-guard';
 
 const log = new Logger('pipeline');
@@ -30,7 +34,11 @@ export async function withQueue(
   const { signal } = context;
   try {
     const waiting = (): void => context.onProgress?.({ read: 0, total: 0, done: 0, waiting: true });
-    const unlock = await acquireLock(`${broker.address}/${queue}`, signal, waiting);
+    const unlock = await acquireLock(`${broker.address}/${queue}`, signal, waiting, (error) =>
+      outcome.notices.add(
+        `The queue could not be locked, so another window or command line may act on it at the same time. ${inFile(lockFolder, error).message}`,
+      ),
+    );
     await broker
       .withConnection(`reading ${queue}`, (connection) => work(connection, outcome), signal)
       .finally(unlock);
@@ -45,12 +53,17 @@ function openReader(
   job: Job,
   connection: AmqpConnection,
   queueDetails: QueueDetails,
-  signal: AbortSignal | undefined,
+  options: Pick<ReadOptions, 'signal' | 'onLost'>,
 ): Promise<Reader> {
   const { source, remove, rate, streamStart = 'first', limit = Infinity } = job;
-  if (queueDetails.type === 'stream') return StreamReader.open(connection, source.queue, streamStart, limit);
+  if (queueDetails.type === 'stream')
+    return StreamReader.open(connection, source.queue, streamStart, limit, options.onLost);
   const window = rate && Math.min(Math.ceil(rate * 10), 1000);
-  return QueueReader.open(source, connection, queueDetails, { removing: remove !== false, window, signal });
+  return QueueReader.open(source, connection, queueDetails, {
+    removing: remove !== false,
+    window,
+    ...options,
+  });
 }
 
 /** A quorum queue takes messages back a moment after the channel has closed. */
@@ -65,22 +78,36 @@ function recount(connection: AmqpConnection, queue: string, expected: number): P
   return counting.catch(log.fallback(`"${queue}" could not be counted again.`));
 }
 
+interface JobParts extends Pick<ScanParts, 'job' | 'context' | 'outcome' | 'recording'> {
+  delayed: DelayedMessages;
+  /** Stops the destination: what it sent from now on would also stay in the source. */
+  sourceLost: AbortController;
+}
+
 async function readOnce(
-  parts: { job: Job; context: JobContext; outcome: Outcome; recording: Recording | undefined },
+  parts: JobParts,
   connection: AmqpConnection,
   queueDetails: QueueDetails,
 ): Promise<void> {
-  const { job, context, outcome } = parts;
-  const reader = await openReader(job, connection, queueDetails, context.signal);
+  const { job, context, outcome, delayed, sourceLost } = parts;
+  const reader = await openReader(job, connection, queueDetails, {
+    signal: context.signal,
+    onLost(why) {
+      outcome.error ??= why;
+      sourceLost.abort();
+    },
+  });
   const limitGuard = new DeliveryLimitGuard(job.source, queueDetails, context);
   if (queueDetails.type !== 'stream' && reader.total > 0) outcome.total ??= reader.total;
   const scan = new QueueScan({ ...parts, reader, limitGuard });
   const released = await scan.run();
   outcome.total ??= reader.total;
-  const expected = queueDetails.type === 'quorum' ? reader.total + scan.arrivals - scan.removed : 0;
+  const staying = reader.total + scan.arrivals - scan.removed - delayed.hides(scan.handedBack);
+  const expected = queueDetails.type === 'quorum' ? staying : 0;
   const remaining = (outcome.remaining = released
     ? await recount(connection, job.source.queue, expected)
     : undefined);
+  await delayed.afterRead(scan.handedBack, Math.max(0, expected - (remaining ?? expected)));
   await limitGuard.finish(
     outcome,
     remaining === undefined
@@ -109,18 +136,23 @@ async function closeRecording(recording: Recording, outcome: Outcome, { source }
 }
 
 export function assertPossible(
-  { broker, queue }: QueueAddress,
+  { queue }: QueueAddress,
   remove: boolean,
-  { type, deliveryLimit }: QueueDetails,
+  { type, deliveryLimit, tailCopyObstacle: obstacle }: QueueDetails,
 ): void {
   if (type === 'stream' && remove) {
     throw new Problem(
       `"${queue}" is a stream, and messages cannot be removed from one. Copy or save them instead.`,
     );
   }
-  if (broker.readOnly && deliveryLimit?.spentByReading && deliveryLimit.returns === 0) {
+  if (obstacle && deliveryLimit?.returns === 0) {
+    const remedy = {
+      readOnly: 'Use a connection that is not read-only, which puts a copy of each back.',
+      permission: 'Connect as a user who may publish to amq.default, so that a copy of each is put back.',
+      alarm: "Try again when the broker's alarm has cleared, so that a copy of each is put back.",
+    }[obstacle];
     throw new Problem(
-      `The delivery limit of "${queue}" allows no return, so it would lose every message that is read. Use a connection that is not read-only, which puts a copy of each back.`,
+      `The delivery limit of "${queue}" allows no return, so it would lose every message that is read. ${remedy}`,
     );
   }
 }
@@ -132,9 +164,13 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
   const result = await withQueue(given.source, context, async (connection, outcome) => {
     if (given.remove) broker.assertWritable();
     const queueDetails = (outcome.queueDetails = await readQueueDetails(given.source, connection));
+    // It takes a connection to find out, so a job that tells nobody asks only where every read needs a copy.
+    if (context.approve ?? queueDetails.deliveryLimit?.returns === 0)
+      queueDetails.tailCopyObstacle = await tailCopyObstacle(given.source, queueDetails);
     assertPossible(given.source, given.remove !== false, queueDetails);
     outcome.cancelled = (await context.approve?.(queueDetails)) === false;
     if (outcome.cancelled) return;
+    assertCrashAccepted(queueDetails, context.acceptsCrash);
 
     const { rate, limit = Infinity } = given;
     const roundMs =
@@ -148,17 +184,23 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
       if (rounds) rounds.replaced(message, copy);
       context.onRescued?.(message, position, copy);
     };
+    const delayed = new DelayedMessages(given, queueDetails);
+    const sourceLost = new AbortController();
+    const stop = AbortSignal.any([sourceLost.signal, ...(context.signal ? [context.signal] : [])]);
     try {
-      await job.destination.open?.(outcome, context.signal);
-      recording = job.record && (await context.store.begin({ ...job.record, ...broker.place, queue }));
+      await job.destination.open?.(outcome, stop);
+      recording =
+        job.record && (await context.store.begin({ ...job.record, ...broker.place, queue }, job.journal));
+      if (job.finishes !== undefined) await context.store.dropJournal(job.finishes);
       do
         await readOnce(
-          { job, context: { ...context, onRescued }, outcome, recording },
+          { job, context: { ...context, onRescued }, outcome, recording, delayed, sourceLost },
           connection,
           queueDetails,
         );
       while (!outcome.error && !context.signal?.aborted && job.selector.again?.());
     } finally {
+      await noteCrash(given.source, queueDetails, connection, outcome);
       await job.destination.close?.();
     }
 
@@ -166,6 +208,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
       (job.selector.wanted ?? 0) - outcome.done - outcome.kept - outcome.unknown - outcome.missing;
     outcome.cancelled = context.signal?.aborted === true;
     if (unfound > 0) outcome[outcome.error || outcome.cancelled ? 'kept' : 'missing'] += unfound;
+    delayed.account(outcome);
   });
   if (recording)
     await closeRecording(recording, result, given).catch(

@@ -13,7 +13,7 @@ export interface QueueReadResult extends ReadResult {
 /** The first messages of a queue, or a range of a stream. A failure is in the result; the read never rejects. */
 export function queueSource(
   request: Omit<Peek, 'into'>,
-  { approve, ...history }: Pick<JobContext, 'store' | 'sensitive' | 'approve'>,
+  { approve, ...history }: Pick<JobContext, 'store' | 'sensitive' | 'approve' | 'acceptsCrash'>,
 ): MessageSource<QueueReadResult> {
   const { source, limit, streamStart } = request;
   return {

@@ -1,11 +1,11 @@
 import type { SavedMessage } from '../files/input/saved-message';
+import { Spool, type Slot } from '../files/spool';
 import { contentOf, summarise, type Content, type Facets, type Summary } from '../message/filter/facets';
 import { fingerprint, sketch } from '../message/fingerprint';
 import type { Message } from '../message/message';
 import { TimeSlice } from '../base/time-slice';
 import type { Choice } from '../pipeline/selectors';
 import { NewestWindow } from './newest-window';
-import { Spool, type Slot } from './spool';
 
 const defaultMemoryBudget = 256 * 2 ** 20;
 

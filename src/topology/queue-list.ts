@@ -2,7 +2,7 @@ import { Logger } from '../base/log';
 import type { Broker } from '../broker/broker';
 import { pageSize, type ManagementApi } from '../broker/management/api';
 import { settingValues, type QueueInfo } from '../broker/management/replies';
-import { queueType, type QueueType } from '../broker/reading/queue-details';
+import { queueType, type QueueType } from '../broker/reading/queue-type';
 import { Problem, toError } from '../base/problem';
 import { findDeadLetterQueues, isNamedLikeDeadLetterQueue } from './dead-letter-queues';
 import { countQueues } from '../broker/queues';

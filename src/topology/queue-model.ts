@@ -1,5 +1,6 @@
 import type { PolicyInfo, QueueInfo } from '../broker/management/replies';
-import { queueType, refusesWhenFull, type QueueType } from '../broker/reading/queue-details';
+import { refusesWhenFull } from '../broker/reading/queue-details';
+import { queueType, type QueueType } from '../broker/reading/queue-type';
 import type { QueueModel } from './virtual-host';
 
 const kinds: Record<QueueType, string> = {

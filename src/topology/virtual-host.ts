@@ -1,5 +1,5 @@
 import type { BindingInfo } from '../broker/management/replies';
-import type { QueueType } from '../broker/reading/queue-details';
+import type { QueueType } from '../broker/reading/queue-type';
 
 /** A queue's settings as the broker applies them, from its arguments and policies together. */
 export interface QueueModel {

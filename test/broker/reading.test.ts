@@ -227,7 +227,7 @@ describe('reading at depth', () => {
 describe('the cost of looking', () => {
   const costs = async (queue: string, held = 50) => {
     const queueDetails = await inspectQueue({ broker: brokerAt(rabbit.ports), queue });
-    return readingCosts(queueDetails, { held, readOnly: false, holdLimit: 2 }).map(({ kind }) => kind);
+    return readingCosts(queueDetails, { held, holdLimit: 2 }).map(({ kind }) => kind);
   };
 
   it('is nothing for a plain queue, and names each thing that can change', async () => {
@@ -239,7 +239,10 @@ describe('the cost of looking', () => {
       [],
     );
     const limited = await rabbit.queue(['1'], { ...quorum, 'x-delivery-limit': 3 });
-    assert.deepEqual(await costs(limited), rabbit.atLeast('4.3') ? [] : ['deliveries']);
+    assert.deepEqual(await costs(limited), [
+      ...(rabbit.atLeast('4.3') ? [] : ['deliveries']),
+      ...(rabbit.atLeast('4.0') ? ['priority'] : []),
+    ]);
 
     const busy = await rabbit.queue(numbered(2));
     const consumer = await Rabbit.connect(rabbit.ports);

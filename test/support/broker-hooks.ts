@@ -1,5 +1,6 @@
 import { startBroker } from '../../scripts/rabbitmq';
 import type { RunningBroker } from '../../scripts/rabbitmq/types';
+import { scratchFolder } from '../../scripts/support/places';
 import { exitOnInterrupt } from '../../scripts/support/processes';
 import { Rabbit } from './rabbit';
 
@@ -13,6 +14,7 @@ export const mochaHooks = {
   async beforeAll(this: Mocha.Context) {
     this.timeout(600_000);
     exitOnInterrupt();
+    process.env.XDG_STATE_HOME = scratchFolder('state');
     node = await startBroker({
       config: [`max_message_size = ${maxMessageSize}`, 'collect_statistics_interval = 500'],
     });

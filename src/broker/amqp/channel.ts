@@ -39,6 +39,11 @@ function toReceived({ fields, properties, content }: amqp.Message): Received {
 
 const explanations: [RegExp, string, Problem['details']['remedy']?][] = [
   [
+    /^PRECONDITION_FAILED - .*(?:acknowledgement|consumer ack) .*timed out.*/s,
+    "The broker took its messages back, as the queue's consumer timeout passed.",
+    'retry',
+  ],
+  [
     /^NOT_FOUND - no (queue|exchange) '(.*)' in vhost '(.*)'$/s,
     'There is no $1 "$2" in the virtual host "$3". Check its name; it may have been deleted.',
   ],
@@ -136,10 +141,10 @@ export class Channel {
   /** `onMessage` gets undefined when the broker cancels the consumer. */
   async consume(
     queue: string,
-    options: { tag: string; prefetch: number; arguments?: Record<string, unknown> },
+    options: { tag: string; prefetch: number; sharedPrefetch?: boolean; arguments?: Record<string, unknown> },
     onMessage: (received: Received | undefined) => void,
   ): Promise<void> {
-    await this.call(() => this.inner.prefetch(options.prefetch));
+    await this.call(() => this.inner.prefetch(options.prefetch, options.sharedPrefetch));
     await this.call(() =>
       this.inner.consume(queue, (raw) => onMessage(raw ? toReceived(raw) : undefined), {
         consumerTag: options.tag,

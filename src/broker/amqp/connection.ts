@@ -59,6 +59,16 @@ export class AmqpConnection {
     return this.session.connection.frameMax;
   }
 
+  /** The reply code with which the broker ended the connection, if it did. */
+  get closeCode(): number | undefined {
+    return this.session.connection.closeCode;
+  }
+
+  /** Resolves if an alarm blocks this connection from now on. */
+  whenBlocked(): Promise<void> {
+    return new Promise((resolve) => this.session.model.once('blocked', () => resolve()));
+  }
+
   versionAtLeast(major: number, minor: number): boolean {
     const [ownMajor = 0, ownMinor = 0] = (this.server.version ?? '').split('.').map((part) => parseInt(part));
     return ownMajor > major || (ownMajor === major && ownMinor >= minor);
@@ -122,7 +132,8 @@ export class AmqpConnection {
   async close(): Promise<void> {
     this.setPaused(false);
     const timer = setTimeout(() => this.destroy('The connection is closed.'), 2000);
-    if (!this.failure)
+    // A blocked connection is not read, so its close would get no reply.
+    if (!this.failure && !this.blockedBy)
       await this.session.model.close().catch(log.fallback('The connection did not close cleanly.'));
     clearTimeout(timer);
     this.session.socket.destroy();

@@ -77,6 +77,7 @@ function decodeMessageFrame(bytes: Buffer, end: number): Frame | undefined {
 export class ExactConnection {
   /** The broker's reason for closing the connection, which amqplib drops during the handshake. */
   closeText: string | undefined;
+  closeCode: number | undefined;
   /** Counts frames other than heartbeats. */
   framesReceived = 0;
   paused = false;
@@ -95,6 +96,7 @@ export class ExactConnection {
       if (end >= bytes.length) return recvFrame();
       if (bytes[0] !== 8) this.framesReceived++;
       if (bytes[0] === 1 && bytes.readUInt32BE(7) === connectionClose) {
+        this.closeCode = bytes.readUInt16BE(11);
         this.closeText = new WireReader(bytes, 13).shortString();
       }
       const frame = decodeMessageFrame(bytes, end);

@@ -24,6 +24,9 @@ export const queueSchema = v.object({
   delivery_limit: v.fallback(v.optional(v.union([v.number(), v.string()])), undefined),
   messages_ready: statistic,
   messages_unacknowledged: statistic,
+  messages_delayed: statistic,
+  /** When the last of the delayed messages will be ready. */
+  last_delayed_at: statistic,
   message_bytes_ready: statistic,
   consumers: statistic,
 });

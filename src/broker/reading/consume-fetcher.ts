@@ -1,6 +1,7 @@
 import { Problem } from '../../base/problem';
 import type { Channel } from '../amqp/channel';
-import type { AckSender, Fetcher } from './fetcher';
+import type { AckSender } from './ack-sender';
+import type { Fetcher } from './fetcher';
 import type { DeliveryBuffer } from './delivery-buffer';
 
 const maxPrefetch = 65_535;
@@ -31,6 +32,7 @@ export class ConsumeFetcher implements Fetcher {
   private consumers = 0;
   private consumer: Consumer | undefined;
   private heldAcks: number[] = [];
+  private cancelled: Promise<void> | undefined;
 
   constructor(
     private readonly channel: Channel,
@@ -53,6 +55,8 @@ export class ConsumeFetcher implements Fetcher {
     this.sendAcks();
     if (this.credit > 0 || this.decided < this.received || this.received >= horizon) return;
     this.acks.send(await this.stop());
+    // An ack that came after the new consumer would be counted as its credit.
+    await this.acks.flushed();
     const { least, most } = this.window;
     const consumer = {
       // Before 4.0, messages go back in the order of their consumers' tags.
@@ -65,6 +69,7 @@ export class ConsumeFetcher implements Fetcher {
     this.consumer = consumer;
     await this.channel.consume(this.queue, consumer, (received) => {
       if (!received) {
+        this.acks.onTakenBack();
         this.deliveries.fail(
           new Problem(
             'The broker stopped the read: the queue was deleted or moved, or its consumer timeout passed.',
@@ -74,8 +79,8 @@ export class ConsumeFetcher implements Fetcher {
         return;
       }
       // Each message beyond the prefetch proves one more ack.
-      this.acks.proven =
-        consumer.acksBefore + Math.max(0, ++this.received - consumer.receivedBefore - consumer.prefetch);
+      const beyond = ++this.received - consumer.receivedBefore - consumer.prefetch;
+      if (beyond > 0) this.acks.prove(consumer.acksBefore + beyond);
       this.deliveries.put(received);
     });
   }
@@ -96,10 +101,28 @@ export class ConsumeFetcher implements Fetcher {
     if (this.consumer) this.consumer.kept += tags.length;
   }
 
+  async flushAcks(): Promise<void> {
+    const { consumer, received } = this;
+    if (this.heldAcks.length === 0) return;
+    if (this.credit > 0) {
+      // Credit that is left over brings nothing while the queue is empty.
+      const { ready } = await this.channel.countQueue(this.queue);
+      if (ready > 0 || this.received !== received || this.consumer !== consumer) return;
+    }
+    await this.cancel();
+    if (!this.consumer) this.acks.commit(this.heldAcks.splice(0));
+  }
+
   async stop(): Promise<number[]> {
-    if (this.consumer) await this.channel.cancel(this.consumer.tag);
-    this.consumer = undefined;
+    await this.cancel();
     return this.heldAcks.splice(0);
+  }
+
+  private async cancel(): Promise<void> {
+    const { consumer } = this;
+    this.consumer = undefined;
+    if (consumer) this.cancelled = this.channel.cancel(consumer.tag);
+    await this.cancelled;
   }
 
   private sendAcks(): void {

@@ -1,38 +1,65 @@
+import { toError } from '../../base/problem';
+import { Spool, type Slot } from '../../files/spool';
 import type { Channel, Received } from '../amqp/channel';
 
 const pauseAt = { messages: 1000, bytes: 8 * 2 ** 20 };
 const batchOf = { messages: 250, bytes: 2 ** 20 };
+/** More than the socket buffers of both sides hold, so that the broker gets to write again. */
+const reliefBytes = 16 * 2 ** 20;
+const leastFrameBytes = 64;
 
-/** Messages that have arrived and wait to be handled. When it fills, the socket is paused, so memory stays flat. */
+type Spooled = Omit<Received, 'message'> & { spool: Spool; slot: Slot };
+
+function load(waiting: Received | Spooled): Received {
+  if ('message' in waiting) return waiting;
+  const { spool, slot, ...delivery } = waiting;
+  return { ...delivery, message: spool.get(slot) };
+}
+
+/**
+ * Messages that have arrived and wait to be handled. When it fills, the socket is paused, so memory stays flat. The
+ * broker drops a client that reads nothing for 30 s, so during a long pause some more are read, into a temporary file.
+ */
 export class DeliveryBuffer {
   failure: Error | undefined;
-  private messages: Received[] = [];
+  private messages: (Received | Spooled)[] = [];
   private bytes = 0;
   private closed = false;
   private wake: (() => void) | undefined;
+  private reliefTimer: NodeJS.Timeout | undefined;
+  /** What was handled since the relief timer began. */
+  private takenBytes = 0;
+  private relief: { spool: Spool; bytesLeft: number } | undefined;
 
-  constructor(private readonly channel: Channel) {
+  /** @param onFailure Called once, if the read fails before `close`. */
+  constructor(
+    private readonly channel: Channel,
+    private readonly onFailure?: (why: Error) => void,
+  ) {
     channel.onClose((why) => this.fail(why));
   }
 
   put(received: Received): void {
     if (this.closed) return;
-    this.messages.push(received);
-    this.bytes += received.message.body.length;
+    const spooled = this.spool(received);
+    this.messages.push(spooled ?? received);
+    if (!spooled) this.bytes += received.message.body.length;
     this.regulate();
     this.notify();
   }
 
   take(): Received[] {
-    let count = 0;
+    const batch: Received[] = [];
     let bytes = 0;
-    for (const { message } of this.messages) {
-      if (count >= batchOf.messages || bytes >= batchOf.bytes) break;
-      count++;
-      bytes += message.body.length;
+    for (const waiting of this.messages) {
+      if (batch.length >= batchOf.messages || bytes >= batchOf.bytes) break;
+      const received = load(waiting);
+      batch.push(received);
+      bytes += received.message.body.length;
+      if (received === waiting) this.bytes -= received.message.body.length;
     }
-    this.bytes -= bytes;
-    const batch = this.messages.splice(0, count);
+    this.messages.splice(0, batch.length);
+    this.takenBytes += bytes + batch.length * leastFrameBytes;
     this.regulate();
     return batch;
   }
@@ -42,6 +69,7 @@ export class DeliveryBuffer {
   }
 
   fail(why: Error): void {
+    if (!this.failure && !this.closed) this.onFailure?.(why);
     this.failure ??= why;
     this.notify();
   }
@@ -81,16 +109,44 @@ export class DeliveryBuffer {
 
   /** Drops what is here and what still comes, so that the replies behind it get through. */
   close(): Received[] {
-    const dropped = this.messages.splice(0);
+    const dropped = this.messages.splice(0).map(load);
     this.closed = true;
     this.bytes = 0;
     this.regulate();
     return dropped;
   }
 
+  private spool({ message, ...delivery }: Received): Spooled | undefined {
+    if (!this.relief) return undefined;
+    const { spool } = this.relief;
+    this.relief.bytesLeft -= message.body.length + leastFrameBytes;
+    if (this.relief.bytesLeft <= 0) this.relief = undefined;
+    try {
+      const [slot] = spool.put([message]);
+      return slot && { ...delivery, spool, slot };
+    } catch (error) {
+      this.relief = undefined;
+      this.fail(toError(error));
+      return undefined;
+    }
+  }
+
   private regulate(): void {
-    this.channel.connection.setPaused(
-      this.messages.length >= pauseAt.messages || this.bytes >= pauseAt.bytes,
-    );
+    const { connection } = this.channel;
+    const isFull = this.messages.length >= pauseAt.messages || this.bytes >= pauseAt.bytes;
+    if (this.messages.length === 0) this.relief = undefined;
+    const paused = isFull && !this.relief;
+    connection.setPaused(paused);
+    if (this.reliefTimer ?? !paused) return;
+    // It runs on through short resumptions, as a few messages a minute would not empty the socket's buffers.
+    this.reliefTimer = setTimeout(() => {
+      this.reliefTimer = undefined;
+      // The connection may serve another read by now.
+      if (this.closed) return;
+      if (this.takenBytes < reliefBytes && !this.failure)
+        this.relief = { spool: new Spool(0), bytesLeft: reliefBytes };
+      this.regulate();
+    }, connection.replyTimeoutMs / 6).unref();
+    this.takenBytes = 0;
   }
 }

@@ -1,5 +1,3 @@
-import type { Channel } from '../amqp/channel';
-
 /** A way of taking messages from a queue. It never takes more than it is asked for. */
 export interface Fetcher {
   /** How many messages have arrived. */
@@ -14,26 +12,8 @@ export interface Fetcher {
   freeze(): void;
   ack(tags: number[]): void;
   keep(tags: number[]): void;
+  /** Called while messages are handled slowly: sends and proves what acks it can without bringing more messages. */
+  flushAcks(): Promise<void>;
   /** Ends deliveries, and returns the acks that were held back. */
   stop(): Promise<number[]>;
-}
-
-/** Sends acks in as few frames as it can, and counts them. */
-export class AckSender {
-  sent = 0;
-  /** How many of those the broker is known to have taken. AMQP has no reply to an ack. */
-  proven = 0;
-  /** Every tag up to this one is acked. */
-  private floor = 0;
-
-  constructor(private readonly channel: Channel) {}
-
-  send(tags: number[]): void {
-    const sorted = tags.toSorted((a, b) => a - b);
-    let run = 0;
-    while (sorted[run] === this.floor + run + 1) run++;
-    if (run > 0) this.channel.ack((this.floor += run), true);
-    for (const tag of sorted.slice(run)) this.channel.ack(tag, false);
-    this.sent += tags.length;
-  }
 }

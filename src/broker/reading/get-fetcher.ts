@@ -1,5 +1,6 @@
 import type { Channel } from '../amqp/channel';
-import type { AckSender, Fetcher } from './fetcher';
+import type { AckSender } from './ack-sender';
+import type { Fetcher } from './fetcher';
 import type { DeliveryBuffer } from './delivery-buffer';
 
 /** `basic.get`, many at a time. It makes no consumer, so an auto-delete queue survives it. */
@@ -12,14 +13,14 @@ export class GetFetcher implements Fetcher {
   private readonly get: () => void;
 
   constructor(
-    channel: Channel,
-    queue: string,
+    private readonly channel: Channel,
+    private readonly queue: string,
     deliveries: DeliveryBuffer,
     private readonly acks: AckSender,
     private readonly window: number,
   ) {
     this.get = channel.getter(queue, (received) => {
-      acks.proven = this.unanswered.shift() ?? acks.proven;
+      acks.prove(this.unanswered.shift() ?? 0);
       if (received) {
         this.received++;
         deliveries.put(received);
@@ -54,6 +55,13 @@ export class GetFetcher implements Fetcher {
 
   keep(tags: number[]): void {
     this.decided += tags.length;
+  }
+
+  async flushAcks(): Promise<void> {
+    const { sent } = this.acks;
+    // The reply to any request proves the acks before it.
+    await this.channel.countQueue(this.queue);
+    this.acks.prove(sent);
   }
 
   stop(): Promise<number[]> {

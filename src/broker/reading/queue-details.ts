@@ -1,13 +1,14 @@
 import { Logger } from '../../base/log';
-import { describeError, hasCode, Problem } from '../../base/problem';
+import { Problem } from '../../base/problem';
 import type { QueueCounts } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
 import { settingValues, type QueueInfo } from '../management/replies';
+import { readNotes } from './queue-notes';
+import { probeType, queueType, type QueueType } from './queue-type';
+import { retryDelay, type RetryDelay } from './retry-delay';
 
 const log = new Logger('management');
-
-export type QueueType = 'classic' | 'quorum' | 'stream';
 
 export interface DeliveryLimit {
   /** How often a message may be returned. Infinity is no limit. */
@@ -17,6 +18,9 @@ export interface DeliveryLimit {
   /** From 4.3, messages that we hand back by a nack are not counted. */
   spentByReading: boolean;
 }
+
+/** Why a message on its last delivery cannot be replaced by a copy at the tail of its queue. */
+export type TailCopyObstacle = 'readOnly' | 'permission' | 'alarm';
 
 /** What decides how a queue can be read, and what reading it costs. */
 export interface QueueDetails extends QueueCounts {
@@ -33,10 +37,13 @@ export interface QueueDetails extends QueueCounts {
   deadLetters: boolean;
   consumerTimeoutMs?: number;
   deliveryLimit?: DeliveryLimit;
-}
-
-export function queueType(name: string): QueueType {
-  return /quorum/.test(name) ? 'quorum' : /stream/.test(name) ? 'stream' : 'classic';
+  /** Set only by those who have asked `tailCopyObstacle`. */
+  tailCopyObstacle?: TailCopyObstacle;
+  retryDelay?: RetryDelay;
+  /** Whether messages that are handed back go ahead of later ones of a higher priority. */
+  returnsBeatPriority: boolean;
+  /** When the broker crashed a read of this queue, unless one has got through since. */
+  crashedAt?: string;
 }
 
 async function describe(
@@ -56,25 +63,6 @@ async function describe(
   } catch (error) {
     return log.fallback(without)(error);
   }
-}
-
-/** Each queue type refuses one of these two arguments, before a consumer exists, and names itself in the refusal. */
-async function probeType(queue: string, connection: AmqpConnection): Promise<QueueType> {
-  if (connection.server.product !== 'RabbitMQ') return 'classic';
-  const probe = { tag: 'probe', prefetch: 1, arguments: { 'x-stream-offset': 'first', 'x-priority': 0 } };
-  try {
-    await connection.ask((channel) => channel.consume(queue, probe, () => undefined));
-  } catch (error) {
-    if (!hasCode(error, 406)) throw error;
-    const type = /of queue type (\w+_queue)"$/.exec(describeError(error.cause))?.[1];
-    if (type) return queueType(type);
-    // The broker cuts its text at 255 bytes, but only a stream objects to the priority.
-    if (/invalid arg 'x-priority'/.test(error.message)) return 'stream';
-  }
-  throw new Problem(
-    `The type of the queue "${queue}" cannot be told over AMQP, so it cannot be read safely. Add a management URL.`,
-    { remedy: 'management' },
-  );
 }
 
 const numbers = (values: unknown[]): number[] => values.filter((value) => typeof value === 'number');
@@ -111,11 +99,12 @@ export async function readQueueDetails(
   // A passive declare of "" would mean the queue last declared.
   if (address.queue === '' || Buffer.byteLength(address.queue) > 255)
     throw new Problem("A queue's name has 1 to 255 bytes.");
-  const [counts, info] = await Promise.all([
+  const [counts, info, notes] = await Promise.all([
     connection.ask((channel) => channel.countQueue(address.queue)),
     describe(address, connection),
+    readNotes(address),
   ]);
-  const type = info ? queueType(info.type) : await probeType(address.queue, connection);
+  const type = info ? queueType(info.type) : await probeType(address, connection);
   const setting = (name: string): unknown[] => (info ? settingValues(info, name) : []);
   const bounded = setting('max-length').length + setting('max-length-bytes').length > 0;
   return {
@@ -131,5 +120,8 @@ export async function readQueueDetails(
     deadLetters: setting('dead-letter-exchange').length > 0,
     consumerTimeoutMs: numbers(setting('consumer-timeout')).sort((a, b) => a - b)[0],
     deliveryLimit: type === 'quorum' ? deliveryLimit(info, connection) : undefined,
+    retryDelay: type === 'quorum' ? retryDelay(info, notes, connection) : undefined,
+    returnsBeatPriority: type === 'quorum' && connection.versionAtLeast(4, 0),
+    crashedAt: type === 'quorum' ? notes.crashedAt : undefined,
   };
 }

@@ -1,14 +1,15 @@
 import { Logger } from '../../base/log';
-import { Problem } from '../../base/problem';
+import { hasCode, Problem, toError } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
 import type { QueueAddress } from '../broker';
+import { AckSender } from './ack-sender';
 import { ConsumeFetcher } from './consume-fetcher';
 import type { QueueDetails } from './queue-details';
-import { AckSender, type Fetcher } from './fetcher';
+import type { Fetcher } from './fetcher';
 import { GetFetcher } from './get-fetcher';
 import { DeliveryBuffer } from './delivery-buffer';
-import type { Reader } from './reader';
+import type { OnLost, Reader } from './reader';
 
 const log = new Logger('reading');
 
@@ -18,11 +19,13 @@ export interface ReadOptions {
   /** The most to take at a time, when they are handled slowly. */
   window?: number;
   signal?: AbortSignal;
+  onLost?: OnLost;
 }
 
 const removalWindow = 1000;
 const maxHeldForOrder = 100_000;
 const idleMs = 100;
+const flushAcksEveryMs = 250;
 
 /** How deep this process last read each quorum queue. It only saves finding that out step by step. */
 const readDepths = new Map<string, number>();
@@ -42,10 +45,14 @@ export class QueueReader implements Reader {
   private countInDoubt: boolean;
   private ranDry = false;
   private kept = 0;
+  private acked = 0;
   private undecided = 0;
   private lastWasReturned = false;
   private orderSteps = 0;
   private orderDepth = 0;
+  private flushTimer: NodeJS.Timeout | undefined;
+  private flushing: Promise<void> | undefined;
+  private releasing = false;
 
   private constructor(
     private readonly address: QueueAddress,
@@ -53,7 +60,10 @@ export class QueueReader implements Reader {
     private readonly queueDetails: QueueDetails,
     private readonly options: ReadOptions,
   ) {
-    this.deliveries = new DeliveryBuffer(channel);
+    this.deliveries = new DeliveryBuffer(channel, (why) => {
+      if (hasCode(why, 406)) this.acks.onTakenBack();
+      options.onLost?.(why);
+    });
     this.acks = new AckSender(channel);
     this.quorum = queueDetails.type === 'quorum';
     // A quorum queue whose leader is slow to answer reports 0, so 0 is tested by asking for one message.
@@ -146,8 +156,10 @@ export class QueueReader implements Reader {
   ack(messages: Received[]): void {
     if (messages.length === 0) return;
     this.address.broker.assertWritable();
+    this.acked += messages.length;
     this.undecided -= messages.length;
     this.fetcher.ack(messages.map(({ tag }) => tag));
+    this.flushAcksSoon();
     this.deliveries.notify();
   }
 
@@ -163,7 +175,10 @@ export class QueueReader implements Reader {
   }
 
   async release(count: boolean): Promise<{ arrivals: number }> {
+    this.releasing = true;
+    clearTimeout(this.flushTimer);
     this.deliveries.close();
+    await this.flushing;
     const [heldAcks, counts] = await Promise.all([
       this.fetcher.stop(),
       count && this.channel.countQueue(this.address.queue),
@@ -173,18 +188,25 @@ export class QueueReader implements Reader {
       this.quorum &&
       this.channel.connection.versionAtLeast(4, 3) &&
       this.fetcher.received > this.acks.sent + heldAcks.length;
-    const settle = (): void => {
-      this.acks.send(heldAcks);
-      if (nack) this.channel.requeueAll();
-    };
-    // A channel that has sent a quorum queue many commands buffers the rest, and drops them when it closes.
-    // A transaction makes one command of them.
-    if (this.quorum && heldAcks.length > 0) await this.channel.inTransaction(settle);
-    else settle();
+    await this.acks.finish(heldAcks, { atomic: this.quorum, requeue: nack });
     await this.channel.close();
-    this.acks.proven = this.acks.sent;
+    this.acks.prove(this.acks.sent);
     if (this.quorum) readDepths.set(this.key, this.kept);
     return { arrivals: counts ? Math.max(0, counts.ready + this.fetcher.received - this.total) : 0 };
+  }
+
+  /** A quick read ends before this does anything. In a slow one, a crash would otherwise undo many acks. */
+  private flushAcksSoon(): void {
+    if (this.flushTimer ?? this.releasing) return;
+    this.flushTimer = setTimeout(() => {
+      this.flushing = this.fetcher.flushAcks().then(
+        () => {
+          this.flushTimer = undefined;
+          if (this.acks.proven < this.acked && !this.deliveries.failure) this.flushAcksSoon();
+        },
+        (error: unknown) => this.deliveries.fail(toError(error)),
+      );
+    }, flushAcksEveryMs);
   }
 
   private get key(): string {

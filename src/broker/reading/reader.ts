@@ -3,6 +3,9 @@ import type { Received } from '../amqp/channel';
 /** The first `limit` messages from `first`, the last `limit`, or those from an offset or a time in milliseconds. */
 export type StreamStart = 'first' | 'last' | { offset: number } | { time: number };
 
+/** Hears at once that a read has failed, also while nobody waits for its next messages. */
+export type OnLost = (why: Error) => void;
+
 /** Holds messages of a queue unacknowledged. Each must be passed to `ack` or `keep`, and `release` called last. */
 export interface Reader {
   /** How many messages the queue had when the read began. */

@@ -3,7 +3,7 @@ import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
 import { DeliveryBuffer } from './delivery-buffer';
-import type { Reader, StreamStart } from './reader';
+import type { OnLost, Reader, StreamStart } from './reader';
 
 const prefetch = 1000;
 
@@ -16,12 +16,18 @@ class Cursor {
   private constructor(
     private readonly channel: Channel,
     private readonly queue: string,
+    onLost: OnLost | undefined,
   ) {
-    this.deliveries = new DeliveryBuffer(channel);
+    this.deliveries = new DeliveryBuffer(channel, onLost);
   }
 
-  static async open(connection: AmqpConnection, queue: string, offset: unknown): Promise<Cursor> {
-    const cursor = new Cursor(await connection.channel(), queue);
+  static async open(
+    connection: AmqpConnection,
+    queue: string,
+    offset: unknown,
+    onLost?: OnLost,
+  ): Promise<Cursor> {
+    const cursor = new Cursor(await connection.channel(), queue, onLost);
     const options = { tag: 'queue-inspector', prefetch, arguments: { 'x-stream-offset': offset } };
     await cursor.channel.consume(queue, options, (received) =>
       received
@@ -86,10 +92,13 @@ export class StreamReader implements Reader {
     queue: string,
     start: StreamStart,
     limit: number,
+    onLost?: OnLost,
   ): Promise<StreamReader> {
     const end = await findLastOffset(connection, queue);
     const cursor =
-      end === undefined ? undefined : await Cursor.open(connection, queue, offsetArgument(start, end, limit));
+      end === undefined
+        ? undefined
+        : await Cursor.open(connection, queue, offsetArgument(start, end, limit), onLost);
     return new StreamReader(cursor, end ?? 0, connection.replyTimeoutMs);
   }
 

@@ -35,7 +35,13 @@ export async function planInEditor(
   const planned = await withProgress(
     `Planning to ${verbs[request.action].name.toLowerCase()}`,
     async (context) => {
-      const options = { store: history, keepsHistory: true, holdLimit: setting('holdLimit'), sample };
+      const options = {
+        store: history,
+        keepsHistory: true,
+        confirmsCosts: true,
+        holdLimit: setting('holdLimit'),
+        sample,
+      };
       const result = await plan(request, { ...context, ...options });
       context.signal.throwIfAborted();
       return result;

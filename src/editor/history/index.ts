@@ -16,6 +16,7 @@ import { escapeLabel, spoken } from '../common/text';
 import type { MessageLists } from '../state/message-lists';
 import { loadWithProgress } from '../state/message-loader';
 import type { Tables } from '../table/tables';
+import { announceInterrupted } from './interrupted';
 
 interface Dependencies {
   history: HistoryStore;
@@ -25,6 +26,8 @@ interface Dependencies {
   notifier: Notifier;
   /** Confirms and restores the messages of an entry. */
   restore(entryId: string): Promise<void>;
+  /** Confirms and runs the rest of an interrupted action. */
+  finish(entryId: string): Promise<void>;
 }
 
 const icons: Record<EntryStatus, [icon: string, color?: string]> = {
@@ -133,7 +136,12 @@ export function registerHistory(
   };
   refresh();
   pruneSoon();
+  const closing = new AbortController();
+  announceInterrupted(deps, refresh, closing.signal).catch(
+    (error: unknown) => closing.signal.aborted || notifier.problem(error),
+  );
   subscriptions.push(
+    { dispose: () => closing.abort() },
     { dispose: () => clearTimeout(pruning) },
     deps.onHistoryChange(() => {
       refresh();

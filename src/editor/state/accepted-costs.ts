@@ -8,11 +8,11 @@ export interface NewCosts {
   accept(): Promise<void>;
 }
 
-/** The costs of a read that the user has not yet been told of. The one of holding very many is told each time. */
+/** The costs of a read that the user has not yet been told of. Those of holding very many, and of a crash, are told each time. */
 export function newCosts(storedLists: StoredLists, { broker, queue }: QueueAddress, all: Cost[]): NewCosts {
   const owner = `${broker.address}/${queue}${broker.readOnly ? ' (read-only)' : ''}`;
   const costs = all.filter(
-    ({ kind }) => kind === 'memory' || !storedLists.list('warned', owner).includes(kind),
+    ({ kind }) => kind === 'memory' || kind === 'crash' || !storedLists.list('warned', owner).includes(kind),
   );
   return {
     lines: costs.map(({ text }) => text),

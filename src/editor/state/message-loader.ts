@@ -49,7 +49,7 @@ export class MessageLoader {
     const { connections, messageLists, queueLists, storedLists, history, notifier } = this.dependencies;
     const source = { broker: await connections.broker(ref), queue: ref.queue };
     const list = messageLists.forQueue(ref);
-    const read = { held: limit, readOnly: source.broker.readOnly, holdLimit: setting('holdLimit') };
+    const read = { held: limit, holdLimit: setting('holdLimit') };
     const costsOf = (details: QueueDetails): NewCosts =>
       newCosts(storedLists, source, readingCosts(details, read));
 
@@ -66,7 +66,7 @@ export class MessageLoader {
         list,
         queueSource(
           { source, limit, streamStart },
-          { store: history, sensitive: !source.broker.history, approve },
+          { store: history, sensitive: !source.broker.history, approve, acceptsCrash: costsAccepted },
         ),
       );
     };

@@ -7,6 +7,8 @@ import { flushFile, flushFolder, replaceFile } from '../output/disk';
 import { LineFile } from '../output/line-file';
 import { showOwnership } from '../process-owner';
 import { entryFile, messagesFile, type EntryData, type EntrySubject } from './entry';
+import { Journal, type JournalHead } from './journal';
+import { journalFile } from './unfinished';
 
 /** Replaces the file in one step, so that another window never reads half of it. */
 export async function writeEntry(folder: string, data: EntryData): Promise<void> {
@@ -25,11 +27,17 @@ export class Recording {
     private readonly data: EntryData,
     private readonly file: LineFile,
     private readonly onChange: () => void,
+    readonly journal: Journal | undefined,
   ) {
     this.disown = showOwnership(file.path);
   }
 
-  static async begin(store: string, subject: EntrySubject, onChange: () => void): Promise<Recording> {
+  static async begin(
+    store: string,
+    subject: EntrySubject,
+    onChange: () => void,
+    head?: JournalHead,
+  ): Promise<Recording> {
     const startedAt = new Date().toISOString();
     const id = `${startedAt.replace(/\D/g, '')}-${randomBytes(4).toString('hex')}`;
     const folder = join(store, id);
@@ -46,8 +54,9 @@ export class Recording {
       await writeEntry(folder, data);
       await flushFolder(store);
       const file = await LineFile.create(join(folder, messagesFile), 0o600);
+      const journal = head && Journal.create(join(folder, journalFile), head);
       onChange();
-      return new Recording(id, data, file, onChange);
+      return new Recording(id, data, file, onChange, journal);
     } catch (error) {
       await rm(folder, { recursive: true, force: true }).catch(() => undefined);
       throw inFile(store, error);
@@ -75,6 +84,7 @@ export class Recording {
 
   async finish(result: Pick<EntryData, 'status' | 'summary' | 'pinned'>): Promise<void> {
     this.disown();
+    this.journal?.discard();
     await this.file.close();
     // On a full disk the entry stays "running", and later reads as interrupted. Its messages are safe.
     await writeEntry(dirname(this.path), { ...this.data, ...result }).catch(() => undefined);
@@ -83,6 +93,7 @@ export class Recording {
 
   async discard(): Promise<void> {
     this.disown();
+    this.journal?.discard();
     await this.file.close();
     await rm(dirname(this.path), { recursive: true, force: true });
     this.onChange();

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { readdir, readFile, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import * as v from 'valibot';
@@ -7,7 +8,9 @@ import type { SavedMessage } from '../input/saved-message';
 import { countLines, inFile, readTextChunks } from '../input/text';
 import { isOwnerAtWork } from '../process-owner';
 import { entryFile, entrySchema, messagesFile, type EntrySubject, type HistoryEntry } from './entry';
+import { readJournal, type JournalHead, type Standing } from './journal';
 import { Recording, writeEntry } from './recording';
+import { journalFile } from './unfinished';
 
 /** A crash can leave half a line at the end. Its message was not flushed, so it was never acked. */
 async function* wholeLines(path: string): AsyncGenerator<string> {
@@ -26,8 +29,9 @@ export class HistoryStore {
     private readonly onChange: () => void = () => undefined,
   ) {}
 
-  begin(subject: EntrySubject): Promise<Recording> {
-    return Recording.begin(this.folder, subject, this.onChange);
+  /** @param journal Starts a journal too, for an action that publishes what it removes. */
+  begin(subject: EntrySubject, journal?: JournalHead): Promise<Recording> {
+    return Recording.begin(this.folder, subject, this.onChange, journal);
   }
 
   /** Newest first. */
@@ -70,6 +74,20 @@ export class HistoryStore {
     } catch (error) {
       throw inFile(path, error);
     }
+  }
+
+  /** Where an action had got to. Undefined if it has no journal. */
+  async standing(id: string): Promise<Standing | undefined> {
+    const path = join(this.folder, id, journalFile);
+    if (!existsSync(path)) return undefined;
+    return readJournal(wholeLines(path)).catch((error: unknown) => {
+      throw inFile(path, error);
+    });
+  }
+
+  /** Ends the offer to finish an interrupted action. Its messages stay. */
+  async dropJournal(id: string): Promise<void> {
+    await rm(join(this.folder, id, journalFile), { force: true });
   }
 
   async markRestored({ id, bytes, ...data }: HistoryEntry): Promise<void> {
