@@ -2,6 +2,7 @@ import { hasCode, Problem } from '../base/problem';
 import { count, formatNumber, oneLine } from '../base/wording';
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { Broker } from '../broker/broker';
+import { refusalToCreateQueue } from '../broker/publishing/permissions';
 import type { SavedMessage } from '../files/input/saved-message';
 import { changeDescriptions } from '../message/outgoing';
 import { assertTargetExists } from '../pipeline/destinations/broker';
@@ -23,8 +24,10 @@ async function queueToCreate(
     await assertTargetExists(connection, target);
     return undefined;
   } catch (error) {
-    if (action === 'park' && target.kind === 'queue' && hasCode(error, 404)) return target.queue;
-    throw error;
+    if (action !== 'park' || target.kind !== 'queue' || !hasCode(error, 404)) throw error;
+    const refusal = await refusalToCreateQueue(connection, target.queue);
+    if (refusal) throw refusal;
+    return target.queue;
   }
 }
 
@@ -98,10 +101,12 @@ export async function planTarget(
   const follow = async (
     connection: AmqpConnection,
   ): Promise<{ creates?: string; expected: Forecast; unchecked?: string }> => {
-    const [creates, router] = await Promise.all([
-      queueToCreate(plan, connection, target),
-      Router.open(broker, connection, target, ownExchangePrefix),
-    ]);
+    const creates = await queueToCreate(plan, connection, target);
+    const router = await Router.open(broker, connection, target, {
+      exchangePrefix: ownExchangePrefix,
+      sourceQueue,
+      newQueue: creates,
+    });
     const action = {
       target,
       removing: removes(request),
@@ -117,18 +122,11 @@ export async function planTarget(
       `${count(expected.withoutRoute)} ${expected.withoutRoute === 1 ? 'records' : 'record'} no exchange or routing key. Give a target for them.`,
     );
   }
-  if (creates !== undefined) {
-    expected.queues.set(creates, expected.unroutable);
-    expected.droppedOnFailure = expected.unroutable;
-    expected.unroutable = 0;
-    // With the queue there, the keys are kept.
-    for (const change of ['routingKey', 'detour'] as const) expected.changes.delete(change);
-    plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
-  }
+  if (creates !== undefined) plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
   plan.warnings.unshift(...(unchecked ? [unchecked] : []), ...warningsOf(expected, plan, sourceQueue));
   plan.changes.push(...Array.from(expected.changes, (change) => changeDescriptions[change]));
   plan.notes.push(...notesOf(plan, target, expected));
-  if ((!messages || creates !== undefined) && (target.kind === 'queue' || target.kind === 'origin'))
+  if (!messages && (target.kind === 'queue' || target.kind === 'origin'))
     plan.notes.push(
       `Where no other route is safe, messages go through a temporary exchange, ${ownExchangePrefix}*.`,
     );

@@ -15,7 +15,7 @@ export const changeDescriptions = {
   failureHeaders: 'Failure headers and retry counters are dropped.',
   replayCount: `The header ${replayCounter} counts the replay.`,
   note: `The note is added as the header ${noteHeader}.`,
-  deaths: `x-death becomes ${hiddenDeaths}, or RabbitMQ 3 would take the next dead-lettering for a cycle and drop the message.`,
+  deaths: `x-death becomes ${hiddenDeaths}, or RabbitMQ 3 would misjudge a cycle by it, or record the next failure with an old routing key.`,
   exchange:
     'To reach only their queue, messages go through another exchange than their own. They keep their routing key.',
   routingKey: "Some messages get the queue's name as their routing key, as no other route to it can be used.",

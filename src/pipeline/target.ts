@@ -55,7 +55,7 @@ export function route(message: Message, target: Target, from: string | undefined
             keyIsAddress: origin.routingKey === undefined && routingKey === from,
             lostKeys: origin.ccKeys,
           }
-        : { message: failed };
+        : { message: failed, lostKeys: origin.ccKeys };
     }
   }
 }

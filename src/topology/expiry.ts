@@ -5,6 +5,7 @@ import type { QueueModel, VirtualHost } from './virtual-host';
 export interface Death {
   queue: string;
   reason: string;
+  routingKey?: string;
 }
 
 /** A queue that a copy will be in, and the queues in which it expires on the way there. */
@@ -61,13 +62,17 @@ export async function followExpiry(
   return course;
 }
 
-/** Whether RabbitMQ 3, which believes a publisher's `x-death`, could take a first dead-lettering for a cycle. */
-export async function deathsMakeCycle(
+/**
+ * Whether RabbitMQ 3, which believes a publisher's `x-death`, could misjudge a cycle by it: take a first dead-lettering
+ * for one, or miss a real one because of an old rejection, and let the message circle for ever.
+ */
+export async function deathsMisleadBroker(
   host: VirtualHost,
   first: QueueModel[],
   published: Keyed,
   deaths: Death[],
 ): Promise<boolean> {
+  const wasRejected = deaths.some(({ reason }) => reason === 'rejected');
   const visit = async (queue: QueueModel, keyed: Keyed, via: QueueModel[]): Promise<boolean> => {
     const expires = via.length === 0 && keyed.message.properties.expiration !== undefined;
     const limited =
@@ -75,6 +80,7 @@ export async function deathsMakeCycle(
     if (!expires && !limited) return false;
     const next = await deadLettered(host, queue, keyed);
     const passed = [...via, queue];
+    if (wasRejected && next.queues?.some((each) => via.includes(each))) return true;
     for (const each of next.queues?.filter((other) => !passed.includes(other)) ?? []) {
       if (isCycle(each.name, deaths) || (await visit(each, next.keyed, passed))) return true;
     }

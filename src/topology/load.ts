@@ -12,11 +12,21 @@ const log = new Logger('topology');
 /** Beyond this many look-ups, one list of all names is cheaper. */
 const maxLookUps = 20;
 
+interface Options {
+  streamsDropDeadLetters?: boolean;
+  /** A classic queue that has yet to be created, and will then have the policies that fit it. */
+  newQueue?: string;
+}
+
 /**
  * Reads a virtual host through the management API, only as far as it is asked. Policies come from their own lists,
  * because a queue's statistics show a new one only after seconds.
  */
-export async function loadVirtualHost(management: ManagementApi, vhost: string): Promise<VirtualHost> {
+export async function loadVirtualHost(
+  management: ManagementApi,
+  vhost: string,
+  { streamsDropDeadLetters = false, newQueue }: Options = {},
+): Promise<VirtualHost> {
   const [policies, operatorPolicies] = await Promise.all([
     management.policies(vhost),
     management.operatorPolicies(vhost).catch(log.fallback('Operator policies are taken from statistics.')),
@@ -51,6 +61,13 @@ export async function loadVirtualHost(management: ManagementApi, vhost: string):
 
   async function queue(name: string): Promise<QueueModel | undefined> {
     if (name === '') return undefined;
+    if (name === newQueue) {
+      const declared = { name, type: 'classic', arguments: {} };
+      const [policy, operator] = [policies, operatorPolicies ?? []].map(
+        (all) => policiesFitting(declared, all)[0],
+      );
+      return queueModel(declared, policy?.definition, operator?.definition);
+    }
     if (++lookUps > maxLookUps) {
       names ??= management.queueNames(vhost).then((all) => new Set(all));
       if (!(await names).has(name)) return undefined;
@@ -59,7 +76,7 @@ export async function loadVirtualHost(management: ManagementApi, vhost: string):
       if (!hasCode(error, 404)) throw error;
     });
     if (info?.name !== name) return undefined;
-    // The broker passes over a policy that has a key which the queue's type lacks, so only it can say which applies.
+    // Which keys a queue's type lacks depends on the release, so the broker has the last word on which policy applies.
     const isCurrent = policiesFitting(info, policies)[0]?.name === info.policy && info.policy !== undefined;
     const policy =
       isCurrent || policies.length === 0
@@ -71,5 +88,5 @@ export async function loadVirtualHost(management: ManagementApi, vhost: string):
     return queueModel(info, definitionOf(policy), operator);
   }
 
-  return { exchange: memoize(exchange), queue: memoize(queue), routingHeaders };
+  return { exchange: memoize(exchange), queue: memoize(queue), routingHeaders, streamsDropDeadLetters };
 }

@@ -9,6 +9,15 @@ const kinds: Record<QueueType, string> = {
   stream: 'streams',
 };
 
+const streamKeys = ['max-age', 'stream-max-segment-size-bytes', 'initial-cluster-size'];
+
+/** The broker passes over a policy with one of these keys. Some releases know more of them. */
+const lackedKeys: Record<QueueType, string[]> = {
+  classic: [...streamKeys, 'delivery-limit', 'dead-letter-strategy', 'target-group-size'],
+  quorum: [...streamKeys, 'max-priority', 'queue-mode', 'queue-master-locator', 'ha-mode'],
+  stream: [],
+};
+
 function matches({ pattern }: PolicyInfo, name: string): boolean {
   try {
     return new RegExp(pattern).test(name);
@@ -18,17 +27,22 @@ function matches({ pattern }: PolicyInfo, name: string): boolean {
   }
 }
 
-/** The policies whose pattern and kind fit a queue, the highest priority first. */
-export function policiesFitting(queue: QueueInfo, policies: PolicyInfo[]): PolicyInfo[] {
-  const fitting = ['all', 'queues', kinds[queueType(queue.type)]];
+/** What a queue is declared with. */
+type Declared = Pick<QueueInfo, 'name' | 'type' | 'arguments'>;
+
+/** The policies whose pattern, kind and keys fit a queue, the highest priority first. */
+export function policiesFitting(queue: Declared, policies: PolicyInfo[]): PolicyInfo[] {
+  const type = queueType(queue.type);
+  const fitting = ['all', 'queues', kinds[type]];
   return policies
     .filter((policy) => fitting.includes(policy['apply-to']) && matches(policy, queue.name))
+    .filter(({ definition }) => !lackedKeys[type].some((key) => key in definition))
     .sort((a, b) => b.priority - a.priority);
 }
 
 /** Of several limits, the lowest holds. Otherwise an argument outranks an operator policy, and that a policy. */
 export function queueModel(
-  info: QueueInfo,
+  info: Declared,
   policy: PolicyInfo['definition'] = {},
   operatorPolicy: PolicyInfo['definition'] = {},
 ): QueueModel {

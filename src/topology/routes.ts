@@ -41,7 +41,11 @@ export async function deadLettered(
 ): Promise<{ queues: QueueModel[] | undefined; keyed: Keyed }> {
   if (!deadLetter) return { queues: [], keyed };
   const next = deadLetter.routingKey === undefined ? keyed : { ...keyed, keys: [deadLetter.routingKey] };
-  return { queues: await queuesReached(host, deadLetter.exchange, next), keyed: next };
+  const reached = await queuesReached(host, deadLetter.exchange, next);
+  return {
+    queues: reached?.filter(({ type }) => type !== 'stream' || !host.streamsDropDeadLetters),
+    keyed: next,
+  };
 }
 
 /** Whether two copies with different keys reach the same queues at every failure. Keys outlast dead-lettering. */

@@ -28,4 +28,6 @@ export interface VirtualHost {
   queue(name: string): Promise<QueueModel | undefined>;
   /** The headers by which the exchanges asked for so far route. */
   readonly routingHeaders: ReadonlySet<string>;
+  /** Before RabbitMQ 3.12, a stream drops what is dead-lettered to it. */
+  readonly streamsDropDeadLetters: boolean;
 }

@@ -27,6 +27,7 @@ export const queueSchema = v.object({
   messages_delayed: statistic,
   /** When the last of the delayed messages will be ready. */
   last_delayed_at: statistic,
+  message_bytes: statistic,
   message_bytes_ready: statistic,
   consumers: statistic,
 });

@@ -45,5 +45,18 @@ export function refusalToBindNewExchange(
   });
 }
 
+/** Declares the queue with a limit that none can have, which the broker finds only after it has checked permissions. */
+export function refusalToCreateQueue(
+  connection: AmqpConnection,
+  queue: string,
+): Promise<Problem | undefined> {
+  return refusalOf(connection, (channel) => channel.createQueue(queue, { 'x-max-length': -1 })).catch(
+    (error: unknown) => {
+      if (hasCode(error, 406)) return undefined;
+      throw error;
+    },
+  );
+}
+
 /** Whether a refusal is of one routing key, and not of the whole exchange. */
 export const isTopicRefusal = ({ message }: Error): boolean => message.includes('access to topic');

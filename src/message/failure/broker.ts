@@ -23,16 +23,16 @@ function readDeath(entry: Field): Failure | undefined {
   };
 }
 
-/** What `x-death` is renamed to where the broker would take it for a cycle. */
+/** What `x-death` is renamed to where the broker would be misled by it. */
 export const hiddenDeaths = 'x-original-death';
 
 /** The entries of `x-death`, newest first. */
-export function deathsOf(message: Message): { queue: string; reason: string }[] {
+export function deathsOf(message: Message): { queue: string; reason: string; routingKey?: string }[] {
   const record = header(message, 'x-death');
   return (record?.type === 'array' ? record.value : []).flatMap((entry) => {
     const text = (name: string): string =>
       (entry.type === 'table' && asText(fieldOf(entry.value, name))) || '';
-    return { queue: text('queue'), reason: text('reason') };
+    return { queue: text('queue'), reason: text('reason'), routingKey: readDeath(entry)?.origin?.routingKey };
   });
 }
 

@@ -77,7 +77,7 @@ export class ToBroker implements Destination {
     const { connection } = publisher;
     const ownExchanges = new OwnExchanges(broker, connection);
     const [router] = await Promise.all([
-      Router.open(broker, connection, target, exchangePrefix),
+      Router.open(broker, connection, target, { exchangePrefix, sourceQueue: queue }),
       assertTargetExists(connection, target),
       ownExchanges.deleteAbandoned(),
     ]);

@@ -17,10 +17,15 @@ export class BrokerChecks {
   private readonly fewAtOnce = pLimit(10);
   private readonly gathering = new Map<string, { keys: string[]; refusals: Promise<Refusals> }>();
 
-  constructor(private readonly connection: AmqpConnection) {}
+  /** @param newQueue A queue that has yet to be created, and counts as empty. */
+  constructor(
+    private readonly connection: AmqpConnection,
+    private readonly newQueue?: string,
+  ) {}
 
   /** From 4.3, a user with no permission on a name is not even told whether such a queue exists. */
   count(queue: string): Promise<QueueCounts | 'missing' | 'hidden' | 'uncountable'> {
+    if (queue === this.newQueue) return Promise.resolve({ ready: 0, consumers: 0 });
     return this.fewAtOnce(() => this.connection.ask((channel) => channel.countQueue(queue))).catch(
       (error: unknown) => {
         if (!hasCode(error, 403, 404, 405)) throw error;

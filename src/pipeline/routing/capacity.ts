@@ -28,6 +28,12 @@ interface Room {
   countedAt: number;
 }
 
+/** A copy's stop at a queue with a limit. */
+export interface Demand extends Stop {
+  /** The original leaves that very queue, so this copy takes its place. */
+  replacesOriginal: boolean;
+}
+
 /** Why a message does not fit. */
 export interface Shortage {
   reason: string;
@@ -39,8 +45,10 @@ export interface Shortage {
   ready?: number;
 }
 
-function sizeIn({ queue, via }: Stop, { body, properties }: Message): number {
+function sizeIn({ queue, via, replacesOriginal }: Demand, { body, properties }: Message): number {
   if (queue.maxBytes === undefined) return 0;
+  // Only its headers grow: by the record of a detour, and of each expiry on the way.
+  if (replacesOriginal) return queue.type === 'quorum' ? (via.length + 1) * deathRecordBytes : 0;
   // Recent quorum queues count the headers too.
   const headers =
     queue.type === 'quorum'
@@ -60,12 +68,11 @@ export class Capacity {
     private readonly source?: { queue: string; ready: number },
   ) {}
 
-  /** The stops that have a limit. A message that leaves the source makes room there for its own copy. */
-  bounded(stops: Stop[] | undefined, removing: boolean): Stop[] {
-    return (stops ?? []).filter(
-      ({ queue }) =>
-        (queue.maxLength ?? queue.maxBytes) !== undefined && !(removing && queue.name === this.source?.queue),
-    );
+  /** The stops that have a limit. A message that leaves the source makes room there for one copy. */
+  bounded(stops: Stop[] | undefined, removing: boolean): Demand[] {
+    const limited = (stops ?? []).filter(({ queue }) => (queue.maxLength ?? queue.maxBytes) !== undefined);
+    const back = removing ? limited.find(({ queue }) => queue.name === this.source?.queue) : undefined;
+    return limited.map((stop) => ({ ...stop, replacesOriginal: stop === back }));
   }
 
   hasCounted(stops: Stop[], since = 0): boolean {
@@ -84,14 +91,14 @@ export class Capacity {
     }
   }
 
-  shortage(stops: Stop[], message: Message): Shortage | undefined {
-    for (const stop of stops) {
-      const { queue, via } = stop;
+  shortage(stops: Demand[], message: Message): Shortage | undefined {
+    for (const { queue, via } of stops) {
       const room = this.rooms.get(queue.name);
       // A queue that refuses a publisher says so. One that refuses a dead letter drops it.
       const isLoss = queue.dropsHead || via.length > 0;
-      const copies = stops.filter((other) => other.queue === queue).length;
-      const size = sizeIn(stop, message) * copies;
+      const here = stops.filter((other) => other.queue === queue);
+      const copies = here.filter(({ replacesOriginal }) => !replacesOriginal).length;
+      const size = here.reduce((sum, each) => sum + sizeIn(each, message), 0);
       const known = room?.ready !== undefined;
       if (known ? room.messages >= copies && room.bytes >= size : !isLoss) continue;
       const state = known ? 'is full' : 'has a length limit, and cannot be counted';
@@ -112,11 +119,11 @@ export class Capacity {
     return undefined;
   }
 
-  take(stops: Stop[], message: Message): void {
+  take(stops: Demand[], message: Message): void {
     for (const stop of stops) {
       const room = this.rooms.get(stop.queue.name);
       if (!room) continue;
-      room.messages--;
+      if (!stop.replacesOriginal) room.messages--;
       room.bytes -= sizeIn(stop, message);
     }
   }
@@ -130,12 +137,14 @@ export class Capacity {
     for (const name of [...via, queue.name]) {
       const counts = await this.checks.count(name);
       if (typeof counts !== 'object') return room;
-      const used =
-        maxBytes === Infinity || isRecount ? 0 : await this.readyBytes(name, counts.ready, counts.consumers);
+      // What we hold of the source comes back to it, unless it is removed.
+      const held = name === this.source?.queue ? Math.max(counts.ready, this.source.ready) : counts.ready;
+      const used = maxBytes === Infinity || isRecount ? 0 : await this.bytesIn(name, held, counts.consumers);
       if (used === undefined) return room;
-      ready += name === this.source?.queue ? Math.max(counts.ready, this.source.ready) : counts.ready;
+      ready += held;
       bytes += used;
-      room.consumers = counts.consumers;
+      // The source's room is never counted anew, so there is no use in waiting for it.
+      room.consumers = name === this.source?.queue ? 0 : counts.consumers;
     }
     if (isRecount && before.ready === undefined) return room;
     // AMQP does not count bytes, so those are known again only when the queue is empty.
@@ -143,7 +152,7 @@ export class Capacity {
       messages: maxLength - ready,
       bytes: isRecount && ready > 0 ? before.bytes : maxBytes - bytes,
     };
-    const canGrow = !before || (room.consumers > 0 && queue.name !== this.source?.queue);
+    const canGrow = !before || room.consumers > 0;
     return {
       ...room,
       ready,
@@ -154,19 +163,23 @@ export class Capacity {
   }
 
   /** Waits until the management API has caught up with the count. */
-  private async readyBytes(queue: string, ready: number, consumers: number): Promise<number | undefined> {
+  private async bytesIn(queue: string, ready: number, consumers: number): Promise<number | undefined> {
     const { management, vhost } = this.broker;
+    let first: number | undefined;
     for (const deadline = Date.now() + statisticsPatienceMs; ready > 0; await delay(250)) {
       const info = await management
         ?.queueStatistics(vhost, queue)
         .catch(log.fallback(`The bytes in "${queue}" are unknown.`));
       if (!info || Date.now() > deadline) return undefined;
-      const { messages_ready: counted = -1, message_bytes_ready: bytes } = info;
-      if (
-        bytes !== undefined &&
-        (counted === ready || (counted > ready && (consumers > 0 || queue === this.source?.queue)))
-      )
-        return bytes;
+      const { messages_ready: waiting = -1, messages_unacknowledged: held = 0 } = info;
+      const [counted, bytes] =
+        queue === this.source?.queue
+          ? [waiting + held, info.message_bytes]
+          : [waiting, info.message_bytes_ready];
+      first ??= counted;
+      // A higher figure is stale, unless consumers or publishers keep the count changing.
+      const isBusy = consumers > 0 || counted !== first;
+      if (bytes !== undefined && (counted === ready || (counted > ready && isBusy))) return bytes;
     }
     return 0;
   }

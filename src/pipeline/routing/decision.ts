@@ -1,6 +1,6 @@
 import { oneLine } from '../../base/wording';
 import { keysOf } from '../../message/outgoing';
-import { deathsMakeCycle, followExpiry, type Course, type Death } from '../../topology/expiry';
+import { deathsMisleadBroker, followExpiry, type Course, type Death } from '../../topology/expiry';
 import { deadLettered, queuesReached, type Keyed } from '../../topology/routes';
 import type { QueueModel, VirtualHost } from '../../topology/virtual-host';
 import { expiryHazard, streamLoss } from './hazards';
@@ -32,31 +32,44 @@ export interface Decision extends ChosenRoute {
   /** For each of `queues`, those that it dead-letters a rejected copy to. */
   onFailure?: (string[] | undefined)[];
   warning?: string;
-  /** Its `x-death` must be renamed, or the broker would drop it. */
+  /** Its `x-death` must be renamed, or it would mislead the broker. */
   hidesDeaths?: boolean;
 }
 
 const names = (queues: QueueModel[]): string[] => queues.map(({ name }) => name);
 
-async function withoutModel({ message, queue, checks }: Question, chosen: ChosenRoute): Promise<Decision> {
+/** At another death in the same queue, RabbitMQ 3 only counts on, so a replay would bring back the old routing key. */
+function keepsOldKey({ deaths, message }: Question, queues: string[]): boolean {
+  return deaths.some(
+    ({ queue, routingKey }) =>
+      queues.includes(queue) && routingKey !== undefined && routingKey !== message.routingKey,
+  );
+}
+
+async function withoutModel(question: Question, chosen: ChosenRoute): Promise<Decision> {
+  const { message, queue, checks } = question;
   const named = queue ?? (message.exchange === '' ? message.routingKey : undefined);
   if (named === undefined) return chosen;
   const missing = named === '' || (await checks.firstCount(named)) === 'missing';
-  return { ...chosen, queues: missing ? [] : [named] };
+  return { ...chosen, queues: missing ? [] : [named], hidesDeaths: keepsOldKey(question, [named]) };
 }
 
 /** A replay makes no `CC` copies, so a failure that only a `CC` key had routed would now be dropped. */
 async function lossOfKeys(
   host: VirtualHost,
-  queue: QueueModel,
+  queues: QueueModel[],
   keyed: Keyed,
   lostKeys: string[],
 ): Promise<string | undefined> {
-  const reaches = async (keys: string[]): Promise<boolean> =>
-    (await deadLettered(host, queue, { ...keyed, keys })).queues?.length !== 0;
-  return !(await reaches(keyed.keys)) && (await reaches(lostKeys))
-    ? `Only a CC key led its failure in "${oneLine(queue.name)}" to a dead-letter queue, so the next failure would drop it.`
-    : undefined;
+  // Each exchange on the way may match another of the keys.
+  const asAtFirst = [keyed.message.routingKey, ...lostKeys];
+  for (const queue of queues) {
+    const reaches = async (keys: string[]): Promise<boolean> =>
+      (await deadLettered(host, queue, { ...keyed, keys })).queues?.length !== 0;
+    if (!(await reaches(keyed.keys)) && (await reaches(asAtFirst)))
+      return `Only a CC key led its failure in "${oneLine(queue.name)}" to a dead-letter queue, so the next failure would drop it.`;
+  }
+  return undefined;
 }
 
 export async function decide(question: Question): Promise<Decision> {
@@ -79,7 +92,7 @@ export async function decide(question: Question): Promise<Decision> {
     return typeof counts === 'object' && counts.consumers > 0;
   });
   const expiry = expiryHazard(course, question.removing);
-  const [first] = reached;
+
   const failures = await Promise.all(reached.map((each) => deadLettered(host, each, keyed)));
   return {
     ...chosen,
@@ -91,9 +104,9 @@ export async function decide(question: Question): Promise<Decision> {
       chosen.loss ??
       expiry.loss ??
       (question.hasHeaderThatStreamsDrop ? streamLoss(course) : undefined) ??
-      (first && queue !== undefined && lostKeys.length > 0
-        ? await lossOfKeys(host, first, keyed, lostKeys)
-        : undefined),
-    hidesDeaths: deaths.length > 0 && (await deathsMakeCycle(host, reached, keyed, deaths)),
+      (lostKeys.length > 0 ? await lossOfKeys(host, reached, keyed, lostKeys) : undefined),
+    hidesDeaths:
+      keepsOldKey(question, names(reached)) ||
+      (deaths.length > 0 && (await deathsMisleadBroker(host, reached, keyed, deaths))),
   };
 }

@@ -1,7 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Message } from '../../message/message';
-import type { Stop } from '../../topology/expiry';
-import type { Capacity, Shortage } from './capacity';
+import type { Capacity, Demand, Shortage } from './capacity';
 
 const pollMs = 50;
 /** Others may publish to the queue too, so a count is trusted only for this long. */
@@ -24,7 +23,7 @@ export class RoomWaiter {
   ) {}
 
   /** Takes room for the message, or resolves to why there is none. */
-  async waitForRoom(stops: Stop[], message: Message, heldSince: number): Promise<Shortage | undefined> {
+  async waitForRoom(stops: Demand[], message: Message, heldSince: number): Promise<Shortage | undefined> {
     const { capacity } = this;
     const recount = async (): Promise<Shortage | undefined> => {
       await this.allConfirmed();

@@ -39,6 +39,14 @@ interface Asked {
 /** The start of the names of one action's own exchanges. */
 export const newExchangePrefix = (): string => `${ownExchangePrefix}${randomBytes(4).toString('hex')}.`;
 
+interface RouterOptions {
+  exchangePrefix?: string;
+  /** The queue that the messages will be taken from, if it is on this virtual host. */
+  sourceQueue?: string;
+  /** A target that has yet to be created. */
+  newQueue?: string;
+}
+
 /** Decides how each message reaches a target. The plan and the run use the same decisions. */
 export class Router {
   /** Says what cannot be checked, once the management API has turned out to be missing. */
@@ -54,8 +62,9 @@ export class Router {
     private readonly connection: AmqpConnection,
     private readonly target: Target,
     exchangePrefix: string,
+    newQueue: string | undefined,
   ) {
-    this.checks = new BrokerChecks(connection);
+    this.checks = new BrokerChecks(connection, newQueue);
     this.from4 = connection.versionAtLeast(4, 0);
     this.ownExchangeFor = memoize(
       (queue) => exchangePrefix + createHash('sha256').update(queue).digest('hex').slice(0, 8),
@@ -66,14 +75,19 @@ export class Router {
     broker: Broker,
     connection: AmqpConnection,
     target: Target,
-    exchangePrefix = newExchangePrefix(),
+    { exchangePrefix = newExchangePrefix(), sourceQueue, newQueue }: RouterOptions,
   ): Promise<Router> {
-    const router = new Router(broker, connection, target, exchangePrefix);
+    const router = new Router(broker, connection, target, exchangePrefix, newQueue);
+    // Later on, our own reader would count as a consumer that takes what is sent there.
+    if (sourceQueue !== undefined) await router.checks.firstCount(sourceQueue);
     const { management, vhost } = broker;
     try {
       if (!management) throw new Problem('The connection has no management URL.');
       [router.model] = await Promise.all([
-        loadVirtualHost(management, vhost),
+        loadVirtualHost(management, vhost, {
+          newQueue,
+          streamsDropDeadLetters: !connection.versionAtLeast(3, 12),
+        }),
         management.assertCluster(connection.server.cluster_name),
       ]);
     } catch (error) {
