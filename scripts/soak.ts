@@ -1,77 +1,41 @@
 import { parseArgs } from 'node:util';
-import { chosenReleases, startBroker } from './rabbitmq';
-import { install } from './rabbitmq/installation';
-import { startLocalNodes } from './rabbitmq/local-node';
-import type { Release } from './rabbitmq/types';
-import { clusterFault, faults, type FaultName } from './soak/faults';
-import { faultIn, planTrials, runTrial, wasStopped, type Result } from './soak/trial';
+import { chosenReleases, prepareRelease } from './rabbitmq';
+import { soakFaults } from './soak/fault-runs';
+import { explainCase, soakModel } from './soak/model';
 import { main } from './support/processes';
 
-// `npm run soak -- --faults 500 --seed 1` shares the faults among the releases in RABBITMQ_RELEASES.
-
-/** Those that take seconds to recover from come less often. */
-const weights: Partial<Record<FaultName, number>> = {
-  'raise a memory alarm': 1,
-  'restart the broker': 1,
-  'kill the broker': 1,
-  [clusterFault]: 1,
-};
-
-function report(results: Result[]): void {
-  const rows = [...Object.keys(faults), 'all'].map((fault) => {
-    const own = results.filter((result) => fault === 'all' || result.fault === fault);
-    const sum = (name: 'lost' | 'altered'): number => own.reduce((total, result) => total + result[name], 0);
-    return {
-      fault,
-      runs: own.length,
-      'action stopped': own.filter(wasStopped).length,
-      lost: sum('lost'),
-      altered: sum('altered'),
-      'most duplicates': Math.max(0, ...own.map(({ duplicates }) => duplicates)),
-    };
-  });
-  console.table(rows);
-}
+// `npm run soak -- --faults 504 --cases 1000 --seed 1` shares its runs among the releases in RABBITMQ_RELEASES:
+// actions that are struck by a fault, then actions in random virtual hosts. `--only faults` and `--only model` run
+// one of the two parts. `--case 17` runs the virtual host of that seed on each release, and prints all about it.
 
 main(async () => {
   const { values } = parseArgs({
-    options: { faults: { type: 'string', default: '504' }, seed: { type: 'string', default: '1' } },
+    options: {
+      faults: { type: 'string', default: '504' },
+      cases: { type: 'string', default: '1000' },
+      seed: { type: 'string', default: '1' },
+      only: { type: 'string' },
+      case: { type: 'string' },
+    },
   });
+  const { only } = values;
+  if (only !== undefined && only !== 'faults' && only !== 'model')
+    throw new Error(`--only takes faults or model; not "${only}".`);
+  const number = (name: 'faults' | 'cases' | 'seed' | 'case'): number => {
+    if (!/^\d+$/.test(values[name] ?? '')) throw new Error(`--${name} takes a whole number.`);
+    return Number(values[name]);
+  };
+  const [faults, cases, seed] = [number('faults'), number('cases'), number('seed')];
   process.env.RABBITMQ_RELEASES ??= '3.10,4.0,newest';
   const releases = chosenReleases();
-  // The cluster needs these even where Docker runs. One at a time: installers share a lock.
-  for (const release of releases) await install(release);
-  const cycle = (Object.keys(faults) as FaultName[]).flatMap((name) =>
-    Array.from({ length: weights[name] ?? 8 }, () => name),
-  );
-  const results: Result[] = [];
-  const soak = async (release: Release, index: number): Promise<void> => {
-    const names = Array.from(
-      { length: Math.ceil(Number(values.faults) / releases.length) },
-      (_, at) => cycle[(at * 7) % cycle.length] ?? clusterFault,
-    );
-    const trials = await planTrials(names, Number(values.seed) + index);
-    for (const clustered of [false, true]) {
-      const own = trials.filter(({ fault }) => (fault === clusterFault) === clustered);
-      const [first, ...others] =
-        own.length === 0
-          ? []
-          : clustered
-            ? await startLocalNodes(release, 3)
-            : [await startBroker({}, release)];
-      if (!first) continue;
-      for (const trial of own) {
-        const result = await runTrial([first, ...others], trial);
-        results.push(result);
-        console.log(
-          `${results.length}. ${release}, ${trial.type}, ${trial.action}, ${trial.fault} at ${trial.point}: ${faultIn(result) ?? 'ok'}`,
-        );
-      }
-      for (const node of [...others, first]) await node.dispose();
-    }
-  };
-  await Promise.all(releases.map(soak));
-  report(results);
-  const failures = results.filter(faultIn).length;
-  if (failures > 0) throw new Error(`${failures} of ${results.length} runs failed.`);
+  // One at a time: installers share a lock.
+  for (const release of releases) await prepareRelease(release);
+  const failed =
+    values.case === undefined
+      ? [
+          ...(only === 'model' ? [] : await soakFaults(releases, faults, seed)),
+          ...(only === 'faults' ? [] : await soakModel(releases, cases, seed)),
+        ]
+      : await explainCase(releases, number('case'));
+  if (failed.length > 0) throw new Error(`Failed: ${failed.join('; ')}.`);
 });
