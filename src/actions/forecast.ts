@@ -101,19 +101,21 @@ export class Forecast {
     }
     const stops = capacity.bounded(course?.stops, action.removing);
     if (!capacity.hasCounted(stops)) await capacity.count(stops);
-    const shortage = capacity.shortage(stops, copy);
-    const blocking = shortage?.draining === false ? shortage : undefined;
-    if (blocking && !blocking.isLoss) {
-      this.refusals.add(blocking.reason);
+    const shortages = capacity.shortages(stops, copy);
+    const blocking = shortages.filter(({ draining }) => !draining);
+    const refusing = blocking.find(({ isLoss }) => !isLoss);
+    if (refusing) {
+      this.refusals.add(refusing.reason);
       return false;
     }
-    const losses = [loss, blocking?.reason].filter((each) => each !== undefined);
+    const losses = new Set([loss ?? [], blocking.map(({ reason }) => reason)].flat());
     for (const each of losses) this.losses.add(each);
-    if (!losses.every((each) => action.acceptsLoss(each))) {
+    if (![...losses].every((each) => action.acceptsLoss(each))) {
       this.heldBack++;
       return false;
     }
-    if (shortage?.draining) this.waitingForRoom.add(shortage.queue);
+    const awaited = shortages.find(({ draining }) => draining);
+    if (awaited) this.waitingForRoom.add(awaited.queue);
     capacity.take(stops, copy);
     return true;
   }

@@ -112,7 +112,7 @@ export async function planTarget(
       removing: removes(request),
       acceptsLoss: (loss: string) => acceptsLoss(request, loss),
     };
-    const expected = new Forecast(router, new Capacity(broker, router.checks, source), action);
+    const expected = new Forecast(router, new Capacity(broker, router.checks, source, signal), action);
     await expected.addAll(messages ?? [], signal);
     return { creates, expected, unchecked: router.unchecked };
   };

@@ -19,6 +19,7 @@ export const changeDescriptions = {
   exchange:
     'To reach only their queue, messages go through another exchange than their own. They keep their routing key.',
   routingKey: "Some messages get the queue's name as their routing key, as no other route to it can be used.",
+  address: "A routing key that only named the old queue becomes the new queue's name.",
   detour: 'The headers x-replay-queue, x-replay-exchange and x-replay-routing-key record the original route.',
 };
 export type Change = keyof typeof changeDescriptions;
@@ -130,7 +131,8 @@ export function addressed(
     if (route.kind === 'byName') routingKey = route.queue;
     const losesKey = routingKey !== message.routingKey && !options.keyIsAddress;
     if (losesKey) changes.push('routingKey');
-    else if (exchange !== message.exchange && routingKey === message.routingKey) changes.push('exchange');
+    else if (routingKey !== message.routingKey) changes.push('address');
+    else if (exchange !== message.exchange) changes.push('exchange');
     if (losesKey || (options.isReplay && message.exchange !== '')) {
       properties = {
         ...properties,

@@ -4,7 +4,7 @@ import { memoize } from '../base/memoize';
 import { hasCode } from '../base/problem';
 import type { ManagementApi } from '../broker/management/api';
 import type { ExchangeInfo, PolicyInfo } from '../broker/management/replies';
-import { policiesFitting, queueModel } from './queue-model';
+import { matchesName, policiesFitting, queueModel } from './queue-model';
 import type { ExchangeModel, QueueModel, VirtualHost } from './virtual-host';
 
 const log = new Logger('topology');
@@ -78,10 +78,11 @@ export async function loadVirtualHost(
     if (info?.name !== name) return undefined;
     // Which keys a queue's type lacks depends on the release, so the broker has the last word on which policy applies.
     const isCurrent = policiesFitting(info, policies)[0]?.name === info.policy && info.policy !== undefined;
-    const policy =
-      isCurrent || policies.length === 0
-        ? info.policy
-        : await fewAtOnce(() => management.policyName(vhost, name));
+    const policy = isCurrent
+      ? info.policy
+      : policies.some((each) => matchesName(each, name))
+        ? await fewAtOnce(() => management.policyName(vhost, name))
+        : undefined;
     const operator = operatorPolicies
       ? policiesFitting(info, operatorPolicies)[0]?.definition
       : info.effective_policy_definition;

@@ -18,7 +18,7 @@ const lackedKeys: Record<QueueType, string[]> = {
   stream: [],
 };
 
-function matches({ pattern }: PolicyInfo, name: string): boolean {
+export function matchesName({ pattern }: PolicyInfo, name: string): boolean {
   try {
     return new RegExp(pattern).test(name);
   } catch {
@@ -35,7 +35,7 @@ export function policiesFitting(queue: Declared, policies: PolicyInfo[]): Policy
   const type = queueType(queue.type);
   const fitting = ['all', 'queues', kinds[type]];
   return policies
-    .filter((policy) => fitting.includes(policy['apply-to']) && matches(policy, queue.name))
+    .filter((policy) => fitting.includes(policy['apply-to']) && matchesName(policy, queue.name))
     .filter(({ definition }) => !lackedKeys[type].some((key) => key in definition))
     .sort((a, b) => b.priority - a.priority);
 }

@@ -8,17 +8,17 @@ export interface Keyed {
   keys: string[];
 }
 
-/** The queues that an exchange gives a message to. Undefined where a plugin's exchange type decides. */
-export async function queuesReached(
+/** The names of the queues that an exchange gives a message to. Undefined where a plugin's exchange type decides. */
+export async function namesReached(
   host: VirtualHost,
   first: string,
   { message, keys }: Keyed,
-): Promise<QueueModel[] | undefined> {
+): Promise<Set<string> | undefined> {
   const queues = new Set<string>();
   const exchanges = new Set([first]);
   const forEachKey = keys.map((routingKey) => ({ ...message, routingKey }));
   for (const name of exchanges) {
-    if (name === '') for (const key of keys) queues.add(key);
+    if (name === '') for (const key of keys) if (await host.queue(key)) queues.add(key);
     const exchange = name === '' ? undefined : await host.exchange(name);
     if (!exchange) continue;
     const matches = matchers.get(exchange.type);
@@ -28,8 +28,18 @@ export async function queuesReached(
       (binding.destination_type === 'queue' ? queues : exchanges).add(binding.destination);
     if (taken.length === 0 && exchange.alternate !== undefined) exchanges.add(exchange.alternate);
   }
-  return (await Promise.all(Array.from(queues, (name) => host.queue(name)))).filter(
-    (queue) => queue !== undefined,
+  return queues;
+}
+
+export async function queuesReached(
+  host: VirtualHost,
+  exchange: string,
+  keyed: Keyed,
+): Promise<QueueModel[] | undefined> {
+  const names = await namesReached(host, exchange, keyed);
+  return (
+    names &&
+    (await Promise.all(Array.from(names, (name) => host.queue(name)))).filter((queue) => queue !== undefined)
   );
 }
 

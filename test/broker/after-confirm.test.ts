@@ -70,6 +70,35 @@ describe('a target with a limit', () => {
     await eventually(() => assert.deepEqual(consumed, numbered(100)), 5000);
   });
 
+  it('gets all under a roomy byte limit while others keep publishing to it', async () => {
+    const [source, target] = [
+      await rabbit.queue(numbered(5)),
+      await rabbit.queue(['own'], { 'x-max-length-bytes': 1e9 }),
+    ];
+    const traffic = setInterval(() => rabbit.channel.sendToQueue(target, Buffer.from('own')), 20);
+    const { code } = await move(source, target).finally(() => clearInterval(traffic));
+    assert.deepEqual([code, await rabbit.count(source)], [0, 0]);
+  });
+
+  it('gets nothing that it would refuse, even where the loss in another queue is accepted', async () => {
+    const [source, dead] = [await rabbit.queue(['1']), await rabbit.queue()];
+    const dropping = await rabbit.queue(['own'], { 'x-max-length': 1 }, { name: unique('a') });
+    const refusing = await rabbit.queue(['own'], {
+      'x-max-length': 1,
+      'x-overflow': 'reject-publish-dlx',
+      ...into(dead),
+    });
+    const exchange = await rabbit.exchange('fanout', [
+      [dropping, ''],
+      [refusing, ''],
+    ]);
+    await cli('-queue', source, '-new-exchange', exchange, '-ack', '-accept-loss');
+    assert.deepEqual(
+      [await rabbit.bodies(dropping), await rabbit.count(dead), await rabbit.count(source)],
+      [['own'], 0, 1],
+    );
+  });
+
   it('is not overfilled by way of a wait queue', async () => {
     const [source, target] = [
       await rabbit.queue(numbered(9)),
@@ -152,6 +181,13 @@ describe('the route to one queue', () => {
       assert.deepEqual([await rabbit.count(work), await rabbit.count(other)], [20, 40]);
     });
   }
+
+  it('keeps a key that a wait queue needs for the way back, without the management API', async () => {
+    const jobs = await rabbit.queue(['job']);
+    const wait = await rabbit.queue([], { 'x-message-ttl': 20, 'x-dead-letter-exchange': '' });
+    assert.equal((await withoutApi('-queue', jobs, '-to-queue', wait, '-ack')).code, 0);
+    await eventually(async () => assert.deepEqual(await rabbit.look(jobs), ['job']), 3000);
+  });
 
   it('is the original exchange where that reaches the queue alone', async () => {
     const { payments, other, work, origin } = await twoDeadLetterQueues();

@@ -82,7 +82,7 @@ export class ToBroker implements Destination {
       ownExchanges.deleteAbandoned(),
     ]);
     const source = queue === undefined ? undefined : { queue, ready: outcome.queueDetails?.ready ?? 0 };
-    const capacity = new Capacity(broker, router.checks, source);
+    const capacity = new Capacity(broker, router.checks, source, signal);
     const waiter = new RoomWaiter(
       capacity,
       () => publisher.idle(),
@@ -149,21 +149,21 @@ export class ToBroker implements Destination {
     if (!routing) return originUnknown;
     const { refusal, loss, route, course } = routing.decision;
     if (refusal) return refusal;
-    if (loss && !this.acceptsLoss(loss)) return loss;
+    if (loss && !this.options.acceptsLoss?.(loss)) return loss;
     const bounded = opened.capacity.bounded(course?.stops, remove);
-    if (bounded.length === 0 && route.kind !== 'ownExchange') return undefined;
+    if (bounded.length === 0 && route.kind !== 'ownExchange' && !loss) return undefined;
     return (async () => {
-      const shortage = await opened.waiter.waitForRoom(bounded, routing.copy, handedOverAt);
-      if (shortage && !(shortage.isLoss && this.acceptsLoss(shortage.reason))) return shortage.reason;
+      const shortages = await opened.waiter.waitForRoom(bounded, routing.copy, handedOverAt);
+      const blocking = shortages.find(
+        ({ isLoss, reason }) => !(isLoss && this.options.acceptsLoss?.(reason)),
+      );
+      if (blocking) return blocking.reason;
+      opened.capacity.take(bounded, routing.copy);
+      for (const accepted of [loss ?? [], shortages.map(({ reason }) => reason)].flat())
+        opened.outcome.notices.add(`Sent despite this: ${accepted}`);
       if (route.kind === 'ownExchange') await opened.ownExchanges.ensure(route.exchange)(route.queue);
       return undefined;
     })();
-  }
-
-  private acceptsLoss(loss: string): boolean {
-    const accepted = this.options.acceptsLoss?.(loss) === true;
-    if (accepted) this.opened?.outcome.notices.add(`Sent despite this: ${loss}`);
-    return accepted;
   }
 
   private send(

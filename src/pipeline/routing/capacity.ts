@@ -65,7 +65,8 @@ export class Capacity {
   constructor(
     private readonly broker: Broker,
     private readonly checks: BrokerChecks,
-    private readonly source?: { queue: string; ready: number },
+    private readonly source: { queue: string; ready: number } | undefined,
+    private readonly signal: AbortSignal | undefined,
   ) {}
 
   /** The stops that have a limit. A message that leaves the source makes room there for one copy. */
@@ -91,8 +92,8 @@ export class Capacity {
     }
   }
 
-  shortage(stops: Demand[], message: Message): Shortage | undefined {
-    for (const { queue, via } of stops) {
+  shortages(stops: Demand[], message: Message): Shortage[] {
+    return stops.flatMap(({ queue, via }) => {
       const room = this.rooms.get(queue.name);
       // A queue that refuses a publisher says so. One that refuses a dead letter drops it.
       const isLoss = queue.dropsHead || via.length > 0;
@@ -100,7 +101,7 @@ export class Capacity {
       const copies = here.filter(({ replacesOriginal }) => !replacesOriginal).length;
       const size = here.reduce((sum, each) => sum + sizeIn(each, message), 0);
       const known = room?.ready !== undefined;
-      if (known ? room.messages >= copies && room.bytes >= size : !isLoss) continue;
+      if (known ? room.messages >= copies && room.bytes >= size : !isLoss) return [];
       const state = known ? 'is full' : 'has a length limit, and cannot be counted';
       const effect = !isLoss
         ? 'refuse the message'
@@ -115,8 +116,7 @@ export class Capacity {
         queue: queue.name,
         ready: room?.ready,
       };
-    }
-    return undefined;
+    });
   }
 
   take(stops: Demand[], message: Message): void {
@@ -163,14 +163,15 @@ export class Capacity {
   }
 
   /** Waits until the management API has caught up with the count. */
-  private async bytesIn(queue: string, ready: number, consumers: number): Promise<number | undefined> {
+  private async bytesIn(queue: string, atFirst: number, consumers: number): Promise<number | undefined> {
     const { management, vhost } = this.broker;
     let first: number | undefined;
+    let ready = atFirst;
     for (const deadline = Date.now() + statisticsPatienceMs; ready > 0; await delay(250)) {
       const info = await management
         ?.queueStatistics(vhost, queue)
         .catch(log.fallback(`The bytes in "${queue}" are unknown.`));
-      if (!info || Date.now() > deadline) return undefined;
+      if (!info || Date.now() > deadline || this.signal?.aborted) return undefined;
       const { messages_ready: waiting = -1, messages_unacknowledged: held = 0 } = info;
       const [counted, bytes] =
         queue === this.source?.queue
@@ -180,6 +181,11 @@ export class Capacity {
       // A higher figure is stale, unless consumers or publishers keep the count changing.
       const isBusy = consumers > 0 || counted !== first;
       if (bytes !== undefined && (counted === ready || (counted > ready && isBusy))) return bytes;
+      // The statistics of a growing queue never catch up, so the newest messages are taken to be twice the average.
+      if (bytes !== undefined && counted > 0 && counted < ready && (consumers > 0 || ready > atFirst))
+        return Math.ceil(bytes + ((ready - counted) * 2 * bytes) / counted);
+      const now = queue === this.source?.queue ? undefined : await this.checks.count(queue);
+      if (typeof now === 'object') ready = now.ready;
     }
     return 0;
   }

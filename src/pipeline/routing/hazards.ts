@@ -32,7 +32,7 @@ export function expiryHazard(
   const when =
     afterMs === 0
       ? 'at once, unless a consumer is ready for it'
-      : `after ${formatDuration(afterMs)}, and has no consumer`;
+      : `${byOwnExpiration ? 'by its own expiration' : `after ${formatDuration(afterMs)}`}, and has no consumer`;
   const text = `"${oneLine(queue)}" lets a message expire ${when}. Nothing keeps what expires there.`;
   const noneKept = rests.length === 0 && !unknown;
   // A message's own expiration is its publisher's wish, and would run out in the source too.

@@ -22,31 +22,28 @@ export class RoomWaiter {
     private readonly isStopped: () => boolean,
   ) {}
 
-  /** Takes room for the message, or resolves to why there is none. */
-  async waitForRoom(stops: Demand[], message: Message, heldSince: number): Promise<Shortage | undefined> {
+  /** Resolves to the shortages that waiting did not end. */
+  async waitForRoom(stops: Demand[], message: Message, heldSince: number): Promise<Shortage[]> {
     const { capacity } = this;
-    const recount = async (): Promise<Shortage | undefined> => {
+    const recount = async (): Promise<Shortage[]> => {
       await this.allConfirmed();
       await capacity.count(stops);
-      return capacity.shortage(stops, message);
+      return capacity.shortages(stops, message);
     };
-    let shortage = capacity.hasCounted(stops, Date.now() - countLifeMs)
-      ? capacity.shortage(stops, message)
+    let shortages = capacity.hasCounted(stops, Date.now() - countLifeMs)
+      ? capacity.shortages(stops, message)
       : await recount();
     let movedAt = Date.now();
-    for (
-      let pause = 0;
-      shortage?.draining && !this.givenUp.has(shortage.queue) && !this.isStopped();
-      pause = pollMs
-    ) {
+    for (let pause = 0; !this.isStopped(); pause = pollMs) {
+      const awaited = shortages.find(({ draining, queue }) => draining && !this.givenUp.has(queue));
+      if (!awaited) break;
       if (Date.now() - movedAt > stalledMs || Date.now() - heldSince > longestHoldMs)
-        this.givenUp.add(shortage.queue);
-      const { ready } = shortage;
+        this.givenUp.add(awaited.queue);
       await delay(pause);
-      shortage = await recount();
-      if (shortage?.ready !== ready) movedAt = Date.now();
+      shortages = await recount();
+      if (shortages.find(({ queue }) => queue === awaited.queue)?.ready !== awaited.ready)
+        movedAt = Date.now();
     }
-    if (!shortage) capacity.take(stops, message);
-    return shortage;
+    return shortages;
   }
 }

@@ -2,7 +2,7 @@ import { oneLine } from '../../base/wording';
 import type { Route } from '../../message/outgoing';
 import type { Message } from '../../message/message';
 import { hasEscapedBytes } from '../../message/wire/text';
-import { deadLettered, failAlike, queuesReached } from '../../topology/routes';
+import { deadLettered, failAlike, namesReached } from '../../topology/routes';
 import type { QueueModel, VirtualHost } from '../../topology/virtual-host';
 import type { BrokerChecks } from './broker-checks';
 
@@ -45,10 +45,8 @@ async function originalReachesItAlone({
   const { exchange, routingKey } = message;
   if (exchange === '') return routingKey === queue && !(await checks.refusalToPublish(''));
   if (!host || (await host.exchange(exchange))?.internal !== false) return false;
-  const reached = await queuesReached(host, exchange, { message, keys: [routingKey] });
-  return (
-    reached?.length === 1 && reached[0]?.name === queue && !(await refusalToPublish(host, checks, message))
-  );
+  const reached = await namesReached(host, exchange, { message, keys: [routingKey] });
+  return reached?.size === 1 && reached.has(queue) && !(await refusalToPublish(host, checks, message));
 }
 
 /** The default exchange routes by the key as well as by `BCC`, so no other queue may have that name. */
@@ -101,7 +99,7 @@ export async function chooseRouteToQueue(question: QueueRouteQuestion): Promise<
   const refusal = await checks.refusalToPublish('');
   const isRight = async (...keys: string[]): Promise<boolean> =>
     !refusal && host !== undefined && target !== undefined && failsAsBefore(host, target, message, keys);
-  if (keyIsAddress && (host ? await isRight(queue) : !refusal)) return { route: byName };
+  if (keyIsAddress && (await isRight(queue))) return { route: byName };
   if ((await isRight(message.routingKey, queue)) && (await keyIsFree(question))) return { route: bcc };
   if (!(await checks.refusalOfOwnExchange(queue)(ownExchange)))
     return { route: { kind: 'ownExchange', queue, exchange: ownExchange } };

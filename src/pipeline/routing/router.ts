@@ -67,7 +67,7 @@ export class Router {
     this.checks = new BrokerChecks(connection, newQueue);
     this.from4 = connection.versionAtLeast(4, 0);
     this.ownExchangeFor = memoize(
-      (queue) => exchangePrefix + createHash('sha256').update(queue).digest('hex').slice(0, 8),
+      (queue) => exchangePrefix + createHash('sha256').update(queue).digest('hex').slice(0, 16),
     );
   }
 
