@@ -96,14 +96,16 @@ export class ToBroker implements Destination {
     const { opened } = this;
     const results: Promise<DeliveryResult>[] = [];
     const handedOverAt = Date.now();
-    // Routing may wait for the broker, and must not let a later batch overtake this one.
+    if (!opened || this.isStopped) return batch.map(() => skipped);
+    const edited = batch.map((each) => ({
+      ...each,
+      message: this.options.edit?.(each.message) ?? each.message,
+    }));
+    // Batches are routed side by side, as that may wait for the broker, but none may overtake another.
+    const routed = opened.router.routeAll(edited).catch(toError);
     await this.inTurn(async () => {
-      if (!opened || this.isStopped) return;
-      const edited = batch.map((each) => ({
-        ...each,
-        message: this.options.edit?.(each.message) ?? each.message,
-      }));
-      const routings = await opened.router.routeAll(edited);
+      const routings = await routed;
+      if (routings instanceof Error) throw routings;
       const { unchecked } = opened.router;
       if (unchecked && this.options.mustCheck)
         throw new Problem(`The management API stopped answering, so nothing more was sent. ${unchecked}`, {

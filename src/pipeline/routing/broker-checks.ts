@@ -15,6 +15,7 @@ type Refusals = Map<string, string>;
 /** What routing asks the broker over AMQP. None of it changes anything. */
 export class BrokerChecks {
   private readonly fewAtOnce = pLimit(10);
+  private readonly oneAtATime = pLimit(1);
   private readonly gathering = new Map<string, { keys: string[]; refusals: Promise<Refusals> }>();
 
   /** @param newQueue A queue that has yet to be created, and counts as empty. */
@@ -50,12 +51,13 @@ export class BrokerChecks {
     return this.refusalsAt(exchange)(topicKey);
   }
 
-  /** Keys that are asked about together are tried in one round trip. */
+  /** Keys that are asked about while others are being tried are tried together. */
   private async gather(exchange: string, key: string): Promise<string | undefined> {
     let batch = this.gathering.get(exchange);
     if (!batch) {
       const keys: string[] = [];
-      const refusals = setImmediate().then(() => {
+      const refusals = this.oneAtATime(async () => {
+        await setImmediate();
         this.gathering.delete(exchange);
         return this.tryKeys(exchange, keys);
       });

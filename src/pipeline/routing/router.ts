@@ -111,7 +111,7 @@ export class Router {
       made = new Map(await Promise.all(pending.map(async (each) => [each, await each] as const)));
     } catch (error) {
       if (!model || this.connection.failure) throw error;
-      this.goOnWithoutModel(error);
+      if (this.model) this.goOnWithoutModel(error);
       return this.routeAll(batch);
     }
     // A headers exchange that has only now been met may tell apart messages which shared a decision.
