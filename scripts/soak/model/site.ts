@@ -100,6 +100,10 @@ export class Site {
     return (all as { name: string }[]).map(({ name }) => name).filter((name) => name !== traceQueue);
   }
 
+  async statistics(queue: string): Promise<{ messages_ready?: number; message_bytes?: number }> {
+    return (await request(this.ports, 'GET', `queues/${this.name}/${queue}`)) as object;
+  }
+
   private async permit({ permissions, topicPermission }: User): Promise<void> {
     const { ports, name } = this;
     await request(ports, 'PUT', `permissions/${name}/${name}`, permissions);

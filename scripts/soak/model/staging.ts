@@ -77,6 +77,20 @@ async function addBystanders(site: Site, queues: string[], dice: Dice): Promise<
   return bystanders;
 }
 
+/**
+ * The product knows a queue's bytes only from statistics, which it believes once they show the right count. It cannot
+ * tell that they are still those of as many other messages, which were there a moment ago.
+ */
+async function waitForByteCount(site: Site, queue: string, sizes: number[]): Promise<void> {
+  if (sizes.length === 0 || lowestLimit(site.host, queue, 'max-length-bytes') === Infinity) return;
+  const bodies = sizes.reduce((sum, size) => sum + size, 0);
+  await eventually(async () => {
+    const { messages_ready: ready, message_bytes: bytes = 0 } = await site.statistics(queue);
+    const isRight = kindOf(site.host, queue).type === 'quorum' ? bytes >= bodies : bytes === bodies;
+    assert.ok(ready === sizes.length && isRight, `${ready ?? 0} messages of ${bytes} bytes in ${queue}`);
+  });
+}
+
 /** Takes the queue with the most dead letters as the source, and leaves only bystanders in the others. */
 export async function setStage(site: Site, dice: Dice): Promise<Stage | undefined> {
   const queues = (await site.names('queues')).sort().filter((queue) => {
@@ -98,10 +112,18 @@ export async function setStage(site: Site, dice: Dice): Promise<Stage | undefine
   const bystanders = await addBystanders(site, others, dice);
   const channel = await site.channel();
   for (const queue of queues) {
-    const { length } = [...originals, ...bystanders].filter((each) => each.queue === queue);
+    const sizes =
+      queue === source
+        ? originals.map(({ message }) => message.content.length)
+        : bystanders.filter((each) => each.queue === queue).map(() => bodyBytes.most);
     await eventually(async () =>
-      assert.equal((await channel.checkQueue(queue)).messageCount, length, `messages staged in ${queue}`),
+      assert.equal(
+        (await channel.checkQueue(queue)).messageCount,
+        sizes.length,
+        `messages staged in ${queue}`,
+      ),
     );
+    await waitForByteCount(site, queue, sizes);
   }
   await channel.close();
   return { source, originals, bystanders };

@@ -69,23 +69,35 @@ export class Watch {
   async release(): Promise<void> {
     for (const tag of this.consumerTags.values()) await this.channel.cancel(tag);
     for (const { message } of this.held) this.channel.reject(message, true);
-    await this.waitForExpiry();
+    await this.waitForExpiry((queue) => this.removeCircling(queue));
     await this.channel.close();
   }
 
   /** Waits until the queues with a short TTL stay empty for as many rounds as a message could take through them. */
-  async waitForExpiry(): Promise<void> {
+  async waitForExpiry(whenNotEmpty?: (queue: string) => Promise<void>): Promise<void> {
     const { channel } = this;
     const fleeting = this.site.host.queues.filter(({ ttl }) => ttl === 'short').map(({ name }) => name);
     await eventually(async () => {
       for (const queue of [...fleeting, ...fleeting.flatMap(() => fleeting), ...fleeting]) {
-        assert.equal((await channel.checkQueue(queue)).messageCount, 0, `messages in ${queue}`);
+        const { messageCount } = await channel.checkQueue(queue);
+        if (messageCount > 0) await whenNotEmpty?.(queue);
+        assert.equal(messageCount, 0, `messages in ${queue}`);
         // A count can overtake messages that the queue has yet to take in. A get waits its turn.
         const late = await channel.get(queue);
         if (late) channel.reject(late, true);
         assert.ok(!late, `a message in ${queue}`);
       }
     });
+  }
+
+  /** RabbitMQ 3.10 can pass a message that was once rejected for ever between a wait queue and a full one. */
+  private async removeCircling(queue: string): Promise<void> {
+    const others: Message[] = [];
+    for (let next; (next = await this.channel.get(queue));) {
+      if (next.properties.headers?.['x-death']?.some(({ count }) => count > 5)) this.channel.ack(next);
+      else others.push(next);
+    }
+    for (const message of others) this.channel.reject(message, true);
   }
 
   private receive(found: Found): void {
