@@ -89,6 +89,20 @@ describe('the plan', () => {
     assert.deepEqual([await rabbit.bodies(target), await rabbit.count(source)], [numbered(2), 3]);
   });
 
+  it('and the run count in a wait queue only what is on its way to the capped queue', async () => {
+    const [capped, other] = [await rabbit.queue([], { 'x-max-length': 2 }), await rabbit.queue()];
+    const onward = await rabbit.exchange('direct', [
+      [capped, 'capped'],
+      [other, 'other'],
+    ]);
+    const wait = await rabbit.queue([], { 'x-message-ttl': 3_600_000, 'x-dead-letter-exchange': onward });
+    const source = await rabbit.queue();
+    const entry = await rabbit.exchange('fanout', [[source, '']]);
+    for (const key of ['other', 'capped']) await rabbit.publish(entry, key, numbered(3));
+    const { plan, outcome } = await act('move', source, toQueue(wait));
+    assert.deepEqual([plan.target!.undeliverable, tally(outcome)], [1, { done: 5, kept: 1 }]);
+  });
+
   it('knows that an old broker drops what is dead-lettered to a stream', async () => {
     const stream = await rabbit.queue([], { 'x-queue-type': 'stream' });
     const wait = await rabbit.queue([], { 'x-message-ttl': 10, ...into(stream) });

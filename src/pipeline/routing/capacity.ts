@@ -57,9 +57,16 @@ function sizeIn({ queue, via, replacesOriginal }: Demand, { body, properties }: 
   return body.length + headers;
 }
 
+function increase(counts: Map<string, number>, name: string): void {
+  counts.set(name, (counts.get(name) ?? 0) + 1);
+}
+
 /** Keeps track of the room in queues with a length or byte limit, so that nothing is pushed out or refused. */
 export class Capacity {
   private readonly rooms = new Map<string, Room>();
+  /** By queue: how many of our copies may go on from there as dead letters, and how many have taken room there. */
+  private readonly passing = new Map<string, number>();
+  private readonly taken = new Map<string, number>();
 
   /** @param source The queue that the messages are taken from, with its count before any were held. */
   constructor(
@@ -69,8 +76,12 @@ export class Capacity {
     private readonly signal: AbortSignal | undefined,
   ) {}
 
-  /** The stops that have a limit. A message that leaves the source makes room there for one copy. */
+  /**
+   * Notes one message's way, and gives the stops that have a limit. A message that leaves the source makes room there
+   * for one copy.
+   */
   bounded(stops: Stop[] | undefined, removing: boolean): Demand[] {
+    for (const { queue } of stops ?? []) if (queue.deadLetter) increase(this.passing, queue.name);
     const limited = (stops ?? []).filter(({ queue }) => (queue.maxLength ?? queue.maxBytes) !== undefined);
     const back = removing ? limited.find(({ queue }) => queue.name === this.source?.queue) : undefined;
     return limited.map((stop) => ({ ...stop, replacesOriginal: stop === back }));
@@ -123,6 +134,7 @@ export class Capacity {
     for (const stop of stops) {
       const room = this.rooms.get(stop.queue.name);
       if (!room) continue;
+      increase(this.taken, stop.queue.name);
       if (!stop.replacesOriginal) room.messages--;
       room.bytes -= sizeIn(stop, message);
     }
@@ -139,9 +151,13 @@ export class Capacity {
       if (typeof counts !== 'object') return room;
       // What we hold of the source comes back to it, unless it is removed.
       const held = name === this.source?.queue ? Math.max(counts.ready, this.source.ready) : counts.ready;
-      const used = maxBytes === Infinity || isRecount ? 0 : await this.bytesIn(name, held, counts.consumers);
+      const counted = name === queue.name ? held : await this.onTheirWay(name, held, queue.name);
+      const used =
+        maxBytes === Infinity || isRecount || counted === 0
+          ? 0
+          : await this.bytesIn(name, held, counts.consumers);
       if (used === undefined) return room;
-      ready += held;
+      ready += counted;
       bytes += used;
       // The source's room is never counted anew, so there is no use in waiting for it.
       room.consumers = name === this.source?.queue ? 0 : counts.consumers;
@@ -160,6 +176,16 @@ export class Capacity {
       bytes: canGrow ? measured.bytes : Math.min(measured.bytes, before.bytes),
       countedAt: Date.now(),
     };
+  }
+
+  /** How many of the messages in a wait queue may go on to `target`. Some of ours are known to go elsewhere. */
+  private async onTheirWay(wait: string, ready: number, target: string): Promise<number> {
+    const first = await this.checks.firstCount(wait);
+    if (typeof first !== 'object') return ready;
+    const ours = this.taken.get(target) ?? 0;
+    const elsewhere = (this.passing.get(wait) ?? 0) - ours;
+    // Those may have left already, so what was there before them still counts.
+    return Math.min(ready, Math.max(ready - elsewhere, first.ready + ours));
   }
 
   /** Waits until the management API has caught up with the count. */
