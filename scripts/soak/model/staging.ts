@@ -93,11 +93,12 @@ async function waitForByteCount(site: Site, queue: string, sizes: number[]): Pro
 
 /** Takes the queue with the most dead letters as the source, and leaves only bystanders in the others. */
 export async function setStage(site: Site, dice: Dice): Promise<Stage | undefined> {
-  const queues = (await site.names('queues')).sort().filter((queue) => {
-    const { type, ttl } = kindOf(site.host, queue);
-    return type !== 'stream' && ttl !== 'short';
-  });
-  const watch = await Watch.open(site, queues);
+  const all = (await site.names('queues'))
+    .sort()
+    .filter((queue) => kindOf(site.host, queue).type !== 'stream');
+  const queues = all.filter((queue) => kindOf(site.host, queue).ttl !== 'short');
+  // Wait queues too: only a consumer catches a message that circles through one with a TTL of 0.
+  const watch = await Watch.open(site, all);
   const found = await watch.arrivals();
   const weight = (queue: string): number =>
     found.reduce((sum, each) => sum + (each.queue !== queue ? 0 : deathsOf(each).length > 0 ? 10 : 1), 0);
