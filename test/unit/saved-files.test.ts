@@ -1,9 +1,19 @@
 import assert from 'node:assert/strict';
 import { spawnSync } from 'node:child_process';
-import { appendFileSync, readdirSync, readFileSync, statSync, utimesSync, writeFileSync } from 'node:fs';
+import {
+  appendFileSync,
+  readdirSync,
+  readFileSync,
+  statSync,
+  truncateSync,
+  utimesSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
+import { Readable } from 'node:stream';
 import { formatMessageLine } from '../../src/files/format/write';
 import { HistoryStore } from '../../src/files/history/store';
+import { readJsonObjects } from '../../src/files/input/json-values';
 import { safeFileName } from '../../src/files/output/disk';
 import { FileDump, layouts } from '../../src/files/output/file-dump';
 import { LineDump } from '../../src/files/output/line-dump';
@@ -36,6 +46,40 @@ describe('files as people save them', () => {
   it('names a legacy code page, and its line', async () => {
     const content = Buffer.from('{"body": "a"}\n{"body": "Zoë"}\n', 'latin1');
     await assert.rejects(readAs('a.amqp.jsonl', content), /line 2: .*legacy code page/);
+  });
+
+  it('takes null for an unset property', async () => {
+    const read = async (file: object) => readAs('a.amqp.json', JSON.stringify({ body: 'a', ...file }));
+    assert.deepEqual(
+      await read({
+        properties: { type: 't', replyTo: null, timestamp: null, priority: null },
+        headers: null,
+      }),
+      await read({ properties: { type: 't' } }),
+    );
+    assert.deepEqual(await read({ properties: null, exchange: null, routingKey: null }), await read({}));
+  });
+
+  for (const [name, limit] of [
+    ['a.amqp.json', 400],
+    ['msg-0000.json', 400],
+    ['msg-0000', 512],
+    ['film.mp4', 512],
+  ] as const) {
+    it(`refuses ${name} past ${limit} MiB, by its size alone`, async () => {
+      const path = join(folderWith({ [name]: 'not JSON' }), name);
+      truncateSync(path, (limit + 1) * 2 ** 20);
+      await assert.rejects(readPath(path), new RegExp(`has ${limit + 1} MiB, .*limit .* ${limit} MiB`));
+    });
+  }
+
+  it('refuses a message past the limit inside a dump, which may itself be longer', async () => {
+    const read = (...chunks: string[]) => collect(readJsonObjects(Readable.from(chunks), 20));
+    assert.equal((await read('{"body": "12345', '678"}\n{"body": 1}\n{"body": 2}\n')).length, 3);
+    await assert.rejects(read('{}\n{"body": "', ...numbered(30), '"}'), {
+      message: /limit of 20 B/,
+      details: { line: 2 },
+    });
   });
 
   it('reads across chunks, and counts lines across them', async () => {

@@ -4,7 +4,7 @@ import { fromBase64 } from '../../message/body/encode';
 import { member, type JsonDocument } from '../../base/json/document';
 import { compactJson } from '../../base/json/layout';
 import { shortText } from '../format/schema';
-import { checkedMessage, type MessageFormat, type SavedMessage } from '../input/saved-message';
+import { checkedMessage, countKnown, type MessageFormat, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';
 import { propertyEntries, readForeignHeaders, readForeignProperties, snakeCase } from './properties';
 
@@ -17,15 +17,16 @@ const schema = v.strictObject({
   headers: v.optional(v.unknown()),
   properties: v.strictObject({
     ...propertyEntries(snakeCase),
-    exchange: v.optional(shortText),
-    routing_key: v.optional(shortText),
+    exchange: v.nullish(shortText),
+    routing_key: v.nullish(shortText),
   }),
 });
 
 /** rabbitmq-dump-queue's `{ headers, properties }`, with the body from elsewhere. */
 export function readDumpQueueEnvelope(document: JsonDocument, node: Node, body: Buffer): SavedMessage {
   const file = validate(schema, document, node, ['content', 'headers']);
-  const { exchange = '', routing_key: routingKey = '' } = file.properties;
+  const exchange = file.properties.exchange ?? '';
+  const routingKey = file.properties.routing_key ?? '';
   const properties = readForeignProperties(document, member(node, 'properties'), snakeCase, true);
   const headers = readForeignHeaders(document, member(node, 'headers'));
   if (headers) properties.headers = headers;
@@ -51,7 +52,13 @@ function readContent(document: JsonDocument, node: Node, content: Node): Buffer 
 
 /** The `msg-0000.json` files of rabbitmq-dump-queue's fork. */
 export const dumpQueueFork: MessageFormat = {
-  recognises: (names) => names.includes('content') && (names.includes('acked') || names.includes('headers')),
+  recognises(names) {
+    const known = countKnown(names, Object.keys(schema.entries));
+    if (!names.includes('content')) return false;
+    // A long `content` hides the names after it.
+    if (names.includes('acked') && known === names.length) return true;
+    return names.includes('properties') && known >= 3 && known > names.length - known;
+  },
   read(document, node) {
     const content = member(node, 'content');
     if (!content || content.type === 'null') {

@@ -4,7 +4,7 @@ import { member } from '../../base/json/document';
 import { decodeText } from '../../message/wire/text';
 import { formatNumber } from '../../base/wording';
 import { shortText } from '../format/schema';
-import { checkedMessage, type MessageFormat } from '../input/saved-message';
+import { checkedMessage, countKnown, type MessageFormat } from '../input/saved-message';
 import { validate } from '../input/validate';
 import { propertyEntries, readForeignProperties, snakeCase } from './properties';
 
@@ -18,11 +18,26 @@ const schema = v.object({
 });
 const propertiesSchema = v.strictObject(propertyEntries(snakeCase));
 
+const replyNames = [...Object.keys(schema.entries), 'redelivered', 'message_count'];
+
+/** The first columns of `rabbitmqadmin get`, in its formats `table`, `tsv`, `long` and `kvp`. */
+const textLayouts = [
+  /^\| +routing_key +\| +exchange +\| +message_count +\|/m,
+  /^routing_key\texchange\tmessage_count\t/m,
+  /^ *routing_key: .*\r?\n *exchange:.*\r?\n *message_count: /m,
+  /^routing_key="[^"]*" exchange="[^"]*" message_count="/m,
+];
+
+export const isRabbitmqadminText = (head: string): boolean => textLayouts.some((layout) => layout.test(head));
+
 const notUtf8 = 'Not UTF-8, base64 is: ';
 
 /** A reply of the management API's `/get`, which is also what `rabbitmqadmin -f raw_json` prints. */
 export const managementGet: MessageFormat = {
-  recognises: (names) => names.includes('payload_encoding') || names.includes('payload_bytes'),
+  recognises: (names) =>
+    (countKnown(names, ['payload_encoding', 'payload_bytes']) > 0 && countKnown(names, replyNames) >= 4) ||
+    // With the names sorted, a long payload hides those after it.
+    names.join() === 'exchange,message_count,payload',
   read(document, node) {
     const file = validate(schema, document, node, ['headers']);
     const payload = member(node, 'payload') ?? node;
@@ -38,7 +53,7 @@ export const managementGet: MessageFormat = {
     }
     const given = member(node, 'properties');
     // The API writes an empty set of properties as [].
-    if (given && (given.type !== 'array' || given.children?.length)) {
+    if (given && given.type !== 'null' && (given.type !== 'array' || given.children?.length)) {
       validate(propertiesSchema, document, given, ['headers']);
     }
     const properties = readForeignProperties(document, given, snakeCase, false);

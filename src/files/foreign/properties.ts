@@ -11,6 +11,8 @@ import { expiration, octet, shortText } from '../format/schema';
 export const snakeCase = (name: string): string =>
   name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 
+export const pascalCase = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
 /** Schema entries for the properties, as a tool spells them. */
 export function propertyEntries(spell: (name: string) => string): Record<string, v.GenericSchema> {
   const special: Record<string, v.GenericSchema> = {

@@ -18,9 +18,11 @@ function read(document: JsonDocument, node: Node): SavedMessage {
   const bodyNode = member(node, 'body') ?? node;
   const headers = member(node, 'headers');
   const timestamp = member(member(node, 'properties'), 'timestamp');
-  const properties = { ...file.properties } as Properties;
-  if (timestamp) properties.timestamp = readTimestamp(document, timestamp);
-  if (headers) properties.headers = readTable(document, headers, true);
+  const properties = Object.fromEntries(
+    Object.entries(file.properties ?? {}).filter(([, value]) => value !== null),
+  ) as Properties;
+  if (timestamp && timestamp.type !== 'null') properties.timestamp = readTimestamp(document, timestamp);
+  if (headers && headers.type !== 'null') properties.headers = readTable(document, headers, true);
 
   const isText = bodyNode.type === 'string';
   const { note, format = isText ? 'text' : 'json', ...rest } = file.bodyEncoding ?? {};
@@ -31,7 +33,8 @@ function read(document: JsonDocument, node: Node): SavedMessage {
   const body = document.at(bodyNode, () =>
     bodyBytes({ shown, encoding: { format, ...rest }, original: file.originalBody }),
   );
-  const { exchange = '', routingKey = '' } = file;
+  const exchange = file.exchange ?? '';
+  const routingKey = file.routingKey ?? '';
   return {
     message: checkedMessage(document, node, { exchange, routingKey, properties, body }),
     hasRoute: exchange !== '' || routingKey !== '',

@@ -9,23 +9,29 @@ export const shortText = v.pipe(v.string(), v.maxBytes(255 * 3));
 export const octet = v.pipe(v.number(), v.integer(), v.minValue(0), v.maxValue(255));
 export const expiration = v.pipe(v.string(), v.regex(/^\d+$/, 'milliseconds as text, such as "60000"'));
 
+/** `null` is the same as leaving it out. */
+const unsettable = <T>(
+  schema: v.GenericSchema<T>,
+  description: string,
+): v.OptionalSchema<v.GenericSchema<T | null>, undefined> => documented(v.nullable(schema), description);
+
 const propertiesSchema = v.strictObject({
-  contentType: documented(shortText, 'The MIME type of the body, such as application/json.'),
-  contentEncoding: documented(shortText, 'Tells consumers how the body is encoded, such as gzip.'),
-  deliveryMode: documented(octet, '2 survives a broker restart; 1 need not.'),
-  priority: documented(octet, 'Higher goes first, on a priority queue.'),
-  correlationId: documented(shortText, 'Ties a reply to its request.'),
-  replyTo: documented(shortText, 'Where a reply should go.'),
-  expiration: documented(expiration, 'Milliseconds to live, as text. It starts again on every publish.'),
-  messageId: documented(shortText, "The application's id for the message."),
-  timestamp: documented(
+  contentType: unsettable(shortText, 'The MIME type of the body, such as application/json.'),
+  contentEncoding: unsettable(shortText, 'Tells consumers how the body is encoded, such as gzip.'),
+  deliveryMode: unsettable(octet, '2 survives a broker restart; 1 need not.'),
+  priority: unsettable(octet, 'Higher goes first, on a priority queue.'),
+  correlationId: unsettable(shortText, 'Ties a reply to its request.'),
+  replyTo: unsettable(shortText, 'Where a reply should go.'),
+  expiration: unsettable(expiration, 'Milliseconds to live, as text. It starts again on every publish.'),
+  messageId: unsettable(shortText, "The application's id for the message."),
+  timestamp: unsettable(
     v.union([v.string(), v.number()]),
     'A time with its zone, such as 2026-01-31T14:02:00Z, or seconds since 1970.',
   ),
-  type: documented(shortText, "The application's name for this kind of message."),
-  userId: documented(shortText, 'The user who published it. The broker checks this.'),
-  appId: documented(shortText, 'The application that published it.'),
-  clusterId: documented(shortText, 'Reserved by AMQP.'),
+  type: unsettable(shortText, "The application's name for this kind of message."),
+  userId: unsettable(shortText, 'The user who published it. The broker checks this.'),
+  appId: unsettable(shortText, 'The application that published it.'),
+  clusterId: unsettable(shortText, 'Reserved by AMQP.'),
 });
 
 const sourceSchema = v.object({
@@ -42,10 +48,10 @@ export const messageFileSchema = v.strictObject({
   summary: documented(v.string(), 'Why the message failed. For reading only; never published.'),
   version: documented(v.literal(1), 'The version of this file format.'),
   source: documented(sourceSchema, 'Where the message was read. For reading only; never published.'),
-  exchange: documented(shortText, 'The exchange to publish to. "" is the default exchange.'),
-  routingKey: documented(shortText, 'The routing key. On the default exchange, the name of a queue.'),
-  properties: documented(propertiesSchema, 'The AMQP properties.'),
-  headers: documented(
+  exchange: unsettable(shortText, 'The exchange to publish to. "" is the default exchange.'),
+  routingKey: unsettable(shortText, 'The routing key. On the default exchange, the name of a queue.'),
+  properties: unsettable(propertiesSchema, 'The AMQP properties.'),
+  headers: unsettable(
     v.record(v.string(), v.unknown()),
     'Plain JSON values. For an exact wire type, write {"$int64": 12} or {"$timestamp": "2026-01-31T14:02:00Z"}.',
   ),

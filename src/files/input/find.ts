@@ -1,16 +1,18 @@
 import { existsSync } from 'node:fs';
-import { open, readdir, stat } from 'node:fs/promises';
+import { readdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
-import iconv from 'iconv-lite';
-import { createScanner } from 'jsonc-parser';
 import { sidecarSuffix } from '../foreign/dump-queue';
-import { formatWithNames } from './formats';
-import { charsetOfJson, inFile } from './text';
+import { hosepipeBodyPath } from '../foreign/hosepipe';
+import { kindOfHead, readHead } from './sniff';
+import { inFile } from './text';
 
 export interface MessageFile {
   path: string;
-  /** `json` holds messages, `raw` is a body from rabbitmq-dump-queue, and `plain` is any other file. */
-  kind: 'json' | 'raw' | 'plain';
+  /**
+   * `json` holds messages. `raw` is a body from rabbitmq-dump-queue, and `hosepipe` one from Hosepipe.
+   * `empty` is the management API's `[]`, `table` is rabbitmqadmin's text, and `plain` is any other file.
+   */
+  kind: 'json' | 'raw' | 'hosepipe' | 'empty' | 'table' | 'plain';
 }
 
 export interface FoundFiles {
@@ -23,33 +25,6 @@ const clutter = /^(\.|~\$)|~$|^(thumbs\.db|desktop\.ini|__MACOSX)$/i;
 const leftover = /\.(bak|orig|swp|tmp|partial)$/i;
 const namedLikeMessages = /\.amqp\.jsonl?$|^(msg|rabtap)-\d+\.json$/i;
 
-/** The member names of the first object in JSON that may be cut short or broken. */
-function firstNames(head: string): string[] {
-  const scanner = createScanner(head, true);
-  const names: string[] = [];
-  let depth = 0;
-  let previous = '';
-  for (scanner.scan(); scanner.getTokenOffset() < head.length; scanner.scan()) {
-    const first = head.charAt(scanner.getTokenOffset());
-    if (first === '{') depth++;
-    else if (first === '}' ? --depth === 0 : depth === 0 && first !== '[') break;
-    else if (first === ':' && depth === 1) names.push(previous);
-    previous = scanner.getTokenValue();
-  }
-  return names;
-}
-
-async function holdsMessages(path: string): Promise<boolean> {
-  const file = await open(path);
-  try {
-    const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(512 * 1024));
-    const head = buffer.subarray(0, bytesRead);
-    return formatWithNames(firstNames(iconv.decode(head, charsetOfJson(head)))) !== undefined;
-  } finally {
-    await file.close();
-  }
-}
-
 /** A companion file, such as a dump's headers or rabtap's body, resolves to the message file that it belongs to. */
 async function classify(path: string): Promise<MessageFile> {
   const name = basename(path);
@@ -57,8 +32,12 @@ async function classify(path: string): Promise<MessageFile> {
   if (/^rabtap-\d+\.dat$/.test(name)) return { path: path.replace(/dat$/, 'json'), kind: 'json' };
   if (namedLikeMessages.test(name)) return { path, kind: 'json' };
   if (/^msg-\d+$/.test(name) || existsSync(path + sidecarSuffix)) return { path, kind: 'raw' };
-  return { path, kind: (await holdsMessages(path)) ? 'json' : 'plain' };
+  const body = await hosepipeBodyPath(path, () => readHead(path));
+  return body ? { path: body, kind: 'hosepipe' } : { path, kind: kindOfHead(await readHead(path)) };
 }
+
+const isMessage = ({ kind }: MessageFile): boolean =>
+  kind === 'json' || kind === 'raw' || kind === 'hosepipe';
 
 async function findInFolder(folder: string): Promise<FoundFiles> {
   const byNumber = new Intl.Collator('en', { numeric: true });
@@ -71,13 +50,11 @@ async function findInFolder(folder: string): Promise<FoundFiles> {
     else found.skipped.push(path);
   }
   // Beside real messages, a plain file is a note or a script, not a body.
-  if (found.files.every(({ kind }) => kind === 'plain')) return found;
+  const hasMessages = found.files.some(isMessage);
+  const isTaken = (file: MessageFile): boolean => (hasMessages ? isMessage(file) : file.kind !== 'empty');
   return {
-    files: found.files.filter(({ kind }) => kind !== 'plain'),
-    skipped: [
-      ...found.skipped,
-      ...found.files.filter(({ kind }) => kind === 'plain').map(({ path }) => path),
-    ],
+    files: found.files.filter(isTaken),
+    skipped: [...found.skipped, ...found.files.filter((file) => !isTaken(file)).map(({ path }) => path)],
   };
 }
 

@@ -1,10 +1,9 @@
 import { JsonDocument } from '../../base/json/document';
 import { endOfString } from '../../base/json/layout';
 import { Problem } from '../../base/problem';
-import { oneLine } from '../../base/wording';
+import { formatSize, oneLine } from '../../base/wording';
+import { maxMessageText } from './limits';
 import { countLines } from './text';
-
-const maxValueLength = 400 * 2 ** 20;
 
 /** Finds where each object ends, so that a dump of any size is parsed one message at a time. */
 class Splitter {
@@ -16,16 +15,20 @@ class Splitter {
   private depth = 0;
   private inArray = false;
 
+  constructor(private readonly limit: number) {}
+
   /** Yields the objects that `chunk` completes. */
   *push(chunk: string, last: boolean): Generator<JsonDocument> {
+    if (this.text.length > this.limit) {
+      throw new Problem(`This message is past the limit of ${formatSize(this.limit)}.`, { line: this.line });
+    }
     this.waiting.push(chunk);
     this.waitingLength += chunk.length;
     // Joining copies all the text, so it is done less often as a message grows, to avoid quadratic time.
-    if (!last && this.waitingLength < this.text.length / 2) return;
+    const mayWait = Math.min(this.text.length / 2, this.limit - this.text.length);
+    if (!last && this.waitingLength <= mayWait) return;
     this.text = [this.text, ...this.waiting].join('');
     [this.waiting, this.waitingLength] = [[], 0];
-    if (this.text.length > maxValueLength)
-      throw new Problem('This message is too large to read.', { line: this.line });
     while (this.at < this.text.length) {
       const end = this.endOfToken(last);
       if (end === undefined) return;
@@ -77,8 +80,11 @@ class Splitter {
 }
 
 /** The objects in a file: one, one a line, one after another, or an array of them. */
-export async function* readJsonObjects(chunks: AsyncIterable<string>): AsyncGenerator<JsonDocument> {
-  const splitter = new Splitter();
+export async function* readJsonObjects(
+  chunks: AsyncIterable<string>,
+  limit = maxMessageText,
+): AsyncGenerator<JsonDocument> {
+  const splitter = new Splitter(limit);
   for await (const chunk of chunks) yield* splitter.push(chunk, false);
   yield* splitter.push('', true);
 }

@@ -20,6 +20,10 @@ export interface MessageFormat {
   read(document: JsonDocument, node: Node, path: string): SavedMessage | Promise<SavedMessage>;
 }
 
+/** How many of an object's member names are among a format's. */
+export const countKnown = (names: string[], known: string[]): number =>
+  known.filter((name) => names.includes(name)).length;
+
 /** Encodes a message once, so that what AMQP cannot carry is found before anything is published. */
 export function checkedMessage(document: JsonDocument, node: Node, message: Message): Message {
   const { exchange, routingKey, properties } = message;

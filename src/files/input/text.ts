@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import iconv from 'iconv-lite';
 import { charsetOfMark } from '../../message/body/charset';
 import { describeError, Problem, systemCode } from '../../base/problem';
+import { assertTextFits } from './limits';
 
 /** JSON begins with an ASCII character, so UTF-16 shows even without a byte-order mark. */
 export function charsetOfJson(head: Buffer): string {
@@ -72,6 +73,7 @@ export async function* readTextChunks(path: string, { mayBeTorn = false } = {}):
 }
 
 export async function readTextFile(path: string): Promise<string> {
+  await assertTextFits(path);
   let text = '';
   for await (const chunk of readTextChunks(path)) text += chunk;
   return text;
