@@ -280,6 +280,7 @@ describe("other tools' files", () => {
     ['rabtap-5.json', JSON.stringify({ ...tap, Body: '' }), /Put rabtap-5.dat beside/],
     ['msg-0003-headers+properties.json', JSON.stringify(fork), /msg-0003: It does not exist/],
     ['empty.json', '[ ]\n', /empty.json: This file holds no message/],
+    ['none.txt', 'No items\n', /none.txt: This file holds no message/],
     ['tap.json', JSON.stringify({ ...tap, Body: undefined }), /"Body" is missing/],
     [
       'q.0.info.txt',

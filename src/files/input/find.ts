@@ -10,7 +10,7 @@ export interface MessageFile {
   path: string;
   /**
    * `json` holds messages. `raw` is a body from rabbitmq-dump-queue, and `hosepipe` one from Hosepipe.
-   * `empty` is the management API's `[]`, `table` is rabbitmqadmin's text, and `plain` is any other file.
+   * `empty` is the reply for an empty queue, `table` is rabbitmqadmin's text, and `plain` is any other file.
    */
   kind: 'json' | 'raw' | 'hosepipe' | 'empty' | 'table' | 'plain';
 }

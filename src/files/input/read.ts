@@ -56,7 +56,8 @@ export async function* readMessageFiles(files: MessageFile[]): AsyncGenerator<Sa
   for (const file of files) {
     try {
       if (file.kind === 'table') throw new Problem(tableAdvice);
-      if (file.kind === 'json' || file.kind === 'empty') yield* readJsonFile(file.path);
+      if (file.kind === 'empty') throw new Problem('This file holds no message: the queue was empty.');
+      if (file.kind === 'json') yield* readJsonFile(file.path);
       else if (file.kind === 'hosepipe') yield await readHosepipe(file.path);
       else yield await readBodyFile(file);
     } catch (error) {

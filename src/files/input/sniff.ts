@@ -35,6 +35,6 @@ export async function readHead(path: string): Promise<string> {
 /** What a file is, by how it begins. */
 export function kindOfHead(head: string): 'json' | 'empty' | 'table' | 'plain' {
   if (formatWithNames(firstNames(head))) return 'json';
-  if (/^\s*\[\s*\]\s*$/.test(head)) return 'empty';
+  if (/^\s*(\[\s*\]|No items)\s*$/.test(head)) return 'empty';
   return isRabbitmqadminText(head) ? 'table' : 'plain';
 }
