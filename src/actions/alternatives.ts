@@ -27,3 +27,11 @@ export const withLossAccepted = ({ request, target }: Plan): Request => ({
   acceptLoss: true,
   shownLosses: target?.losses.map(({ reason }) => reason),
 });
+
+/** A replay that sends the messages whose origin is unknown or gone to this queue. */
+export function withFallbackQueue({ request }: Plan, fallbackQueue: string): Request {
+  const { to } = request;
+  return to?.target.kind === 'origin'
+    ? { ...request, to: { ...to, target: { ...to.target, fallbackQueue } } }
+    : request;
+}

@@ -24,6 +24,7 @@ const requestSchema = v.object({
       kind: v.literal('origin'),
       through: v.picklist(['queue', 'exchange']),
       keepFailureHeaders: v.boolean(),
+      fallbackQueue: v.optional(v.string()),
     }),
   ]),
   rate: v.optional(v.number()),

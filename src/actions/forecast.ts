@@ -2,10 +2,11 @@ import { TimeSlice } from '../base/time-slice';
 import type { SavedMessage } from '../files/input/saved-message';
 import { header } from '../message/headers';
 import type { Message } from '../message/message';
-import type { Change } from '../message/outgoing';
+import { changeDescriptions } from '../message/outgoing';
 import type { Capacity } from '../pipeline/routing/capacity';
-import { amqp10Warning, cameOverAmqp10 } from '../pipeline/routing/hazards';
-import type { Router, Routing } from '../pipeline/routing/router';
+import { warningsAbout } from '../pipeline/routing/hazards';
+import { originUnknown } from '../pipeline/routing/origins';
+import type { Router, Sendable } from '../pipeline/routing/router';
 import type { Target } from '../pipeline/target';
 
 const batchSize = 250;
@@ -27,6 +28,8 @@ export class Forecast {
   unroutable = 0;
   unknown = 0;
   withoutOrigin = 0;
+  /** Among the refusals: those whose origin does not exist. */
+  originGone = 0;
   /** Stay because of a loss that is not accepted. */
   heldBack = 0;
   /** Saved without an exchange or a routing key, which the target needs. */
@@ -44,7 +47,7 @@ export class Forecast {
   /** By reason. */
   readonly refusals = new Tally();
   readonly losses = new Tally();
-  readonly changes = new Set<Change>();
+  readonly changes = new Set<string>();
   readonly warnings = new Set<string>();
   readonly ownExchanges = new Set<string>();
 
@@ -83,16 +86,18 @@ export class Forecast {
       batch.map(({ message, source }) => ({ message, queue: source?.queue, remove: removing })),
     );
     for (const [index, { message }] of batch.entries()) {
-      const routing = routings[index];
-      if (!routing) this.withoutOrigin++;
-      else if (await this.wouldBeSent(routing)) this.addSent(message, routing);
+      const routing = routings[index] ?? originUnknown;
+      if ('decision' in routing) {
+        if (await this.wouldBeSent(routing)) this.addSent(message, routing);
+      } else if (routing === originUnknown) this.withoutOrigin++;
+      else {
+        this.refusals.add(routing.reason);
+        if (routing.needsTarget) this.originGone++;
+      }
     }
   }
 
-  private async wouldBeSent({
-    decision: { refusal, loss, course },
-    copy,
-  }: NonNullable<Routing>): Promise<boolean> {
+  private async wouldBeSent({ decision: { refusal, loss, course }, copy }: Sendable): Promise<boolean> {
     const { capacity } = this;
     const { action } = this;
     if (refusal) {
@@ -120,7 +125,10 @@ export class Forecast {
     return true;
   }
 
-  private addSent(original: Message, { decision, changes, copy, queue: only }: NonNullable<Routing>): void {
+  private addSent(
+    original: Message,
+    { decision, changes, bodyChanges = [], copy, queue: only }: Sendable,
+  ): void {
     const { queues, course, onFailure = [], warning, route } = decision;
     const goesAsItCame =
       only === undefined && copy.exchange === original.exchange && copy.routingKey === original.routingKey;
@@ -130,11 +138,12 @@ export class Forecast {
       (header(original, 'x-death') ?? header(original, 'x-exception-message'))
     )
       this.backToDeadLetters++;
-    for (const change of changes) this.changes.add(change);
+    for (const change of changes) this.changes.add(changeDescriptions[change]);
+    for (const change of bodyChanges) this.changes.add(change);
     if (!queues) this.unknown++;
     else if (queues.length === 0) return void this.unroutable++;
     if (warning) this.warnings.add(warning);
-    if (cameOverAmqp10(copy)) this.warnings.add(amqp10Warning);
+    for (const each of warningsAbout(copy)) this.warnings.add(each);
     if (route.kind === 'ownExchange') this.ownExchanges.add(route.exchange);
     for (const queue of queues ?? []) this.queues.add(queue);
     for (const { queue, via } of course?.rests ?? []) if (via.length > 0) this.onExpiry.add(queue.name);

@@ -20,8 +20,8 @@ type Messages = AsyncIterable<SavedMessage> | Iterable<SavedMessage>;
 function withOrigin(edited: Message, original: Message, queue: string): Message {
   if (diagnose(edited, queue)?.origin) return edited;
   const headers = [
-    ...(edited.properties.headers ?? []).filter(([name]) => !isFailureHeader(name)),
-    ...(original.properties.headers ?? []).filter(([name]) => isFailureHeader(name)),
+    ...(edited.properties.headers ?? []).filter(([name]) => !isFailureHeader(name, edited)),
+    ...(original.properties.headers ?? []).filter(([name]) => isFailureHeader(name, original)),
   ];
   return { ...edited, properties: { ...edited.properties, headers } };
 }

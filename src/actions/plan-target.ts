@@ -4,7 +4,6 @@ import type { AmqpConnection } from '../broker/amqp/connection';
 import type { Broker } from '../broker/broker';
 import { refusalToCreateQueue } from '../broker/publishing/permissions';
 import type { SavedMessage } from '../files/input/saved-message';
-import { changeDescriptions } from '../message/outgoing';
 import { assertTargetExists } from '../pipeline/destinations/broker';
 import { Capacity } from '../pipeline/routing/capacity';
 import { newExchangePrefix, Router } from '../pipeline/routing/router';
@@ -124,13 +123,14 @@ export async function planTarget(
   }
   if (creates !== undefined) plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
   plan.warnings.unshift(...(unchecked ? [unchecked] : []), ...warningsOf(expected, plan, sourceQueue));
-  plan.changes.push(...Array.from(expected.changes, (change) => changeDescriptions[change]));
+  plan.changes.push(...expected.changes);
   plan.notes.push(...notesOf(plan, target, expected));
   if (!messages && (target.kind === 'queue' || target.kind === 'origin'))
     plan.notes.push(
       `Where no other route is safe, messages go through a temporary exchange, ${ownExchangePrefix}*.`,
     );
   const { unroutable, withoutOrigin, unknown, expiring, droppedOnFailure, losses } = expected;
+  if (withoutOrigin + expected.originGone > 0) plan.alternatives.push('chooseTarget');
   if (expected.heldBack > 0) plan.alternatives.push('acceptLoss');
   plan.target = {
     label: describeTarget(target),

@@ -79,7 +79,7 @@ export interface Plan {
   /** Whether the user must type the queue's name. `execute` refuses without it. */
   needsQueueName: boolean;
   /** Other ways to do it that the user can be offered. */
-  alternatives: ('tryOne' | 'shovel' | 'acceptLoss')[];
+  alternatives: ('tryOne' | 'shovel' | 'acceptLoss' | 'chooseTarget')[];
 }
 
 /** Whether the run would do all that was asked, as far as the plan can tell. */
@@ -88,11 +88,8 @@ export function expectsSuccess({ problem, target, unmatchedRules }: Plan): boole
 }
 
 /** Why the plan would do nothing, so that a front end which asks need not. */
-export function whyPointless({ request: { selection }, source, count, target }: Plan): string | undefined {
+export function whyPointless({ request: { selection }, source, count }: Plan): string | undefined {
   if (count === 0 && selection.kind === 'saved') return `There are no messages in ${selection.label}.`;
   if (count === 0 && selection.kind === 'chosen') return 'No messages match.';
-  if (count === 0)
-    return source.type === 'stream' ? undefined : `"${source.queue ?? ''}" has no messages ready.`;
-  if (!target || target.withoutOrigin < count) return undefined;
-  return `${count === 1 ? 'This message does' : 'These messages do'} not record an origin. Use Move, and choose a target.`;
+  return count > 0 || source.type === 'stream' ? undefined : `"${source.queue ?? ''}" has no messages ready.`;
 }

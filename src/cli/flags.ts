@@ -16,7 +16,10 @@ export const flagHelp = {
   ack: ['', 'Remove each message once its copy is safe.'],
   'messages-to-ack': ['FILE', 'Remove only the messages that the rules in FILE match.'],
   'new-exchange': ['NAME', 'Copy to this exchange; with -ack, move.'],
-  'to-queue': ['NAME', 'Copy to this queue alone; with -ack, move.'],
+  'to-queue': [
+    'NAME',
+    'Copy to this queue alone; with -ack, move. With -replay, it gets those without an origin.',
+  ],
   shovel: ['', 'With -to-queue, let the broker move the messages by a one-off shovel.'],
   'new-uri': ['URI', 'The broker to publish to. Default: the same.'],
   replay: ['', 'Move each message back to the queue where it failed.'],

@@ -56,7 +56,12 @@ function targetFrom(flags: Flags): Target | undefined {
     'keep-failure-headers': keepFailureHeaders = false,
   } = flags;
   if (flags.replay)
-    return { kind: 'origin', through: flags['original-exchange'] ? 'exchange' : 'queue', keepFailureHeaders };
+    return {
+      kind: 'origin',
+      through: flags['original-exchange'] ? 'exchange' : 'queue',
+      keepFailureHeaders,
+      fallbackQueue: queue,
+    };
   if (queue !== undefined) return { kind: 'queue', queue };
   return exchange === undefined ? undefined : { kind: 'exchange', exchange };
 }
@@ -86,6 +91,7 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
     posting,
     rules,
     output !== 'none',
+    flags.replay,
     flags.filter,
     flags.rate,
     flags['new-uri'],
@@ -102,10 +108,7 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       flags.replay && rules,
       '-replay moves all that it takes. Choose messages with -filter, not -messages-to-ack.',
     ],
-    [
-      flags['to-queue'] && (flags.replay === true || flags['new-exchange']),
-      'Give only one of -to-queue, -new-exchange and -replay.',
-    ],
+    [flags['to-queue'] && flags['new-exchange'], 'Give only one of -to-queue and -new-exchange.'],
     [
       replayOption && !flags.replay,
       `-${replayOption ?? ''} is an option of -replay. Add that, or leave it out.`,

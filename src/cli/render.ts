@@ -54,6 +54,8 @@ export function showPlan(plan: Plan, dryRun: boolean, terminal: Terminal): void 
     );
   terminal.warn(...plan.warnings);
   if (dryRun) terminal.say(...unmatchedLine(plan.unmatchedRules));
+  if (dryRun && plan.alternatives.includes('chooseTarget'))
+    terminal.say('-to-queue names a target for those without an origin.');
   if (dryRun && plan.alternatives.includes('acceptLoss')) terminal.say('-accept-loss sends those too.');
 }
 

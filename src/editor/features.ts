@@ -19,6 +19,7 @@ import { historyFolder } from './history/folder';
 import { MessagePicker } from './pickers/messages';
 import { QueuePicker } from './pickers/queue';
 import { CurrentSelection } from './pickers/selection';
+import { followFailureHeaders } from './state/failure-headers';
 import { MessageLists } from './state/message-lists';
 import { MessageLoader } from './state/message-loader';
 import { QueueListCache } from './state/queue-list-cache';
@@ -50,6 +51,7 @@ export function startFeatures(
   subscriptions.push({ dispose: () => setLogWriter(undefined) }, log, historyChanged);
 
   const notifier = new Notifier(log);
+  subscriptions.push(followFailureHeaders(notifier));
   const commands = new CommandRegistry(subscriptions, notifier);
   const storedLists = new StoredLists(context.globalState);
   const connections = new Connections(context.secrets, subscriptions);

@@ -33,3 +33,15 @@ export function decimalText({ scale, value }: { scale: number; value: number }):
   const digits = String(value).padStart(scale + 1, '0');
   return scale ? `${digits.slice(0, -scale)}.${digits.slice(-scale)}` : digits;
 }
+
+export const tableOf = (field: Field | undefined): Table | undefined =>
+  field?.type === 'table' ? field.value : undefined;
+
+/** The message with another value for a header that it has. */
+export function withHeader(message: Message, name: string, field: Field): Message {
+  const headers = message.properties.headers?.map(([each, old]): Table[number] => [
+    each,
+    each === name ? field : old,
+  ]);
+  return { ...message, properties: { ...message.properties, headers } };
+}

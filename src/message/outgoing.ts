@@ -1,6 +1,6 @@
 import { hiddenDeaths } from './failure/broker';
 import { detourHeaders } from './failure/detour';
-import { isFailureHeader } from './failure/diagnose';
+import { failureSources, isFailureHeader } from './failure/diagnose';
 import { asNumber, brokerCounters, header } from './headers';
 import { stringField, type Message, type Table } from './message';
 
@@ -30,6 +30,10 @@ export const unexpectedChanges: ReadonlySet<Change> = new Set(['userId', 'copies
 export interface Prepared {
   message: Message;
   changes: Change[];
+  /** What was changed in the body, as sentences. */
+  bodyChanges?: string[];
+  /** Why it cannot be made ready for a replay. */
+  obstacle?: string;
 }
 
 export interface Adjustments {
@@ -44,16 +48,36 @@ const withHeaders = (headers: Table, added: Table): Table => [
 
 const retryCounter = /^(x-)?retr(y|ies)([-_]?(count|attempts?))?$/i;
 
+function isRetryCounter(name: string, message: Message): boolean {
+  return retryCounter.test(name) && !failureSources().some(({ keeps }) => keeps?.(name, message));
+}
+
+/** Lets each framework reset the tries that it counts inside a header or the body. */
+function withFreshTries(given: Message): Omit<Prepared, 'changes'> {
+  let message = given;
+  const bodyChanges: string[] = [];
+  for (const { reset, bodyChange } of failureSources()) {
+    const next = reset?.(message) ?? message;
+    if (typeof next === 'string') return { message: given, obstacle: next };
+    if (next.body !== message.body && bodyChange) bodyChanges.push(bodyChange);
+    message = next;
+  }
+  return { message, bodyChanges };
+}
+
 /**
  * The changes that do not depend on the route.
  * @param username Who will publish it, if that is known.
  */
 export function prepareOutgoing(
-  message: Message,
+  given: Message,
   username: string | undefined,
   { replay, note }: Adjustments = {},
 ): Prepared {
   const changes = new Set<Change>();
+  const resets = replay?.keepFailureHeaders === false;
+  const { message, bodyChanges, obstacle } = resets ? withFreshTries(given) : { message: given };
+  if (message !== given) changes.add('failureHeaders');
   const added: Table = [];
   const kept = (message.properties.headers ?? []).filter(([name, field]) => {
     if (brokerCounters.has(name)) {
@@ -61,7 +85,7 @@ export function prepareOutgoing(
     } else if (name === 'CC' || name === 'BCC') {
       changes.add('copies');
       added.push([`x-original-${name.toLowerCase()}`, field]);
-    } else if (replay && !replay.keepFailureHeaders && (isFailureHeader(name) || retryCounter.test(name))) {
+    } else if (resets && (isFailureHeader(name, given) || isRetryCounter(name, given))) {
       changes.add('failureHeaders');
     } else {
       return true;
@@ -90,7 +114,7 @@ export function prepareOutgoing(
   if (headers.length > 0) properties.headers = headers;
   else delete properties.headers;
   if (changes.has('userId')) delete properties.userId;
-  return { message: { ...message, properties }, changes: [...changes] };
+  return { message: { ...message, properties }, changes: [...changes], bodyChanges, obstacle };
 }
 
 /** How a message is published: by its own exchange and key, or by one of three ways to a single queue. */

@@ -10,7 +10,13 @@ export type Target =
   /** The exchange and routing key that each message records. */
   | { kind: 'recorded' }
   /** A replay: to where each message failed. */
-  | { kind: 'origin'; through: 'queue' | 'exchange'; keepFailureHeaders: boolean };
+  | {
+      kind: 'origin';
+      through: 'queue' | 'exchange';
+      keepFailureHeaders: boolean;
+      /** Gets those whose origin is unknown or gone. */
+      fallbackQueue?: string;
+    };
 
 export const replayToQueue = { kind: 'origin', through: 'queue', keepFailureHeaders: false } as const;
 
@@ -23,9 +29,13 @@ export interface Routed {
   keyIsAddress?: boolean;
   /** The keys that `CC` had given it where it failed. */
   lostKeys?: string[];
+  /** Where `queue` is only inferred: the names that it may have. */
+  guesses?: string[];
+  /** Says what was unwrapped. */
+  unwrapped?: string;
+  /** Why it cannot be replayed. */
+  obstacle?: string;
 }
-
-export const originUnknown = 'The origin is unknown. Move such messages to a target of your choice.';
 
 /** Where a message is to go, or undefined for a replay without an origin. `from` is the queue that it is in. */
 export function route(message: Message, target: Target, from: string | undefined): Routed | undefined {
@@ -42,22 +52,26 @@ export function route(message: Message, target: Target, from: string | undefined
           routingKey: target.routingKey ?? message.routingKey,
         },
       };
-    case 'origin': {
-      const origin = diagnose(message, from)?.origin;
-      if (!origin) return undefined;
-      const { queue, exchange, routingKey = message.routingKey } = origin;
-      const failed = { ...unwrapFailed(message), exchange: exchange ?? '', routingKey };
-      // Through the default exchange, its key alone may not reach the queue.
-      return queue !== undefined && (target.through === 'queue' || !exchange)
-        ? {
-            message: failed,
-            queue,
-            keyIsAddress: origin.routingKey === undefined && routingKey === from,
-            lostKeys: origin.ccKeys,
-          }
-        : { message: failed, lostKeys: origin.ccKeys };
-    }
+    case 'origin':
+      return routeBack(message, target, from);
   }
+}
+
+function routeBack(
+  message: Message,
+  { through, fallbackQueue }: Target & { kind: 'origin' },
+  from: string | undefined,
+): Routed | undefined {
+  const failure = diagnose(message, from);
+  if (failure?.obstacle) return { message, obstacle: failure.obstacle };
+  const origin = failure?.origin ?? (fallbackQueue === undefined ? undefined : { queue: fallbackQueue });
+  if (!origin) return undefined;
+  const { queue, exchange, routingKey = message.routingKey, guesses, ccKeys: lostKeys } = origin;
+  const { message: inner, change: unwrapped } = unwrapFailed(message);
+  const routed = { message: { ...inner, exchange: exchange ?? '', routingKey }, lostKeys, unwrapped };
+  // Through the default exchange, its key alone may not reach the queue.
+  if (queue === undefined || (through === 'exchange' && exchange)) return routed;
+  return { ...routed, queue, guesses, keyIsAddress: origin.routingKey === undefined && routingKey === from };
 }
 
 export function adjustmentsFor(target: Target): Adjustments {
@@ -79,6 +93,9 @@ export function describeTarget(target: Target): string {
         (target.routingKey === undefined ? '' : ` with the routing key "${target.routingKey}"`)
       );
     case 'origin':
-      return target.through === 'queue' ? 'the queue that failed' : 'the original exchange';
+      return (
+        (target.through === 'queue' ? 'the queue that failed' : 'the original exchange') +
+        (target.fallbackQueue === undefined ? '' : `, or else queue "${target.fallbackQueue}"`)
+      );
   }
 }

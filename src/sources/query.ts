@@ -5,7 +5,7 @@ import type { Entry } from './snapshot';
 import { histogramOf, type Histogram } from './histogram';
 import { sortEntries, type SortKey } from './sort';
 
-export type Grouping = 'cause' | 'origin' | 'routingKey' | 'type';
+export type Grouping = 'cause' | 'origin' | 'originalRoutingKey' | 'type';
 
 export interface Query {
   filter: string;

@@ -6,7 +6,7 @@ import type { Grouping, Query, QuerySummary } from '../sources/query';
 export const groupings: Record<Grouping, string> = {
   cause: 'Cause',
   origin: 'Origin',
-  routingKey: 'Routing Key',
+  originalRoutingKey: 'Original Key',
   type: 'Message Type',
 };
 

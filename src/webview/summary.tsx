@@ -9,7 +9,7 @@ import type { QueryProps } from './toolbar';
 const unknownAs: Record<Grouping, string> = {
   cause: '(no failure recorded)',
   origin: '(origin unknown)',
-  routingKey: '(empty)',
+  originalRoutingKey: '(empty)',
   type: '(no type)',
 };
 

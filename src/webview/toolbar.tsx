@@ -88,7 +88,7 @@ export function FilterBox({ state: { filterProblem }, query, change }: Props): J
         spellcheck={false}
         aria-label="Filter"
         aria-invalid={filterProblem !== undefined}
-        placeholder="Filter by words, or by fields such as reason:rejected routingKey:order.* body.total:>100"
+        placeholder="Filter by words, or by fields such as reason:rejected originalRoutingKey:order.* body.total:>100"
         value={query.filter}
         onInput={({ currentTarget }) => change({ filter: currentTarget.value })}
         onKeyDown={onKeyDown}

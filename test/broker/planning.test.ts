@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Proxy } from '../../scripts/support/proxy';
-import { restAfter, withLossAccepted, withTryOne } from '../../src/actions/alternatives';
+import { restAfter, withFallbackQueue, withLossAccepted, withTryOne } from '../../src/actions/alternatives';
 import { execute } from '../../src/actions/execute';
 import { expectsSuccess, whyPointless } from '../../src/actions/plan';
 import { restoreRequest } from '../../src/actions/saved';
@@ -110,7 +110,54 @@ describe('a plan', () => {
       /has no messages ready/,
     );
     const replay = onAll('replay', broker(), await rabbit.queue(['1']), replayToQueue);
-    assert.match(whyPointless(await planOf(replay))!, /does not record an origin/);
+    assert.equal(whyPointless(await planOf(replay)), undefined);
+  });
+
+  it('checks a guessed origin, and offers a target for one that is unknown or gone', async () => {
+    const name = unique('pay');
+    const [dead, partition, other] = [`${name}.g.dlq`, `${name}.g-1`, await rabbit.queue()];
+    for (const each of [dead, partition]) await rabbit.queue([], {}, { name: each });
+    for (const key of [`${name}-1`, `${name}-2`])
+      await rabbit.publish('', dead, [key], {
+        headers: { 'x-original-exchange': name, 'x-original-routingKey': key },
+      });
+    await rabbit.publish('', dead, ['no origin']);
+    const plan = await planOf(onAll('replay', broker(), dead, replayToQueue));
+    assert.deepEqual(
+      [plan.target!.queues, plan.target!.undeliverable],
+      [[{ queue: partition, messages: 1 }], 2],
+    );
+    assert.ok(plan.alternatives.includes('chooseTarget'));
+    assert.deepEqual(tally((await perform(withFallbackQueue(plan, other))).outcome), { done: 3 });
+    assert.deepEqual(
+      [await rabbit.bodies(partition), await rabbit.bodies(other)],
+      [[`${name}-1`], [`${name}-2`, 'no origin']],
+    );
+  });
+
+  it("replays Spring Cloud Stream's messages any number of times, to their own group alone", async () => {
+    const exchange = await rabbit.exchange('topic');
+    const [group, other, dead] = ['g', 'other', 'g.dlq'].map((name) => `${exchange}.${name}`) as [
+      string,
+      string,
+      string,
+    ];
+    for (const name of [group, other, dead]) await rabbit.queue([], {}, { name });
+    for (const name of [group, other]) await rabbit.channel.bindQueue(name, exchange, '#');
+    await rabbit.publish(exchange, 'paid', ['1']);
+    for (let round = 0; round < 3; round++) {
+      // What its binder does with a message whose tries are spent.
+      const { fields, properties } = (await rabbit.drain(group))[0]!;
+      const origin = { 'x-original-exchange': fields.exchange, 'x-original-routingKey': fields.routingKey };
+      await rabbit.publish('', dead, ['1'], {
+        headers: { ...properties.headers, ...origin, 'x-exception-message': 'no' },
+      });
+      const through = brokerAt(rabbit.ports, { management: round !== 1 });
+      assert.deepEqual(tally((await perform(onAll('replay', through, dead, replayToQueue))).outcome), {
+        done: 1,
+      });
+    }
+    assert.deepEqual([await rabbit.count(group), await rabbit.count(other)], [1, 1]);
   });
 
   it('for parking creates the queue only when it is run', async () => {

@@ -1,6 +1,9 @@
 import assert from 'node:assert/strict';
 import { causeOf } from '../../src/message/failure/cause';
-import { account, diagnose } from '../../src/message/failure/diagnose';
+import { customSource } from '../../src/message/failure/custom';
+import { account, diagnose, setCustomSources } from '../../src/message/failure/diagnose';
+import { summarise } from '../../src/message/filter/facets';
+import { header } from '../../src/message/headers';
 import { prepareOutgoing } from '../../src/message/outgoing';
 import { replayToQueue, route } from '../../src/pipeline/target';
 import { messageOf } from '../support/messages';
@@ -18,10 +21,13 @@ const death = (queue: string, reason: string, more = {}) => ({
 function replay(file: object, queue = 'dead') {
   const message = messageOf({ routingKey: 'now', ...file });
   const routed = route(message, replayToQueue, queue);
-  const sent = routed && prepareOutgoing(routed.message, 'me', { replay: replayToQueue }).message;
+  const sent =
+    routed && !routed.obstacle
+      ? prepareOutgoing(routed.message, 'me', { replay: replayToQueue }).message
+      : undefined;
   return {
     account: account(diagnose(message, queue) ?? {}),
-    to: sent && [routed.queue, sent.exchange, sent.routingKey],
+    to: sent && [routed!.queue, sent.exchange, sent.routingKey],
     headers: sent?.properties.headers?.map(([name]) => name).filter((name) => name !== 'x-replay-count'),
   };
 }
@@ -140,17 +146,75 @@ describe('diagnosis and replay', () => {
         list: { Type: 15, Value: [{ Type: 2, Value: true }] },
       }),
     );
-    assert.deepEqual(route(message, replayToQueue, 'errors'), {
-      queue: 'mail',
-      message: messageOf({
-        exchange: 'x',
-        routingKey: 'key',
-        properties: { type: 'Mail', deliveryMode: 2 },
-        headers: { old: 'text', n: { $int64: 12 }, list: [true] },
-        body: { to: 1 },
-      }),
-    });
+    const { queue, message: inner } = route(message, replayToQueue, 'errors')!;
+    assert.deepEqual(
+      { queue, message: inner },
+      {
+        queue: 'mail',
+        message: messageOf({
+          exchange: 'x',
+          routingKey: 'key',
+          properties: { type: 'Mail', deliveryMode: 2 },
+          headers: { old: 'text', n: { $int64: 12 }, list: [true] },
+          body: { to: 1 },
+        }),
+      },
+    );
     assert.deepEqual(replay(envelope({}, { Queue: undefined })).to, [undefined, 'x', 'key']);
+  });
+
+  it("tells EasyNetQ's base64 from its text, and refuses where it cannot", () => {
+    const sent = (Message: string) => {
+      const routed = route(messageOf(envelope({}, { Message })), replayToQueue, 'errors')!;
+      return routed.obstacle ? 'refused' : routed.message.body.toString();
+    };
+    assert.deepEqual([btoa('{"to":1}'), '1234', 'plain text', 'word', 'bad \uFFFD'].map(sent), [
+      '{"to":1}',
+      '1234',
+      'plain text',
+      'refused',
+      'refused',
+    ]);
+  });
+
+  it("reads Wolverine and Watermill, and resets Laravel's and Brighter's tries", () => {
+    const wolverine = {
+      'original-destination': 'rabbitmq://queue/pay',
+      'exception-type': 'Boom',
+      'exception-message': 'no',
+      attempts: '3',
+      id: '1',
+    };
+    assert.deepEqual(replay({ headers: wolverine }), {
+      account: 'Failed 3 times in pay: Boom: no',
+      to: ['pay', '', 'now'],
+      headers: ['id'],
+    });
+    assert.deepEqual(
+      replay({ headers: { topic_poisoned: 'pay', reason_poisoned: 'no', handler_poisoned: 'h' } }),
+      { account: 'Failed in pay: no', to: ['pay', '', 'now'], headers: [] },
+    );
+    const dead = { 'x-death': [death('pay', 'rejected')] };
+    assert.deepEqual(
+      replay({ headers: { ...dead, HandledCount: 3, MessageType: 'MT_COMMAND', attempts: 1 } }).headers,
+      ['MessageType', 'attempts'],
+    );
+    const job = messageOf({
+      headers: { ...dead, laravel: { attempts: 3 } },
+      body: { displayName: 'App\\Jobs\\Pay', job: 'x' },
+    });
+    assert.equal(summarise(job, 'dead').type, 'App\\Jobs\\Pay');
+    assert.deepEqual(header(prepareOutgoing(job, 'me', { replay: replayToQueue }).message, 'laravel'), {
+      type: 'table',
+      value: [],
+    });
+  });
+
+  it('reads a framework that the user has described', () => {
+    setCustomSources([customSource({ queue: 'from', cause: 'why', drop: ['try-*'] })]);
+    const result = replay({ headers: { from: 'pay', why: 'no', 'try-count': 3, id: 1 } });
+    setCustomSources([]);
+    assert.deepEqual(result, { account: 'Failed in pay: no', to: ['pay', '', 'now'], headers: ['id'] });
   });
 
   it('never guesses an origin from missing or malformed headers', () => {

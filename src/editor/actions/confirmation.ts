@@ -17,6 +17,7 @@ export const alternativeButtons = {
   tryOne: 'Try One First',
   shovel: 'Let the Broker Move Them',
   acceptLoss: 'Accept the Loss…',
+  chooseTarget: 'Choose a Target…',
 };
 
 const shovelLimits =
@@ -60,7 +61,7 @@ function ackedMessages({ action, request: { selection } }: Plan): string[] {
   const lines = selection.entries
     .slice(0, maxNamed)
     .map((entry) =>
-      oneLine(`#${entry.position} ${entry.summary.routingKey} ${bodyPreview(entry.load())}`, 60),
+      oneLine(`#${entry.position} ${entry.summary.originalRoutingKey} ${bodyPreview(entry.load())}`, 60),
     );
   return firstOf(lines, maxNamed, selection.entries.length);
 }

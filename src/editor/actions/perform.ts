@@ -1,10 +1,17 @@
-import { restAfter, withLossAccepted, withShovel, withTryOne } from '../../actions/alternatives';
+import {
+  restAfter,
+  withFallbackQueue,
+  withLossAccepted,
+  withShovel,
+  withTryOne,
+} from '../../actions/alternatives';
 import type { Plan } from '../../actions/plan';
 import type { Request } from '../../actions/request';
 import type { Outcome } from '../../pipeline/outcome';
 import { askToType, confirm } from '../common/dialogs';
 import type { Button } from '../common/notifier';
 import { setting } from '../common/settings';
+import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
 import { alternativeButtons, confirmationOf } from './confirmation';
 import type { ActionDependencies } from './dependencies';
@@ -51,7 +58,8 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
     ...others,
     ...(action.askOptions ? [optionsButton] : []),
   );
-  if (answer !== optionsButton && answer !== alternativeButtons.acceptLoss) await costs?.accept();
+  // A button that ends in an ellipsis leads to another confirmation.
+  if (!answer.endsWith('…')) await costs?.accept();
   return answer;
 }
 
@@ -63,6 +71,13 @@ export async function perform(deps: ActionDependencies, action: EditorAction): P
     return perform(deps, { ...action, request: await action.askOptions(action.request) });
   if (answer === alternativeButtons.acceptLoss)
     return perform(deps, { ...action, request: withLossAccepted(shown) });
+  const { targetPlace } = action;
+  if (answer === alternativeButtons.chooseTarget && targetPlace) {
+    const queue = await Steps.run('Where should messages without an origin go?', (steps) =>
+      deps.queuePicker.pickQueue(steps, { connection: targetPlace.connection, vhost: targetPlace.vhost }),
+    );
+    return perform(deps, { ...action, request: withFallbackQueue(shown, queue.queue) });
+  }
 
   let plan = shown;
   const buttons: Button[] = [];

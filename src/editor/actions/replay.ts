@@ -37,7 +37,7 @@ function askOptions(request: Request): Promise<Request> {
         return undefined;
       },
     });
-    const target = { kind: 'origin', through, keepFailureHeaders } as const;
+    const target = { ...to?.target, kind: 'origin', through, keepFailureHeaders } as const;
     return { ...request, to: to && { ...to, target }, rate: Number(typed) || undefined };
   });
 }

@@ -25,11 +25,12 @@ export function beforeDetour(message: Message, origin: Origin): Origin {
   if (origin.exchange && !isOwn) return origin;
   const queue = asText(header(message, names.queue));
   // The headers stay on a message that its consumer has sent on to another queue.
-  if (queue === undefined || (origin.queue ?? queue) !== queue)
+  if (queue === undefined || !(origin.guesses ?? [origin.queue ?? queue]).includes(queue))
     return isOwn ? { ...origin, exchange: '' } : origin;
   return {
     ...origin,
     queue,
+    guesses: undefined,
     exchange: asText(header(message, names.exchange)),
     routingKey: asText(header(message, names.routingKey)),
   };

@@ -1,27 +1,70 @@
 import type { Message } from '../message';
 import { formatNumber, formatTime, oneLine } from '../../base/wording';
 import { broker } from './broker';
+import { celery } from './celery';
+import { brighter, laravel, nestJs } from './dead-lettering-frameworks';
 import { beforeDetour, isDetourHeader } from './detour';
+import { dramatiq } from './dramatiq';
 import { easyNetQ } from './easynetq';
 import type { Failure, FailureSource } from './failure';
 import { massTransit } from './mass-transit';
 import { nServiceBus } from './nservicebus';
+import { rascal } from './rascal';
 import { rebus } from './rebus';
+import { sneakers } from './sneakers';
 import { spring } from './spring';
+import { symfony } from './symfony';
+import { watermill } from './watermill';
+import { wolverine } from './wolverine';
 
 // Frameworks come first: they know the exception, and the broker's record may be of their retry queues.
-const sources: FailureSource[] = [spring, massTransit, nServiceBus, rebus, easyNetQ, broker];
+const builtIn: FailureSource[] = [
+  ...[
+    spring,
+    massTransit,
+    nServiceBus,
+    rebus,
+    wolverine,
+    watermill,
+    rascal,
+    sneakers,
+    symfony,
+    easyNetQ,
+    dramatiq,
+  ],
+  ...[celery, laravel, brighter, nestJs, broker],
+];
+let sources = builtIn;
+
+/** Adds the frameworks that the user has described, ahead of the known ones. */
+export function setCustomSources(custom: FailureSource[]): void {
+  sources = [...custom, ...builtIn];
+}
+
+export const failureSources = (): readonly FailureSource[] => sources;
 
 function readFailure(message: Message, queue?: string): Failure | undefined {
   for (const source of sources) {
-    const failure = source.read(message, queue);
+    const failure = source.read?.(message, queue);
     if (!failure) continue;
-    const death = source === broker ? undefined : broker.read(message, queue);
-    // A consumer's rejection adds the queue, time and count that a framework left out.
+    const death = source === broker ? undefined : broker.read?.(message, queue);
+    // A consumer's rejection adds the queue, time and count that a framework left out, and outranks its guess.
     if (death?.reason !== 'rejected') return failure;
+    const { origin } = failure;
+    const { queue: rejectedBy, ...route } = death.origin ?? {};
+    const inferred = origin?.queue === undefined || origin.guesses;
     return {
       ...failure,
-      origin: failure.origin?.queue ? failure.origin : { ...death.origin, ...failure.origin },
+      origin: inferred
+        ? {
+            ...route,
+            ...(origin?.exchange === undefined ? {} : origin),
+            queue: rejectedBy,
+            guesses: undefined,
+          }
+        : origin.queue === rejectedBy && origin.exchange === undefined
+          ? death.origin
+          : origin,
       attempts: failure.attempts ?? death.attempts,
       time: failure.time ?? death.time,
     };
@@ -35,14 +78,30 @@ export function diagnose(message: Message, queue?: string): Failure | undefined 
   return failure?.origin ? { ...failure, origin: beforeDetour(message, failure.origin) } : failure;
 }
 
-export function isFailureHeader(name: string): boolean {
-  return isDetourHeader(name) || sources.some((source) => source.owns(name));
+export function isFailureHeader(name: string, message: Message): boolean {
+  return isDetourHeader(name) || sources.some((source) => source.owns?.(name, message));
 }
 
-/** The message that failed: the one inside a framework's error envelope, or else the message itself. */
-export function unwrapFailed(message: Message): Message {
-  return sources.map((source) => source.unwrap?.(message)).find(Boolean) ?? message;
+/** The message that failed, which for most sources is the message itself, and what the plan says of that. */
+export function unwrapFailed(message: Message): { message: Message; change?: string } {
+  for (const { unwrap, unwrapChange: change } of sources) {
+    const inner = unwrap?.(message);
+    if (inner) return { message: inner, change };
+  }
+  return { message };
 }
+
+/** The task, actor or message class, where a framework tells it. */
+export function frameworkType(message: Message): string | undefined {
+  for (const { typeOf } of sources) {
+    const type = typeOf?.(message);
+    if (type !== undefined) return type;
+  }
+  return undefined;
+}
+
+export const retriesByDeliveryRoute = (message: Message): boolean =>
+  sources.some((source) => source.retriesByDeliveryRoute?.(message));
 
 export function originLabel(failure: Failure | undefined): string | undefined {
   const { queue, exchange } = failure?.origin ?? {};

@@ -1,10 +1,27 @@
 import { asNumber, asText, header } from '../headers';
-import { exceptionLine, queueOrigin, type FailureSource } from './failure';
+import { exceptionLine, guessedOrigin, type FailureSource, type Origin } from './failure';
 
 /** Spring wraps what a listener throws, so the last cause in the trace says the most. */
 function rootCause(trace: string | undefined): string | undefined {
   const at = trace?.lastIndexOf('\nCaused by: ') ?? -1;
   return at < 0 ? undefined : trace?.slice(at + '\nCaused by: '.length);
+}
+
+/**
+ * Cloud Stream names a group's queue <exchange>.<group>, and its dead-letter queue <queue>.dlq. The partition with the
+ * key <exchange>-<n> has the queue <exchange>.<group>-<n>. Through the default exchange, the key is a queue's name.
+ */
+function guessQueue(exchange: string, routingKey: string, deadLetterQueue = ''): Origin | undefined {
+  const [, keyStem, partition] = /^(.+)-(\d+)$/.exec(routingKey) ?? [];
+  const group = /^(.+)\.dlq$/.exec(deadLetterQueue)?.[1];
+  const isOf = (name: string | undefined): boolean =>
+    Boolean(name) && deadLetterQueue.startsWith(`${name ?? ''}.`);
+  const partitioned =
+    group && isOf(keyStem) && (exchange === '' || exchange === keyStem)
+      ? `${group}-${partition ?? ''}`
+      : undefined;
+  if (exchange === '') return guessedOrigin([partitioned, routingKey, group]);
+  return isOf(exchange) ? guessedOrigin([partitioned, group]) : undefined;
 }
 
 /** Spring AMQP's republishing recoverer, and Spring Cloud Stream. */
@@ -16,13 +33,11 @@ export const spring: FailureSource = {
     const error = text('x-exception-message');
     if (exchange === undefined && error === undefined) return undefined;
     const stackTrace = text('x-exception-stacktrace');
-    // Cloud Stream names its queues <exchange>.<group> and their dead-letter queues <queue>.dlq.
-    const cloudStream = exchange && queue?.startsWith(`${exchange}.`) && queue.endsWith('.dlq');
-    const routed = exchange !== undefined && routingKey !== undefined;
     return {
-      origin: routed
-        ? { ...queueOrigin(cloudStream ? queue?.slice(0, -4) : undefined), exchange, routingKey }
-        : undefined,
+      origin:
+        exchange !== undefined && routingKey !== undefined
+          ? { ...guessQueue(exchange, routingKey, queue), exchange, routingKey }
+          : undefined,
       reason: 'exception',
       exception: exceptionLine(undefined, rootCause(stackTrace) ?? error),
       stackTrace,

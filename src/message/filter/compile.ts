@@ -9,6 +9,7 @@ type TextTest = (text: string) => boolean;
 
 const summaryFields = [
   'routingKey',
+  'originalRoutingKey',
   'exchange',
   'origin',
   'reason',

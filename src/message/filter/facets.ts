@@ -1,6 +1,6 @@
 import { decodeBody, isStructured } from '../body/decode';
 import { causeOf } from '../failure/cause';
-import { diagnose, originLabel } from '../failure/diagnose';
+import { diagnose, frameworkType, originLabel } from '../failure/diagnose';
 import { asText, decimalText, header } from '../headers';
 import { jsonValuesAt } from '../../base/json/lookup';
 import type { Field, Message } from '../message';
@@ -10,6 +10,8 @@ import { oneLine } from '../../base/wording';
 /** What a list shows of a message. Text that is unknown is empty. */
 export interface Summary {
   routingKey: string;
+  /** The key that it had where it failed, or else its own. */
+  originalRoutingKey: string;
   exchange: string;
   origin: string;
   reason: string;
@@ -51,10 +53,13 @@ const typeHeaders = [
 export function summarise(message: Message, queue: string | undefined): Summary {
   const failure = diagnose(message, queue);
   const { reason = '', exception = '', attempts, time } = failure ?? {};
-  let { type } = message.properties;
+  // The broker gives this type to any AMQP 1.0 body that is not a data section.
+  const declared = message.properties.type === 'amqp-1.0' ? undefined : message.properties.type;
+  let type = frameworkType(message) ?? declared;
   for (const name of typeHeaders) type ??= asText(header(message, name));
   return {
     routingKey: message.routingKey,
+    originalRoutingKey: failure?.origin?.routingKey ?? message.routingKey,
     exchange: message.exchange,
     origin: originLabel(failure) ?? '',
     reason,

@@ -36,3 +36,7 @@ export const smallIntegers: Record<SmallIntegerType, IntegerLayout> = {
 
 /** Deeper header values are carried as raw bytes, so that nothing has to recurse without bound. */
 export const maxHeaderDepth = 32;
+
+/** A property's name as Erlang, Go, Python and Ruby spell it. */
+export const snakeCase = (name: string): string =>
+  name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);

@@ -8,11 +8,12 @@ import type { Message } from '../../message/message';
 import { changeDescriptions, unexpectedChanges } from '../../message/outgoing';
 import type { Outcome } from '../outcome';
 import { Capacity } from '../routing/capacity';
-import { amqp10Warning, cameOverAmqp10 } from '../routing/hazards';
+import { warningsAbout } from '../routing/hazards';
+import { originUnknown } from '../routing/origins';
 import { OwnExchanges } from '../routing/own-exchanges';
 import { RoomWaiter } from '../routing/room-waiter';
-import { Router, type Routing } from '../routing/router';
-import { originUnknown, type Target } from '../target';
+import { Router, type Sendable } from '../routing/router';
+import type { Target } from '../target';
 import type { Destination, SelectedMessage } from './destination';
 
 interface Opened {
@@ -113,14 +114,15 @@ export class ToBroker implements Destination {
         });
       if (unchecked) opened.outcome.notices.add(unchecked);
       for (const [index, selected] of batch.entries()) {
-        const routing = routings[index];
-        const preparing = this.prepare(opened, selected, routing, handedOverAt);
+        const routing = routings[index] ?? originUnknown;
+        const preparing =
+          'reason' in routing ? routing.reason : this.prepare(opened, selected, routing, handedOverAt);
         const refusal = preparing instanceof Promise ? await preparing : preparing;
         if (this.failure ?? opened.signal?.aborted) return;
         results.push(
-          routing && !refusal
+          'decision' in routing && refusal === undefined
             ? this.send(opened, selected, routing)
-            : Promise.resolve(refused(refusal ?? originUnknown)),
+            : Promise.resolve(refused(refusal ?? '')),
         );
       }
     }).catch((error: unknown) => (this.routingFailure ??= toError(error)));
@@ -145,10 +147,9 @@ export class ToBroker implements Destination {
   private prepare(
     opened: Opened,
     { remove }: SelectedMessage,
-    routing: Routing,
+    routing: Sendable,
     handedOverAt: number,
   ): Promise<string | undefined> | string | undefined {
-    if (!routing) return originUnknown;
     const { refusal, loss, route, course } = routing.decision;
     if (refusal) return refusal;
     if (loss && !this.options.acceptsLoss?.(loss)) return loss;
@@ -171,13 +172,13 @@ export class ToBroker implements Destination {
   private send(
     { publisher, outcome }: Opened,
     selected: SelectedMessage,
-    routing: NonNullable<Routing>,
+    routing: Sendable,
   ): Promise<DeliveryResult> {
     const { message, copy, changes, queue, decision } = routing;
     for (const change of changes)
       if (unexpectedChanges.has(change)) outcome.notices.add(changeDescriptions[change]);
     if (decision.warning) outcome.notices.add(decision.warning);
-    if (cameOverAmqp10(copy)) outcome.notices.add(amqp10Warning);
+    for (const warning of warningsAbout(copy)) outcome.notices.add(warning);
     this.options.onAddressed?.(selected, copy);
     return publisher.publish({ message, queue, unchecked: !decision.course });
   }

@@ -1,4 +1,5 @@
 import { formatDuration, oneLine } from '../../base/wording';
+import { failureSources } from '../../message/failure/diagnose';
 import type { Message } from '../../message/message';
 import type { Course } from '../../topology/expiry';
 
@@ -40,10 +41,20 @@ export function expiryHazard(
   return isLoss ? { loss: text } : { warning: text };
 }
 
-export const amqp10Warning =
+const amqp10Warning =
   'Some messages were published over AMQP 1.0. Their copies lose what AMQP 0-9-1 cannot carry, such as subject and to.';
 
 /** Only some can be recognised: by a body that is not a data section, or by a header that the broker adds. */
-export function cameOverAmqp10({ properties: { type, headers } }: Message): boolean {
+function cameOverAmqp10({ properties: { type, headers } }: Message): boolean {
   return type === 'amqp-1.0' || (headers?.some(([name]) => /^x-(amqp-1\.0-|opt-)/.test(name)) ?? false);
+}
+
+/** What goes wrong for a message wherever it is sent. */
+export function warningsAbout(message: Message): string[] {
+  const warnings = cameOverAmqp10(message) ? [amqp10Warning] : [];
+  for (const source of failureSources()) {
+    const warning = source.warning?.(message);
+    if (warning) warnings.push(warning);
+  }
+  return warnings;
 }

@@ -12,6 +12,9 @@ export interface QueueRouteQuestion {
   queue: string;
   /** The routing key is only the name of the queue that the message is in now. */
   keyIsAddress: boolean;
+  isReplay: boolean;
+  /** Its consumer retries by the exchange and key of the delivery. */
+  retriesByDeliveryRoute: boolean;
   /** The name that an exchange of our own would have. */
   ownExchange: string;
   /** Absent without the management API. */
@@ -80,6 +83,18 @@ async function failsAsBefore(
   );
 }
 
+/** `BCC` and an exchange of ours both deliver by a route that a retry cannot take. In a parking queue, nobody retries. */
+async function detourWouldStrand({
+  retriesByDeliveryRoute,
+  isReplay,
+  queue,
+  checks,
+}: QueueRouteQuestion): Promise<boolean> {
+  if (!retriesByDeliveryRoute || isReplay) return retriesByDeliveryRoute;
+  const counts = await checks.firstCount(queue);
+  return typeof counts === 'object' && counts.consumers > 0;
+}
+
 /**
  * The least intrusive way to one queue that is right: the message reaches only that queue, and its next failure
  * goes where its first did. In order: its original exchange; the default exchange with `BCC`, whose extra key stays
@@ -99,6 +114,15 @@ export async function chooseRouteToQueue(question: QueueRouteQuestion): Promise<
   const refusal = await checks.refusalToPublish('');
   const isRight = async (...keys: string[]): Promise<boolean> =>
     !refusal && host !== undefined && target !== undefined && failsAsBefore(host, target, message, keys);
+  if (await detourWouldStrand(question)) {
+    // A second copy for other subscribers, which its own retries give them too, is the lesser risk.
+    if (!host)
+      return question.isReplay && message.exchange !== ''
+        ? { route: { kind: 'asAddressed' } }
+        : { route: byName, refusal };
+    const loss = `At its next failure in "${oneLine(queue)}", it could be misplaced or dropped. Replay it through its original exchange instead.`;
+    return { route: byName, refusal, loss: (await isRight(queue)) ? undefined : loss };
+  }
   if (keyIsAddress && (await isRight(queue))) return { route: byName };
   if ((await isRight(message.routingKey, queue)) && (await keyIsFree(question))) return { route: bcc };
   if (!(await checks.refusalOfOwnExchange(queue)(ownExchange)))

@@ -6,6 +6,7 @@ import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
 import { deathsOf } from '../../message/failure/broker';
 import { ownExchangePrefix } from '../../message/failure/detour';
+import { retriesByDeliveryRoute } from '../../message/failure/diagnose';
 import { header } from '../../message/headers';
 import type { Message } from '../../message/message';
 import { addressed, prepareOutgoing, type Addressed, type Prepared } from '../../message/outgoing';
@@ -15,6 +16,7 @@ import { adjustmentsFor, route, type Routed, type Target } from '../target';
 import { BrokerChecks } from './broker-checks';
 import { decide, type Decision } from './decision';
 import { hasHeaderThatStreamsDrop } from './hazards';
+import { Origins, originUnknown, type Unsent } from './origins';
 
 const log = new Logger('routing');
 
@@ -27,8 +29,13 @@ export interface Sending {
   remove: boolean;
 }
 
-/** A message as it goes out, and what the broker will do with it. Undefined is a replay without an origin. */
-export type Routing = (Addressed & { queue?: string; decision: Decision }) | undefined;
+/** A message as it goes out, and what the broker will do with it. */
+export interface Sendable extends Addressed {
+  queue?: string;
+  decision: Decision;
+}
+
+export type Routing = Sendable | Unsent;
 
 interface Asked {
   routed: Routed;
@@ -54,6 +61,7 @@ export class Router {
   readonly checks: BrokerChecks;
   private model: VirtualHost | undefined;
   private readonly decisions = new Map<string, Promise<Decision>>();
+  private readonly origins: Origins;
   private readonly from4: boolean;
   private readonly ownExchangeFor: (queue: string) => string;
 
@@ -65,6 +73,7 @@ export class Router {
     newQueue: string | undefined,
   ) {
     this.checks = new BrokerChecks(connection, newQueue);
+    this.origins = new Origins(this.checks, target.kind === 'origin' ? target.fallbackQueue : undefined);
     this.from4 = connection.versionAtLeast(4, 0);
     this.ownExchangeFor = memoize(
       (queue) => exchangePrefix + createHash('sha256').update(queue).digest('hex').slice(0, 16),
@@ -104,10 +113,13 @@ export class Router {
   async routeAll(batch: Sending[]): Promise<Routing[]> {
     const { model } = this;
     const headersKnown = model?.routingHeaders.size;
-    const asked = batch.map((sending) => this.ask(sending));
-    const pending = [...new Set(asked.flatMap((each) => each?.decision ?? []))];
+    let asked: (Asked | Unsent)[];
     let made: Map<Promise<Decision>, Decision>;
     try {
+      const addresses = batch.map(({ message, queue }) => route(message, this.target, queue));
+      const routed = this.target.kind === 'origin' ? await this.origins.check(addresses, model) : addresses;
+      asked = batch.map(({ remove }, index) => this.ask(routed[index] ?? originUnknown, remove));
+      const pending = [...new Set(asked.flatMap((each) => ('decision' in each ? each.decision : [])))];
       made = new Map(await Promise.all(pending.map(async (each) => [each, await each] as const)));
     } catch (error) {
       if (!model || this.connection.failure) throw error;
@@ -117,22 +129,27 @@ export class Router {
     // A headers exchange that has only now been met may tell apart messages which shared a decision.
     if (model?.routingHeaders.size !== headersKnown) return this.routeAll(batch);
     return asked.map((each) => {
-      const decision = each && made.get(each.decision);
-      if (!decision) return undefined;
-      const { queue, keyIsAddress } = each.routed;
+      if ('reason' in each) return each;
+      const decision = made.get(each.decision);
+      if (!decision) return originUnknown;
+      const { queue, keyIsAddress, unwrapped } = each.routed;
       const options = {
         hideDeaths: decision.hidesDeaths,
         isReplay: this.target.kind === 'origin',
         keyIsAddress,
       };
-      return { ...addressed(each.prepared, decision.route, options), queue, decision };
+      const bodyChanges = unwrapped
+        ? [unwrapped, ...(each.prepared.bodyChanges ?? [])]
+        : each.prepared.bodyChanges;
+      return { ...addressed(each.prepared, decision.route, options), bodyChanges, queue, decision };
     });
   }
 
-  private ask({ message: given, queue: from, remove }: Sending): Asked | undefined {
-    const routed = route(given, this.target, from);
-    if (!routed) return undefined;
+  private ask(routed: Routed | Unsent, remove: boolean): Asked | Unsent {
+    if ('reason' in routed) return routed;
     const prepared = prepareOutgoing(routed.message, this.broker.publishingUser, adjustmentsFor(this.target));
+    const obstacle = routed.obstacle ?? prepared.obstacle;
+    if (obstacle) return { reason: obstacle, needsTarget: false };
     const { message } = prepared;
     const { queue, keyIsAddress = false, lostKeys = [] } = routed;
     const traits = {
@@ -140,6 +157,8 @@ export class Router {
       keyIsAddress,
       lostKeys,
       removing: remove,
+      isReplay: this.target.kind === 'origin',
+      retriesByDeliveryRoute: retriesByDeliveryRoute(message),
       hasHeaderThatStreamsDrop: hasHeaderThatStreamsDrop(message, this.from4),
       deaths: this.from4 ? [] : deathsOf(message),
     };
