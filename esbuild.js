@@ -9,17 +9,17 @@ const common = { bundle: true, minify: true, sourcemap: 'linked', metafile: true
 // jsonc-parser's "main" loads its parts in a way that a bundler cannot follow.
 const forNode = { ...common, platform: 'node', target: 'node20', mainFields: ['module', 'main'] };
 
-/** Its tables of charsets are over half of the extension, and compiling them would double the time to load it. */
-const charsetsOnDemand = {
-  name: 'charsets-on-demand',
+/** Leaves a large package out of the features, and loads it from `dist/<bundle>.js` at its first use. */
+const onDemand = (name, bundle) => ({
+  name: `${bundle}-on-demand`,
   setup(build) {
-    build.onResolve({ filter: /^iconv-lite$/ }, () => ({ path: 'charsets', namespace: 'on-demand' }));
-    build.onResolve({ filter: /^\.\/charsets\.js$/ }, ({ path }) => ({ path, external: true }));
-    build.onLoad({ filter: /./, namespace: 'on-demand' }, () => ({
-      contents: "export default new Proxy({}, { get: (_, name) => require('./charsets.js')[name] });",
+    build.onResolve({ filter: new RegExp(`^${name}$`) }, () => ({ path: bundle, namespace: bundle }));
+    build.onResolve({ filter: /./, namespace: bundle }, ({ path }) => ({ path, external: true }));
+    build.onLoad({ filter: /./, namespace: bundle }, () => ({
+      contents: `export default new Proxy({}, { get: (_, name) => require('./${bundle}.js')[name] });`,
     }));
   },
-};
+});
 
 /** Leaves the features out of the bundle that is loaded on activation. */
 const featuresOnDemand = {
@@ -80,9 +80,10 @@ async function build() {
       entryPoints: ['src/editor/features.ts'],
       outfile: 'dist/features.js',
       external: ['vscode'],
-      plugins: [charsetsOnDemand],
+      plugins: [onDemand('iconv-lite', 'charsets'), onDemand('protobufjs', 'protobuf')],
     }),
     esbuild.build({ ...forNode, entryPoints: ['iconv-lite'], outfile: 'dist/charsets.js' }),
+    esbuild.build({ ...forNode, entryPoints: ['protobufjs'], outfile: 'dist/protobuf.js' }),
     esbuild.build({
       ...forNode,
       entryPoints: ['src/cli/main.ts'],

@@ -9,6 +9,7 @@ export const flagHelp = {
   queue: ['NAME', 'The queue to read.'],
   'max-messages': ['N', 'The most messages to look at; 0 is all. Default: 1000.'],
   filter: ['TEXT', 'Take only messages that match, such as "reason:rejected body.total:>100".'],
+  proto: ['PATH', 'A .proto file, or a folder of them, for reading Protobuf bodies.'],
   'output-dir': ['DIR', 'Where files go. Default: the current folder.'],
   format: ['NAME', 'raw (the default), message, jsonl or none. Only message and jsonl are exact.'],
   full: ['', 'With raw, also write headers and properties.'],
@@ -42,7 +43,7 @@ export const flagHelp = {
 type FlagName = keyof typeof flagHelp;
 export type Flags = { [Name in FlagName]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string };
 
-const narrowing = ['filter', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri'];
+const narrowing = ['filter', 'proto', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri'];
 
 export function usage(): string {
   const lines = Object.entries(flagHelp).map(

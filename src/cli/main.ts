@@ -4,6 +4,7 @@ import { describeError } from '../base/problem';
 import { parseFlags, usage, UsageProblem } from './flags';
 import { keepMemoryLow } from './memory';
 import { readOptions } from './options';
+import { useProtoFiles } from './proto';
 import { run } from './run';
 import { Terminal } from './terminal';
 
@@ -35,6 +36,7 @@ async function main(args: string[]): Promise<number> {
     setLogWriter((_level, line) => terminal.detail(line));
     const options = readOptions(flags, process.env);
     terminal.say(...options.notes);
+    if (flags.proto !== undefined) terminal.warn(...(await useProtoFiles(flags.proto)));
     return (await run(options, terminal, signal)) ? 0 : 1;
   } catch (error) {
     terminal.say(signal.aborted ? 'Cancelled.' : describeError(error));

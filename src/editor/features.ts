@@ -14,6 +14,7 @@ import { registerDocuments } from './documents';
 import { lensesFor } from './documents/lenses';
 import type { MemoryFiles } from './documents/memory-files';
 import { MessageTabs } from './documents/tabs';
+import { WorkspaceProtos } from './documents/workspace-protos';
 import { registerHistory } from './history';
 import { historyFolder } from './history/folder';
 import { MessagePicker } from './pickers/messages';
@@ -82,6 +83,7 @@ export function startFeatures(
 
   registerConnections(commands, subscriptions, { connections, storedLists, messageLists, notifier });
   registerDocuments(commands, subscriptions, {
+    protos: new WorkspaceProtos(context.workspaceState, log, () => messageLists.redraw(), subscriptions),
     tabs,
     currentSelection,
     queuePicker,

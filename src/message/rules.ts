@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
-import { decodeBody, isStructured } from './body/decode';
+import { decodeBody, isStructured, type DecodedBody } from './body/decode';
+import { interpret, isGuess } from './body/interpret';
 import { parseExact } from '../base/json/document';
 import type { Message } from './message';
 import { oneLine } from '../base/wording';
@@ -20,6 +21,12 @@ function hasMember(json: unknown, key: string, value: unknown): boolean {
   );
 }
 
+/** A key matches at any depth, so looking inside a JSON body's strings would make a rule ack more than it was written for. */
+function fieldsOf(message: Message, decoded: DecodedBody): unknown {
+  const { encoding, text } = isStructured(decoded.encoding.format) ? decoded : interpret(message, decoded);
+  return isStructured(encoding.format) && !isGuess(encoding) ? parseExact(text) : undefined;
+}
+
 /** Applies rules to messages in queue order. An entry is used up by its first match, unless it takes all. */
 export class RuleMatcher {
   private readonly used = new Set<AckRule>();
@@ -31,8 +38,9 @@ export class RuleMatcher {
       (rule) => rule.routingKey === message.routingKey && (rule.all === true || !this.used.has(rule)),
     );
     if (open.length === 0) return false;
-    const { text, encoding, bytes } = decodeBody(message);
-    const json = isStructured(encoding.format) ? parseExact(text) : undefined;
+    const decoded = decodeBody(message);
+    const { text, encoding, bytes } = decoded;
+    const json = fieldsOf(message, decoded);
     const searched = encoding.format === 'base64' ? bytes : text;
     const matches = open.filter(
       ({ containsString = '', contains = [] }) =>

@@ -1,5 +1,6 @@
 import type { SavedMessage } from '../files/input/saved-message';
 import { Spool, type Slot } from '../files/spool';
+import { catalogueRevision } from '../message/body/protobuf/catalogue';
 import { contentOf, summarise, type Content, type Facets, type Summary } from '../message/filter/facets';
 import { fingerprint, sketch } from '../message/fingerprint';
 import type { Message } from '../message/message';
@@ -24,12 +25,14 @@ export type EntryDetails = Omit<SavedMessage, 'message'> & {
   returns?: number;
 };
 
-const textLength = ({ fields, body }: Content): number => fields.length + body.length;
+const textLength = ({ fields, body, interpreted = '' }: Content): number =>
+  fields.length + body.length + interpreted.length;
 
 /** One message of a snapshot. Its summary and fingerprint are computed on first use, to keep the read itself short. */
 export class Entry implements Facets {
   private knownSummary: Summary | undefined;
   private knownContent: Content | undefined;
+  private contentRevision = 0;
   private knownFingerprint: string | undefined;
   private isReleased = false;
 
@@ -52,6 +55,7 @@ export class Entry implements Facets {
   }
 
   content(): Content {
+    if (this.contentRevision !== catalogueRevision()) this.forgetContent();
     return this.knownContent ?? this.index().content;
   }
 
@@ -84,6 +88,7 @@ export class Entry implements Facets {
     if (!this.isReleased && length <= this.shared.textBudget) {
       this.shared.textBudget -= length;
       this.knownContent = content;
+      this.contentRevision = catalogueRevision();
     }
     return { summary: (this.knownSummary ??= summarise(message, this.details.source?.queue)), content };
   }

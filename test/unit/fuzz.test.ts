@@ -2,16 +2,25 @@ import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { Readable } from 'node:stream';
 import * as fc from 'fast-check';
-import { formatMessageFile } from '../../src/files/format/write';
+import { formatMessageFile, formatMessageTab } from '../../src/files/format/write';
+import { parseMessageFile } from '../../src/files/format/read';
 import { readMessageText } from '../../src/files/input/read';
 import { formatForkFile } from '../../src/files/output/dump-queue';
 import { decodeBody } from '../../src/message/body/decode';
+import { interpretBody } from '../../src/message/body/interpret';
+import { parseSections } from '../../src/message/body/amqp10';
+import { parsePhp, phpToJson } from '../../src/message/body/php';
+import { typeNamed } from '../../src/message/body/protobuf/catalogue';
+import { ProtobufDecoder } from '../../src/message/body/protobuf/decode';
+import { guessProtobuf } from '../../src/message/body/protobuf/guess';
+import { openStrings } from '../../src/message/body/inner-strings';
 import { compileFilter } from '../../src/message/filter/compile';
 import { facetsOf } from '../../src/message/filter/facets';
 import { Problem } from '../../src/base/problem';
 import { WireReader } from '../../src/message/wire/reader';
 import { WireWriter } from '../../src/message/wire/writer';
 import { bytes, message, seeded } from '../support/arbitraries';
+import { samples, useShopTypes } from '../support/bodies';
 import { collect } from '../support/engine';
 import { fixture, messageOf, readAs, withBody } from '../support/messages';
 
@@ -125,6 +134,87 @@ describe('fuzzing', () => {
       fc.property(message, (each) => typeof filter(facetsOf(each, 'q')) === 'boolean'),
       many,
     );
+  });
+
+  describe('interpreted bodies', () => {
+    useShopTypes();
+    const parsers: [string, Buffer, (input: Buffer) => string][] = [
+      ['PHP', samples.php.body, (input) => phpToJson(parsePhp(input))],
+      [
+        'AMQP 1.0',
+        samples.amqp.body,
+        (input) =>
+          `[${parseSections(input)
+            .map(({ json }) => json)
+            .join()}]`,
+      ],
+      [
+        'Protobuf',
+        samples.protobuf.body,
+        (input) => new ProtobufDecoder().message(typeNamed('shop.Order')!, input),
+      ],
+      ['field numbers', samples.protobuf.body, guessProtobuf],
+      [
+        'strings',
+        samples.php.body,
+        (input) => openStrings(JSON.stringify([JSON.stringify([input.toString()])])),
+      ],
+    ];
+    for (const [name, valid, parse] of parsers) {
+      it(`the parser of ${name}, which gives valid JSON`, async () => {
+        await fc.assert(
+          fc.property(fc.oneof(bytes(40), damaged(fc.constant(valid))), (input) =>
+            valueOrProblem(() => JSON.parse(parse(input))),
+          ),
+          many,
+        );
+      });
+    }
+
+    const sample = fc.constantFrom(...Object.values(samples));
+
+    it('the tab, which gives back the same bytes', async () => {
+      const messages = sample.chain((each) =>
+        damaged(fc.constant(each.body)).map((body) => ({ ...each, body })),
+      );
+      await fc.assert(
+        fc.property(messages, (each) =>
+          parseMessageFile(formatMessageTab(each)).message.body.equals(each.body),
+        ),
+        many,
+      );
+    });
+
+    it('an edit, which is refused or can be read again', async () => {
+      const value = fc.constantFrom(
+        '0',
+        '-7',
+        '1.5',
+        '1e999',
+        '9'.repeat(19),
+        '"é\\""',
+        'null',
+        'true',
+        '[]',
+        '{}',
+        '[{}]',
+      );
+      await fc.assert(
+        fc.property(sample, fc.nat(), value, (each, nth, json) => {
+          const tab = formatMessageTab(each);
+          const [start, end] = [tab.indexOf('"body":'), tab.indexOf('"bodyEncoding"')];
+          const values = [...tab.slice(start, end).matchAll(/(?<=: |^ +)([^\s"[\]{}]+?|"[^"]*")(?=,?$)/gm)];
+          const { index, 0: old } = values[nth % values.length]!;
+          return valueOrProblem(() => {
+            const { message } = parseMessageFile(
+              tab.slice(0, start + index) + json + tab.slice(start + index + old.length),
+            );
+            assert.equal(interpretBody(message).encoding.format, interpretBody(each).encoding.format);
+          });
+        }),
+        many,
+      );
+    });
   });
 
   it('the filter', async () => {

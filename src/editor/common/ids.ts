@@ -23,6 +23,7 @@ export type CommandName =
   | 'openDump'
   | 'openMessage'
   | 'openBody'
+  | 'chooseProtobufType'
   | 'openStackTrace'
   | 'showChanges'
   | 'compare'

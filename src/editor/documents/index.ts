@@ -1,6 +1,7 @@
 import * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
-import { decodeBody } from '../../message/body/decode';
+import { isInterpreted } from '../../message/body/decode';
+import { interpretBody, isGuess } from '../../message/body/interpret';
 import { bodyView } from '../../message/body/views';
 import { diagnose } from '../../message/failure/diagnose';
 import type { CommandArgument } from '../commands/argument';
@@ -15,7 +16,9 @@ import type { CurrentSelection } from '../pickers/selection';
 import { showChanges } from './changes';
 import { newMessage } from './new-message';
 import { activeMessageDocument, isMessageDocument, parseDocument, stem } from './parse';
+import { askProtobufType } from './protobuf-type';
 import type { MessageTabs } from './tabs';
+import type { WorkspaceProtos } from './workspace-protos';
 
 interface Dependencies {
   tabs: MessageTabs;
@@ -23,6 +26,7 @@ interface Dependencies {
   queuePicker: QueuePicker;
   messagePicker: MessagePicker;
   notifier: Notifier;
+  protos: WorkspaceProtos;
 }
 
 /** The documents of at most `most` messages that a command is about. For one, it is the clicked one of those selected. */
@@ -32,6 +36,7 @@ async function documentsFor(
   most: number,
   argument: CommandArgument,
 ): Promise<[vscode.Uri, ...vscode.Uri[]]> {
+  await deps.protos.ready;
   if (argument.kind === 'uris') return most === 1 ? [argument.clicked] : argument.selected;
   if (argument.kind === 'treeMessages' && most === 1)
     return [deps.tabs.uriOf(argument.clicked.list, argument.clicked.entry)];
@@ -58,12 +63,28 @@ async function showBeside({ tabs }: Dependencies, name: string, text: string): P
   });
 }
 
+async function showBody(deps: Dependencies, uri: vscode.Uri): Promise<void> {
+  const decoded = interpretBody((await parseDocument(uri)).message, setting('maxDecodedBodyMiB'));
+  const { text, extension } = bodyView(decoded);
+  await showBeside(deps, `${stem(uri)}.${isGuess(decoded.encoding) ? 'guess' : 'body'}.${extension}`, text);
+  if (!decoded.note || decoded.undecoded) return;
+  deps.notifier.show(
+    'info',
+    isInterpreted(decoded.encoding.format) ? decoded.note : `${decoded.note} It is shown undecoded.`,
+  );
+}
+
 async function openBody(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const [uri] = await documentsFor(deps, 'Open Body', 1, argument);
-  const decoded = decodeBody((await parseDocument(uri)).message, setting('maxDecodedBodyMiB'));
-  const { text, extension } = bodyView(decoded);
-  await showBeside(deps, `${stem(uri)}.body.${extension}`, text);
-  if (decoded.note) deps.notifier.show('info', `${decoded.note} It is shown undecoded.`);
+  await showBody(deps, uri);
+}
+
+async function chooseProtobufType(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const [uri] = await documentsFor(deps, 'Choose Protobuf Type', 1, argument);
+  const tab = deps.tabs.at(uri);
+  await askProtobufType(deps.protos, (await parseDocument(uri)).message);
+  const unedited = (await vscode.workspace.openTextDocument(uri)).getText() === tab?.originalText;
+  await (unedited ? deps.tabs.reopen(tab) : showBody(deps, uri));
 }
 
 async function openStackTrace(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -121,6 +142,7 @@ export function registerDocuments(
       await vscode.window.showTextDocument(uri, { preview: true, preserveFocus: true });
     },
     openBody,
+    chooseProtobufType,
     openStackTrace,
     showChanges: (_, argument) => showChanges(tabs, argument.kind === 'uris' ? argument.clicked : undefined),
     compare,

@@ -7,6 +7,8 @@ import type { Connections } from '../connections/connections';
 import type { MessageTabs } from './tabs';
 
 const maxDiagnosedLength = 2 ** 20;
+/** Bytes of no known format, or Protobuf, which may have been read as the wrong type. */
+const mayBeProtobuf = /"bodyEncoding":\s*\{\s*"format":\s*"(protobuf"|base64"(?![^}]*"The body is (?!not )))/;
 
 function failureIn(text: string): Failure | undefined {
   try {
@@ -33,6 +35,7 @@ export function lensesFor(
     [edited, 'Show Changes', 'showChanges'],
     [true, 'Publish…', 'publish'],
     [true, 'Open Body', 'openBody'],
+    [mayBeProtobuf.test(text), 'Choose Protobuf Type…', 'chooseProtobufType'],
     [failure?.stackTrace, 'Open Stack Trace', 'openStackTrace'],
   ];
   return lenses

@@ -1,5 +1,5 @@
 import * as vscode from 'vscode';
-import { formatMessageFile } from '../../files/format/write';
+import { formatMessageTab } from '../../files/format/write';
 import { safeFileName } from '../../files/output/disk';
 import type { MessageList } from '../../sources/message-list';
 import type { Entry } from '../../sources/snapshot';
@@ -46,7 +46,7 @@ export class MessageTabs {
     const known = this.tabs().find((tab) => tab.entry === entry);
     if (known) return known.uri;
     const { source } = entry.details;
-    const originalText = formatMessageFile(
+    const originalText = formatMessageTab(
       entry.load(),
       source && { ...source, position: list.ref ? entry.position : source.position },
       setting('maxDecodedBodyMiB'),
@@ -72,6 +72,21 @@ export class MessageTabs {
       preserveFocus: true,
       ...options,
     });
+  }
+
+  /** Replaces a tab by one with its body decoded afresh. */
+  async reopen(tab: MessageTab): Promise<void> {
+    const stale = editorTabs().filter((each) => urisOf(each).some((uri) => this.at(uri) === tab));
+    this.messages.delete(tab.uri.query);
+    await this.open(tab.list, tab.entry, {
+      preview: false,
+      preserveFocus: false,
+      viewColumn: stale[0]?.group.viewColumn,
+    });
+    await vscode.window.tabGroups.close(
+      editorTabs().filter((each) => urisOf(each).some(({ query }) => query === tab.uri.query)),
+      true,
+    );
   }
 
   /** Closes the tabs of messages that have left their queue, but none with edits that were not sent. */

@@ -33,6 +33,11 @@ export class MessageLists {
       if (list.ref && list.readAt && (await addressOf(list.ref)) !== list.address) list.reset();
   }
 
+  /** For when the same messages now read differently. */
+  redraw(): void {
+    for (const list of new Set([...this.byQueue.values(), ...this.inUse])) this.changed.fire(list);
+  }
+
   create(title: string, ref?: QueueRef): MessageList {
     const list: MessageList = new MessageList(title, ref, () => this.changed.fire(list));
     return list;

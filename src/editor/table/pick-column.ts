@@ -11,8 +11,8 @@ export function pickColumn(entries: Entry[], shown: string[]): Promise<string> {
   for (let at = 0; at < entries.length; at += Math.ceil(entries.length / sampleSize)) {
     const content = entries[at]?.content();
     if (!content) continue;
-    const inBody =
-      content.isJson && content.body.length < 100_000 ? jsonPaths(JSON.parse(content.body), 'body') : [];
+    const json = content.interpreted ?? (content.isJson ? content.body : undefined);
+    const inBody = json && json.length < 100_000 ? jsonPaths(JSON.parse(json), 'body') : [];
     for (const field of [...inBody, ...fieldNames(content)]) fields.add(field);
   }
   const options = [...fields]

@@ -1,14 +1,16 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
 import { binaryToJson, formatNames, jsonToBinary } from '../../message/body/binary-json';
-import { expand } from '../../message/body/compression';
+import { compress, expand } from '../../message/body/compression';
 import {
-  decodeBody,
   defaultExpansionLimit,
+  isInterpreted,
   isJson,
   isStructured,
   type BodyEncoding,
+  type DecodedBody,
 } from '../../message/body/decode';
+import { applyEdit } from '../../message/body/edit';
 import { encodeBody, fromBase64 } from '../../message/body/encode';
 import { compactJson, measureJson } from '../../base/json/layout';
 import type { Message } from '../../message/message';
@@ -24,14 +26,14 @@ export interface StoredBody {
 }
 
 /** Tells whether the body was edited, without needing to decode the original again. */
-function checksum(shown: string, { format, charset, byteOrderMark, compression }: BodyEncoding): string {
+function checksum(shown: string, encoding: BodyEncoding): string {
+  const { format, charset, byteOrderMark, compression, messageType = '' } = encoding;
   const recipe = [format, charset ?? '', byteOrderMark ? 'bom' : '', compression ?? ''].join();
-  return createHash('sha256').update(`${recipe}\n`).update(shown).digest('hex').slice(0, 16);
+  return createHash('sha256').update(`${recipe}${messageType}\n`).update(shown).digest('hex').slice(0, 16);
 }
 
 /** The body decoded for reading, with its bytes beside it wherever that form cannot reproduce them. */
-export function readableBody(message: Message, expansionLimit?: number): StoredBody {
-  const { encoding, text, bytes, note } = decodeBody(message, expansionLimit);
+export function readableBody(message: Message, { encoding, text, bytes, note }: DecodedBody): StoredBody {
   const { format } = encoding;
   const shown =
     format === 'base64' ? bytes.toString('base64') : isStructured(format) ? compactJson(text) : text;
@@ -56,10 +58,19 @@ export function bodyBytes({ shown, encoding, original }: StoredBody): Buffer {
   if (original.checksum === checksum(shown, encoding)) return originalBytes;
 
   const { format, compression } = encoding;
+  const expanded = (): Buffer =>
+    compression ? expand(originalBytes, [compression], defaultExpansionLimit).bytes : originalBytes;
+  if (isInterpreted(format)) {
+    const edited = applyEdit(
+      expanded(),
+      encoding,
+      shown,
+      (json) => checksum(json, encoding) === original.checksum,
+    );
+    return compression ? compress(edited, compression) : edited;
+  }
   if (format === 'msgpack' || format === 'cbor') {
-    const { bytes } = compression
-      ? expand(originalBytes, [compression], defaultExpansionLimit)
-      : { bytes: originalBytes };
+    const bytes = expanded();
     if (!jsonToBinary(binaryToJson(bytes, format), format).equals(bytes)) {
       throw new Problem(
         `This ${formatNames[format]} body has types that JSON cannot express, such as bytes, times or whole ` +

@@ -65,7 +65,11 @@ export const messageFileSchema = v.strictObject({
       charset: documented(v.string(), 'The charset of text and JSON. The default is UTF-8.'),
       byteOrderMark: documented(v.boolean(), 'Whether text and JSON begin with a byte-order mark.'),
       compression: documented(v.picklist(compressions), 'Applied last.'),
-      note: documented(v.string(), 'Why the body is not decoded further. For reading only.'),
+      messageType: documented(v.string(), 'For protobuf: the type, with its package.'),
+      note: documented(
+        v.string(),
+        'Why the body is not decoded further, or may be misread. For reading only.',
+      ),
     }),
     'How "body" becomes the bytes that are published.',
   ),

@@ -1,4 +1,5 @@
-import { isStructured } from '../../message/body/decode';
+import { decodeBody, isStructured, type DecodedBody } from '../../message/body/decode';
+import { interpret, interpretBody } from '../../message/body/interpret';
 import { account, diagnose } from '../../message/failure/diagnose';
 import { indentJson } from '../../base/json/layout';
 import type { Message, Properties } from '../../message/message';
@@ -54,11 +55,22 @@ function messageJson(message: Message, body: StoredBody, preamble: Preamble, mar
   );
 }
 
-/** The text of a `*.amqp.json` file, which is also what a message's tab shows. */
-export function formatMessageFile(message: Message, source?: MessageSource, expansionLimit?: number): string {
+function documentJson(message: Message, body: DecodedBody, source: MessageSource | undefined): string {
   const failure = diagnose(message, source?.queue);
   const preamble = { summary: failure && account(failure), source };
-  return `${messageJson(message, readableBody(message, expansionLimit), preamble, '')}\n`;
+  return `${messageJson(message, readableBody(message, body), preamble, '')}\n`;
+}
+
+/** The text of a `*.amqp.json` file. Scripts read these, so the body is interpreted only with a Protobuf type. */
+export function formatMessageFile(message: Message, source?: MessageSource): string {
+  const decoded = decodeBody(message);
+  const interpreted = isStructured(decoded.encoding.format) ? decoded : interpret(message, decoded);
+  return documentJson(message, interpreted.encoding.messageType ? interpreted : decoded, source);
+}
+
+/** What a message's tab shows: a `*.amqp.json` file whose body is as readable as it can be made. */
+export function formatMessageTab(message: Message, source?: MessageSource, expansionLimit?: number): string {
+  return documentJson(message, interpretBody(message, expansionLimit), source);
 }
 
 /** One line of a `*.amqp.jsonl` file. */

@@ -5,13 +5,18 @@ import { binaryToJson, type BinaryFormat } from './binary-json';
 import { readText, type TextEncoding } from './charset';
 import { expand, type Compression } from './compression';
 
-export const bodyFormats = ['json', 'text', 'base64', 'msgpack', 'cbor'] as const;
+/** Shown as JSON that leaves something out, so an edit is made in the original bytes. See `interpret.ts`. */
+const interpretedFormats = ['php', 'amqp-1.0', 'protobuf', 'nested-json'] as const;
+
+export const bodyFormats = ['json', 'text', 'base64', 'msgpack', 'cbor', ...interpretedFormats] as const;
 export type BodyFormat = (typeof bodyFormats)[number];
 
 /** How to encode the displayed text back into the body's bytes. */
 export interface BodyEncoding extends TextEncoding {
   format: BodyFormat;
   compression?: Compression;
+  /** For `protobuf`. Without it, the fields are a guess. */
+  messageType?: string;
 }
 
 export interface DecodedBody {
@@ -28,6 +33,10 @@ export const defaultExpansionLimit = 64 * 2 ** 20;
 
 export function isStructured(format: BodyFormat): boolean {
   return format !== 'text' && format !== 'base64';
+}
+
+export function isInterpreted(format: BodyFormat): boolean {
+  return interpretedFormats.some((each) => each === format);
 }
 
 function binaryFormatOf(contentType: string): BinaryFormat | undefined {

@@ -93,9 +93,10 @@ function compileTerm(term: Term): Filter {
   if (field === undefined || ((field === 'body' || field === 'headers') && term.operator === ':')) {
     const test = textTest(term, false);
     return (facets) => {
-      const { fields, body } = facets.content();
-      if (field) return test(field === 'body' ? body : fields);
-      return test(facets.summary.routingKey) || test(body) || test(fields);
+      const { fields, body, interpreted } = facets.content();
+      if (field === 'headers') return test(fields);
+      if (test(body) || (interpreted !== undefined && test(interpreted))) return true;
+      return !field && (test(facets.summary.routingKey) || test(fields));
     };
   }
   const properties = propertyOrder.map((name) => `properties.${name}`);

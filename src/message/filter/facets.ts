@@ -1,4 +1,5 @@
 import { decodeBody, isStructured } from '../body/decode';
+import { interpret } from '../body/interpret';
 import { causeOf } from '../failure/cause';
 import { diagnose, frameworkType, originLabel } from '../failure/diagnose';
 import { asText, decimalText, header } from '../headers';
@@ -31,6 +32,8 @@ export interface Content {
   fields: string;
   body: string;
   isJson: boolean;
+  /** The body as JSON, where that shows more than `body` does. A filter looks in both. */
+  interpreted?: string;
 }
 
 /** All that a filter sees of a message. `content` is a function because it may have to be read from disk. */
@@ -102,7 +105,8 @@ export function contentOf(message: Message): Content {
   for (const [name, field] of headers) addField(parts, name, field);
   if (timestamp !== undefined) addField(parts, '\0timestamp', { type: 'timestamp', value: timestamp });
   for (const [name, value] of Object.entries(properties)) addEntry(parts, `\0${name}`, String(value));
-  const { encoding, text, bytes } = decodeBody(message);
+  const decoded = decodeBody(message);
+  const { encoding, text, bytes } = decoded;
   const isJson = isStructured(encoding.format);
   // Binary formats such as Protocol Buffers hold their strings as they are.
   const body = isJson
@@ -110,7 +114,9 @@ export function contentOf(message: Message): Content {
     : encoding.format === 'base64'
       ? bytes.toString('latin1')
       : text;
-  return { fields: parts.join(''), body, isJson };
+  const further = interpret(message, decoded).text;
+  const interpreted = further === text ? undefined : unescapeLetters(further);
+  return { fields: parts.join(''), body, isJson, interpreted };
 }
 
 export function facetsOf(message: Message, queue: string | undefined): Facets {
@@ -124,8 +130,9 @@ export function valuesReader(field: string): (facets: Facets) => string[] {
   if (scope === undefined) return ({ summary }) => [String(summary[field as keyof Summary] ?? '')];
   if (scope === 'body') {
     return (facets) => {
-      const { body, isJson } = facets.content();
-      return isJson ? jsonValuesAt(body, path) : [];
+      const { body, isJson, interpreted } = facets.content();
+      const values = isJson ? jsonValuesAt(body, path) : [];
+      return values.length > 0 || !interpreted ? values : jsonValuesAt(interpreted, path);
     };
   }
   const key = entryMark + (scope === 'properties' ? '\0' : '') + path + valueMark;
