@@ -16,7 +16,11 @@ export default defineConfig(
   ts.configs.strictTypeChecked,
   {
     languageOptions: {
-      parserOptions: { projectService: { allowDefaultProject: ['*.js', '*.mjs', '.*.mjs', 'scripts/*.js'] } },
+      parserOptions: {
+        projectService: {
+          allowDefaultProject: ['*.js', '*.mjs', '.*.mjs', 'scripts/*.js', 'test/frameworks/apps/*.js'],
+        },
+      },
     },
     rules: {
       '@typescript-eslint/restrict-template-expressions': ['error', { allowNumber: true }],
@@ -39,7 +43,7 @@ export default defineConfig(
     rules: { '@typescript-eslint/no-unsafe-class-instance-assignment': 'off' },
   },
   {
-    // Tests and the two plain scripts carry no annotations, so untyped values are expected there.
+    // Tests and the plain scripts carry no annotations, so untyped values are expected there.
     files: ['test/**', '**/*.js', '*.mjs'],
     rules: Object.fromEntries(
       ['argument', 'assignment', 'call', 'member-access', 'return']

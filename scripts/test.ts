@@ -3,8 +3,9 @@ import { once } from 'node:events';
 import { chosenReleases, prepareRelease } from './rabbitmq';
 import type { Release } from './rabbitmq/types';
 import { build } from './support/bundles';
+import { installFrameworks } from './support/frameworks';
 import { root } from './support/places';
-import { main } from './support/processes';
+import { findProgram, main } from './support/processes';
 import { launchBrowser } from './vscode/browser';
 import { installServer } from './vscode/installation';
 import { hasDisplay } from './vscode/server';
@@ -12,7 +13,7 @@ import { hasDisplay } from './vscode/server';
 // `npm test` runs every stage. `npm test -- broker --grep quorum` runs one, and passes the rest to mocha.
 // `--watch` runs the unit tests after each change.
 
-const stageNames = ['lint', 'unit', 'broker', 'faults', 'editor', 'journeys'];
+const stageNames = ['lint', 'unit', 'broker', 'faults', 'frameworks', 'editor', 'journeys'];
 const args = process.argv.slice(2);
 const named = args.filter((arg) => stageNames.includes(arg));
 const mochaArgs = args.filter((arg) => !stageNames.includes(arg) && arg !== '--watch');
@@ -63,10 +64,14 @@ async function watchUnitTests(): Promise<void> {
 
 const wanted = (name: string): boolean => named.length === 0 || named.includes(name);
 
+/** Celery and Symfony come from apt. Without it their stage is skipped, unless it was asked for by name. */
+const runsFrameworks = named.includes('frameworks') || (wanted('frameworks') && !!findProgram('apt-get'));
+
 /** Installs one thing at a time, before any stage runs. Returns the brokers that can be had. */
 async function install(): Promise<Release[]> {
   const available: Release[] = [];
-  for (const release of ['broker', 'faults', 'editor', 'journeys'].some(wanted) ? chosenReleases() : []) {
+  const needsBroker = ['broker', 'faults', 'frameworks', 'editor', 'journeys'].some(wanted);
+  for (const release of needsBroker ? chosenReleases() : []) {
     try {
       await prepareRelease(release);
       available.push(release);
@@ -77,6 +82,8 @@ async function install(): Promise<Release[]> {
       skipped.push(`RabbitMQ ${release}`);
     }
   }
+  if (runsFrameworks) await installFrameworks();
+  else if (wanted('frameworks')) skipped.push('frameworks, which needs apt');
   if (wanted('journeys') || (wanted('editor') && !hasDisplay())) {
     await installServer();
     await (await launchBrowser()).close();
@@ -93,6 +100,8 @@ async function brokerStages(releases: Release[]): Promise<void> {
     if (wanted('broker'))
       await stage(`broker tests on RabbitMQ ${release}`, mocha(folder, 'broker-hooks'), env);
     if (wanted('faults') && !isOldest) await stage(`faults on RabbitMQ ${release}`, mocha('faults'), env);
+    if (runsFrameworks && release === releases[0])
+      await stage(`frameworks on RabbitMQ ${release}`, mocha('frameworks', 'broker-hooks'), env);
   }
 }
 
@@ -113,7 +122,7 @@ async function otherStages(): Promise<void> {
 main(async () => {
   if (args.includes('--watch')) return watchUnitTests();
   // The other stages read the sources.
-  if (['broker', 'editor', 'journeys'].some(wanted)) await build();
+  if (['broker', 'frameworks', 'editor', 'journeys'].some(wanted)) await build();
   await Promise.all([brokerStages(await install()), otherStages()]);
   if (skipped.length > 0) console.log(`Skipped: ${skipped.join(', ')}.`);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
