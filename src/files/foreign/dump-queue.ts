@@ -3,10 +3,11 @@ import * as v from 'valibot';
 import { fromBase64 } from '../../message/body/encode';
 import { member, type JsonDocument } from '../../base/json/document';
 import { compactJson } from '../../base/json/layout';
+import { snakeCase } from '../../message/wire/layout';
 import { shortText } from '../format/schema';
 import { checkedMessage, countKnown, type MessageFormat, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';
-import { propertyEntries, readForeignHeaders, readForeignProperties, snakeCase } from './properties';
+import { propertyEntries, readForeignHeaders, readForeignProperties } from './properties';
 
 export const sidecarSuffix = '-headers+properties.json';
 

@@ -1,10 +1,11 @@
 import type { Node } from 'jsonc-parser';
 import * as v from 'valibot';
 import { member, type JsonDocument } from '../../base/json/document';
+import { snakeCase } from '../../message/wire/layout';
 import { shortText } from '../format/schema';
 import { checkedMessage, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';
-import { propertyEntries, readForeignProperties, snakeCase } from './properties';
+import { propertyEntries, readForeignProperties } from './properties';
 
 const schema = v.object({
   exchange_name: shortText,

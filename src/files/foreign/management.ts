@@ -1,12 +1,13 @@
 import * as v from 'valibot';
 import { fromBase64 } from '../../message/body/encode';
 import { member } from '../../base/json/document';
+import { snakeCase } from '../../message/wire/layout';
 import { decodeText } from '../../message/wire/text';
 import { formatNumber } from '../../base/wording';
 import { shortText } from '../format/schema';
 import { checkedMessage, countKnown, type MessageFormat } from '../input/saved-message';
 import { validate } from '../input/validate';
-import { propertyEntries, readForeignProperties, snakeCase } from './properties';
+import { propertyEntries, readForeignProperties } from './properties';
 
 const schema = v.object({
   payload: v.string(),

@@ -8,9 +8,6 @@ import { expiration, octet, shortText } from '../format/schema';
 
 // What other tools' files have in common: AMQP's properties under other names, and headers without types.
 
-export const snakeCase = (name: string): string =>
-  name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
-
 export const pascalCase = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
 /** Schema entries for the properties, as a tool spells them. */

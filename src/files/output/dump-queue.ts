@@ -3,8 +3,7 @@ import { isJson } from '../../message/body/decode';
 import { indentJson, measureJson } from '../../base/json/layout';
 import type { Field, Message, Table } from '../../message/message';
 import { isoTime } from '../../base/time';
-import { propertyOrder } from '../../message/wire/layout';
-import { snakeCase } from '../foreign/properties';
+import { propertyOrder, snakeCase } from '../../message/wire/layout';
 import { objectJson, timestampJson } from '../format/write-headers';
 
 // The JSON of rabbitmq-dump-queue and its fork, as Go writes it: sorted names, and no header types.
