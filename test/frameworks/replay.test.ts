@@ -64,7 +64,7 @@ async function failReplayAndMend(shop: Shop, given: Case, flags: string[]) {
   }
 
   shop.mend();
-  await shop.cli('-replay', ...flags);
+  const { stderr } = await shop.cli('-replay', ...flags);
   runs.push('done 7 Åsa');
   await shop.until(() => assert.deepEqual(shop.runs(), runs));
   if (subscriber) {
@@ -73,6 +73,7 @@ async function failReplayAndMend(shop: Shop, given: Case, flags: string[]) {
       ({ properties }) => properties.headers?.retries === 0,
     );
     assert.equal(firstTries.length, flags.includes('-management-url') ? 1 : 4);
+    assert.equal(stderr.includes('other queues bound to it get copies'), firstTries.length > 1);
   }
   // Only when nothing is left anywhere can the handler not run again.
   await shop.until(async () => assert.deepEqual(await shop.occupied(), []));

@@ -30,7 +30,10 @@ describe("frameworks' failures", () => {
       shown.push({ file, ...(await shownAt(index + 1)) });
       await code.page.keyboard.press('ArrowDown');
     }
-    assert.deepEqual(shown, frameworkSamples);
+    assert.deepEqual(
+      shown,
+      frameworkSamples.map((each) => ({ ...each, type: each.type.replace('App\\Message\\', '') })),
+    );
   });
 
   it('are replayed by the headers that the setting names, or to a chosen target where the origin is gone', async () => {

@@ -36,7 +36,13 @@ const standard: ColumnModel[] = [
     width: 124,
     key: ({ summary }) => summary.originalRoutingKey,
   },
-  { id: 'type', title: 'Type', width: 110, key: ({ summary }) => summary.type },
+  // A PHP class without its namespace, which would fill the column.
+  {
+    id: 'type',
+    title: 'Type',
+    width: 110,
+    key: ({ summary: { type } }) => type.slice(type.lastIndexOf('\\') + 1),
+  },
   { id: 'origin', title: 'Origin', width: 124, key: ({ summary }) => summary.origin },
   { id: 'cause', title: 'Reason', width: 280, key: (entry) => shortException(entry) || entry.summary.reason },
   { id: 'attempts', title: 'Attempts', width: 90, numeric: true, key: ({ summary }) => summary.attempts },

@@ -31,7 +31,6 @@ export interface Decision extends ChosenRoute {
   course?: Course;
   /** For each of `queues`, those that it dead-letters a rejected copy to. */
   onFailure?: (string[] | undefined)[];
-  warning?: string;
   /** Its `x-death` must be renamed, or it would mislead the broker. */
   hidesDeaths?: boolean;
 }

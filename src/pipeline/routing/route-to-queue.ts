@@ -28,6 +28,7 @@ export interface ChosenRoute {
   refusal?: string;
   /** What is lost by this route, which is the best there is. */
   loss?: string;
+  warning?: string;
 }
 
 export async function refusalToPublish(
@@ -83,6 +84,9 @@ async function failsAsBefore(
   );
 }
 
+const sharedExchange =
+  'Celery retries through the exchange that delivered a task, so tasks are replayed through it, and other queues bound to it get copies. With the management API, only the queue that failed gets them.';
+
 /** `BCC` and an exchange of ours both deliver by a route that a retry cannot take. In a parking queue, nobody retries. */
 async function detourWouldStrand({
   retriesByDeliveryRoute,
@@ -118,7 +122,7 @@ export async function chooseRouteToQueue(question: QueueRouteQuestion): Promise<
     // A second copy for other subscribers, which its own retries give them too, is the lesser risk.
     if (!host)
       return question.isReplay && message.exchange !== ''
-        ? { route: { kind: 'asAddressed' } }
+        ? { route: { kind: 'asAddressed' }, warning: sharedExchange }
         : { route: byName, refusal };
     const loss = `At its next failure in "${oneLine(queue)}", it could be misplaced or dropped. Replay it through its original exchange instead.`;
     return { route: byName, refusal, loss: (await isRight(queue)) ? undefined : loss };
