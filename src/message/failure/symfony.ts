@@ -10,8 +10,8 @@ const spentStamps = ['SentToFailureTransport', 'ErrorDetails', 'Redelivery', 'De
 
 function traceOf({ error }: Stamps): string | undefined {
   const { asString, traceAsString, file, line = 0 } = error?.flattenException ?? {};
-  if (asString ?? !traceAsString) return asString;
-  return `${error?.exceptionClass ?? ''}: ${error?.exceptionMessage ?? ''} in ${file ?? ''}:${line}\nStack trace:\n${traceAsString ?? ''}`;
+  if (asString !== undefined || !traceAsString) return asString;
+  return `${error?.exceptionClass ?? ''}: ${error?.exceptionMessage ?? ''} in ${file ?? ''}:${line}\nStack trace:\n${traceAsString}`;
 }
 
 export const symfony: FailureSource = {
