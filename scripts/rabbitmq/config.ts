@@ -41,14 +41,18 @@ export function configText(address: string, ports: Ports, options: BrokerOptions
 /** The AMQP listener is the last part of a broker to start. */
 export async function waitUntilReady(ports: Ports, { config = [] }: BrokerOptions): Promise<void> {
   const prefix = /^management.path_prefix = (.*)$/m.exec(config.join('\n'))?.[1] ?? '';
-  await eventually(async () => {
-    // RabbitMQ 3.8.9 has no health check for a listener.
-    const reply = await fetch(`http://127.0.0.1:${ports.management}${prefix}/api/overview`, {
+  const get = (path: string): Promise<Response> =>
+    fetch(`http://127.0.0.1:${ports.management}${prefix}/api/${path}`, {
       headers: { authorization: `Basic ${btoa('guest:guest')}` },
       signal: AbortSignal.timeout(5000),
     });
-    if (!reply.ok) throw new Error(`RabbitMQ did not start: ${await reply.text()}`);
-    const { listeners } = (await reply.json()) as { listeners: { port: number }[] };
-    if (!listeners.some(({ port }) => port === ports.amqp)) throw new Error('RabbitMQ is not listening yet.');
+  await eventually(async () => {
+    const health = await get(`health/checks/port-listener/${ports.amqp}`);
+    const text = await health.text();
+    if (health.ok) return;
+    // RabbitMQ 3.8.9 has no such check. The overview lists listeners only on a broker that collects metrics.
+    const { listeners } = (await (await get('overview')).json()) as { listeners?: { port: number }[] };
+    if (!listeners?.some(({ port }) => port === ports.amqp))
+      throw new Error(`RabbitMQ did not start: ${text}`);
   }, 120_000);
 }

@@ -182,7 +182,7 @@ describe('a plan', () => {
       const request = onAll('replay', broker(), dead, replayToQueue);
       if (kind === 'chosen') request.selection = await chosenAt(broker(), dead, [1, 2, 3, 4]);
       const plan = await planOf(request);
-      assert.deepEqual(plan.alternatives, ['tryOne']);
+      assert.deepEqual(plan.alternatives, ['chooseTarget', 'tryOne']);
       const first = await perform(withTryOne(plan), { sample: undefined });
       assert.deepEqual([first.plan.count, await rabbit.bodies(work)], [1, ['1']]);
       assert.deepEqual(tally((await perform(restAfter(plan, first.plan))).outcome), { done: 2, kept: 1 });
