@@ -131,7 +131,10 @@ describe('the dead-letter workbench', () => {
     const { channel, messages } = await rabbit.hold('orders.shipping', 500);
     await channel.close();
     assert.deepEqual(orderIds(messages), orderIds(before.filter(isSku)));
-    assert.deepEqual(Object.keys(messages[0]!.properties.headers!).sort(), ['tenant', 'x-replay-count']);
+    assert.deepEqual(Object.keys(messages[0]!.properties.headers!).sort(), [
+      'tenant',
+      ...['count', 'exchange', 'queue', 'routing-key'].map((name) => `x-replay-${name}`),
+    ]);
     assert.deepEqual([await rabbit.count('orders.audit'), await rabbit.count('orders.billing')], [0, 0]);
   });
 
