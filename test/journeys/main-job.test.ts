@@ -61,7 +61,10 @@ describe('the main job', () => {
     await code.answer('Paste the AMQP URI', uriOf(`${user}:wrong`));
     await code.answer('The management URL', `${rabbit.managementUrl}/#/queues`);
     await code.answer('A name for the connection', 'Local');
-    assert.match(await code.confirm('Edit Connection'), new RegExp(`refused the login of "${user}"`));
+    assert.match(
+      await code.confirm('Edit Connection'),
+      new RegExp(`The login failed.*refused the login of "${user}"`, 's'),
+    );
     await code.pick('Choose what to change', 'Password');
     await code.answer(`The password of "${user}"`, 'p@ss/w#rd');
     await code.pick('Choose what to change', 'Test and Save');

@@ -1,4 +1,4 @@
-import { describeError } from '../../base/problem';
+import { describeError, Problem, type Remedy } from '../../base/problem';
 import { buildBroker, needsConsent } from '../../connections/secrets';
 import { confirm } from '../common/dialogs';
 import type { Notifier } from '../common/notifier';
@@ -6,6 +6,18 @@ import { withProgress } from '../common/progress';
 import type { Connections } from './connections';
 import { editInForm } from './form';
 import { describeEndpoint, type Draft } from './questions';
+
+const headlines: Partial<Record<Remedy, string>> = {
+  address: 'The broker cannot be reached.',
+  credentials: 'The login failed.',
+  vhost: 'The virtual host cannot be opened.',
+  tls: 'The TLS connection failed.',
+};
+
+function headlineOf(error: unknown): string {
+  const remedy = error instanceof Problem ? error.details.remedy : undefined;
+  return (remedy && headlines[remedy]) ?? 'The connection failed.';
+}
 
 const withoutManagement = (draft: Draft): Draft => ({
   ...draft,
@@ -61,7 +73,7 @@ export async function testAndSave(
     notifier.record(failure);
     const answer = amqp
       ? await confirm(
-          'The broker cannot be reached.',
+          headlineOf(amqp),
           [describeError(amqp), `Tried ${describeEndpoint(draft.connection.endpoint)}.`],
           'Edit Connection',
           'Save Anyway',
