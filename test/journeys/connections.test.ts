@@ -136,6 +136,10 @@ describe('a broker with several virtual hosts', () => {
       await code.pick('Choose a queue', name);
       await code.row(name).and(code.page.locator('.selected')).waitFor();
     }
+    assert.doesNotMatch(
+      await code.page.locator('.sidebar .pane-header', { hasText: 'Queues' }).innerText(),
+      /many/i,
+    );
   });
 });
 

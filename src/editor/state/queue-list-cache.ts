@@ -4,7 +4,7 @@ import { Problem } from '../../base/problem';
 import type { QueueCounts } from '../../broker/amqp/channel';
 import type { ExchangeInfo } from '../../broker/management/replies';
 import { countQueues } from '../../broker/queues';
-import { queueKey, vhostKey, type VhostRef } from '../../connections/refs';
+import { queueKey, vhostKey, type QueueRef, type VhostRef } from '../../connections/refs';
 import { applyCounts, loadQueues, type QueueList } from '../../topology/queue-list';
 import { id } from '../common/ids';
 import type { Connections } from '../connections/connections';
@@ -25,6 +25,8 @@ export class QueueListCache {
   private readonly vhostLists = new Map<string, Refreshable<string[]>>();
   private readonly queueLists = new Map<string, Refreshable<QueueList>>();
   private readonly pages = new Map<string, number>();
+  /** The queue that was last gone to in each virtual host. It is listed whatever its page. */
+  private readonly visited = new Map<string, string[]>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
   /** When each list was first loaded or last refreshed. A poll does not count. */
   private readonly askedAt = new Map<string, number>();
@@ -61,6 +63,11 @@ export class QueueListCache {
       );
       if (!isLoginFailure(failure)) void cached.renew();
     }
+  }
+
+  include(ref: QueueRef): Promise<void> {
+    this.visited.set(vhostKey(ref), [ref.queue]);
+    return this.refresh();
   }
 
   showMore(ref: VhostRef): Promise<void> {
@@ -151,7 +158,10 @@ export class QueueListCache {
     return loadQueues(broker, {
       ...this.filter,
       pages: this.pages.get(vhostKey(ref)) ?? 1,
-      pinned: this.storedLists.list('pinned', broker.address),
+      pinned: [
+        ...this.storedLists.list('pinned', broker.address),
+        ...(this.visited.get(vhostKey(ref)) ?? []),
+      ],
       named: this.storedLists.list('named', broker.address),
       exact,
     });

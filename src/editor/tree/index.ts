@@ -46,7 +46,7 @@ async function peekMore(deps: Dependencies, argument: CommandArgument): Promise<
   deps.tree.showMessages(list, wanted);
 }
 
-/** Brings a queue into the tree, by remembering it or filtering for it if need be. */
+/** Brings a queue into the tree, by remembering it or clearing the filters if need be. */
 async function show(
   { queueLists, connections, storedLists, tree }: Dependencies,
   ref: QueueRef,
@@ -55,12 +55,12 @@ async function show(
   if (await tree.reveal(ref, focus)) return;
   const { unlisted, more } = await queueLists.queues(ref);
   if (unlisted) await storedLists.add('named', (await connections.broker(ref)).address, ref.queue);
-  // A filter may be all that hides the queue, so clearing it is tried first, unless the list is known to be too long.
-  for (const name of more > 0 ? [ref.queue] : ['', ref.queue]) {
-    queueLists.filter = { name, nonEmptyOnly: false };
-    await queueLists.refresh();
-    if (await tree.reveal(ref, focus)) return;
-  }
+  queueLists.filter = { name: '', nonEmptyOnly: false };
+  await (more > 0 ? queueLists.include(ref) : queueLists.refresh());
+  // Without its filter, the list may have become too long.
+  if (await tree.reveal(ref, focus)) return;
+  await queueLists.include(ref);
+  await tree.reveal(ref, focus);
 }
 
 async function addQueue(deps: Dependencies, argument: CommandArgument): Promise<void> {
