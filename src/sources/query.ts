@@ -27,6 +27,8 @@ export interface QuerySummary {
   groups: { value: string; count: number }[];
   groupCount: number;
   histogram?: Histogram;
+  /** What the histogram counts. A message with no time of failure is counted at the time that it was published. */
+  timesOf?: 'failure' | 'publish' | 'both';
   filterProblem?: { text: string; offset: number };
 }
 
@@ -60,16 +62,19 @@ export async function runQuery(
   const counts = new Map<string, number>();
   const times: number[] = [];
   let rows: Entry[] = [];
+  let timesOf: QuerySummary['timesOf'];
   let [first, last] = [Infinity, -Infinity];
   for (const entry of entries.slice()) {
     if (timeSlice.isUsedUp) await timeSlice.yield();
     if (!filter(entry)) continue;
-    const { [groupBy]: value, time } = entry.summary;
+    const { [groupBy]: value, time, isFailureTime } = entry.summary;
     const inGroup = group === undefined || value === group;
     const inPeriod = !period || (time !== undefined && time >= period[0] && time < period[1]);
     if (inPeriod) counts.set(value, (counts.get(value) ?? 0) + 1);
     if (inPeriod && inGroup) rows.push(entry);
     if (time === undefined) continue;
+    const kind = isFailureTime ? 'failure' : 'publish';
+    timesOf = (timesOf ?? kind) === kind ? kind : 'both';
     first = Math.min(first, time);
     last = Math.max(last, time);
     if (inGroup) times.push(time);
@@ -84,5 +89,6 @@ export async function runQuery(
     groups: groups.slice(0, maxGroups),
     groupCount: groups.length,
     histogram: histogramOf(times, first, last),
+    timesOf,
   };
 }

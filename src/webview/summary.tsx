@@ -13,6 +13,8 @@ const unknownAs: Record<Grouping, string> = {
   type: '(no type)',
 };
 
+const timeTitles = { failure: 'Failure Times', publish: 'Publish Times', both: 'Failure or Publish Times' };
+
 /** A list is one tab stop, and the arrow keys move within it. */
 function moveFocus(event: KeyboardEvent): void {
   const { previousElementSibling: before, nextElementSibling: after } = event.target as HTMLElement;
@@ -71,15 +73,17 @@ function Groups({ state, query, change }: QueryProps): JSX.Element {
 
 function Times({
   histogram: { start, step, counts },
+  state: { timesOf = 'failure' },
   query,
   change,
 }: QueryProps & { histogram: Histogram }): JSX.Element {
+  const title = timeTitles[timesOf];
   const most = Math.max(1, ...counts);
   const time = (index: number): string => formatTime(start + index * step, step < 60_000);
   return (
     <section class="times">
-      <h2>Failure Times</h2>
-      <div class="columns" role="group" aria-label="Failure times" onKeyDown={moveFocus}>
+      <h2>{title}</h2>
+      <div class="columns" role="group" aria-label={title} onKeyDown={moveFocus}>
         {counts.map((messages, index) => {
           const from = start + index * step;
           const pressed = query.period?.[0] === from;

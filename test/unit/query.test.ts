@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { runQuery, type Query } from '../../src/sources/query';
 import { Snapshot, type Entry } from '../../src/sources/snapshot';
 import type { SortKey } from '../../src/sources/sort';
-import { withBody } from '../support/messages';
+import { messageOf, withBody } from '../support/messages';
 
 const start = Date.UTC(2026, 0, 31, 14);
 const minute = 60_000;
@@ -33,6 +33,20 @@ describe('a query', () => {
       inHistogram: result.histogram?.counts.reduce((sum, each) => sum + each),
     };
   }
+
+  it('tells times of publishing from times of failure', async () => {
+    const mixed = new Snapshot();
+    const failed = messageOf({ headers: { 'exception-type': 'Timeout', 'failed-at': String(start) } });
+    mixed.add(
+      [failed, snapshot.entries[0]!.load()].map((message) => ({ message, details: { hasRoute: true } })),
+    );
+    const timesOf = async (filter: string) =>
+      (await runQuery(mixed.entries, { filter, groupBy: 'cause' }, [])).timesOf;
+    assert.deepEqual(
+      [await timesOf('Timeout'), await timesOf('paid'), await timesOf('')],
+      ['failure', 'publish', 'both'],
+    );
+  });
 
   it('filters the rows, the groups and the histogram', async () => {
     const { rows, groups, inHistogram } = await run({ filter: 'routingKey:created' });

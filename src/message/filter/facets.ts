@@ -23,6 +23,7 @@ export interface Summary {
   attempts: number | undefined;
   /** When it failed or, failing that, when it was published. Milliseconds since 1970. */
   time: number | undefined;
+  isFailureTime: boolean;
   size: number;
 }
 
@@ -71,6 +72,7 @@ export function summarise(message: Message, queue: string | undefined): Summary 
     type: type ?? '',
     attempts,
     time: time ?? displayTime(message.properties.timestamp),
+    isFailureTime: time !== undefined,
     size: message.body.length,
   };
 }
