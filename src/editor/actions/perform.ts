@@ -6,30 +6,17 @@ import {
   withTryOne,
 } from '../../actions/alternatives';
 import type { Plan } from '../../actions/plan';
-import type { Request } from '../../actions/request';
-import type { Outcome } from '../../pipeline/outcome';
 import { askToType, confirm } from '../common/dialogs';
 import type { Button } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
+import type { EditorAction } from './action';
 import { alternativeButtons, confirmationOf } from './confirmation';
 import type { ActionDependencies } from './dependencies';
+import { settleEdits } from './edits';
 import { loadSample, planInEditor } from './planning';
-import { runPlan, showOutcome, type Shown } from './run';
-
-/** A request, with what only the editor knows about it. */
-export interface EditorAction extends Shown {
-  request: Request;
-  /** How many messages the source queue had when the command began. */
-  ready?: number;
-  /** Asks for other options, and gives the request with them. */
-  askOptions?(request: Request): Promise<Request>;
-  /** Skips the confirmation of a plan that has nothing to warn of. */
-  confirmOnlyWarnings?: boolean;
-  /** Replaces the usual closing notification. */
-  report?(plan: Plan, outcome: Outcome): void;
-}
+import { runPlan, showOutcome } from './run';
 
 const optionsButton = 'Options…';
 
@@ -53,7 +40,7 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
   const others = plan.alternatives.map((name) => alternativeButtons[name]);
   const answer = await confirm(
     question,
-    paragraphs,
+    action.warning ? [[`⚠ ${action.warning}`], ...paragraphs] : paragraphs,
     button,
     ...others,
     ...(action.askOptions ? [optionsButton] : []),
@@ -63,20 +50,19 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
   return answer;
 }
 
-/** Plans an action, has it confirmed, runs it and tells how it ended. Every action of the editor goes through here. */
-export async function perform(deps: ActionDependencies, action: EditorAction): Promise<void> {
+async function confirmAndRun(deps: ActionDependencies, action: EditorAction): Promise<void> {
   const shown = await planAction(deps, action);
   const answer = await confirmPlan(deps, action, shown);
   if (answer === optionsButton && action.askOptions)
-    return perform(deps, { ...action, request: await action.askOptions(action.request) });
+    return confirmAndRun(deps, { ...action, request: await action.askOptions(action.request) });
   if (answer === alternativeButtons.acceptLoss)
-    return perform(deps, { ...action, request: withLossAccepted(shown) });
+    return confirmAndRun(deps, { ...action, request: withLossAccepted(shown) });
   const { targetPlace } = action;
   if (answer === alternativeButtons.chooseTarget && targetPlace) {
     const queue = await Steps.run('Where should messages without an origin go?', (steps) =>
       deps.queuePicker.pickQueue(steps, { connection: targetPlace.connection, vhost: targetPlace.vhost }),
     );
-    return perform(deps, { ...action, request: withFallbackQueue(shown, queue.queue) });
+    return confirmAndRun(deps, { ...action, request: withFallbackQueue(shown, queue.queue) });
   }
 
   let plan = shown;
@@ -85,12 +71,18 @@ export async function perform(deps: ActionDependencies, action: EditorAction): P
   if (answer === alternativeButtons.tryOne) {
     plan = await planInEditor(deps, withTryOne(shown));
     const rest = { ...action, request: restAfter(shown, plan), ready: (shown.source.ready ?? 0) - 1 };
-    buttons.push({ title: 'Replay the Rest…', run: () => perform(deps, rest) });
+    buttons.push({ title: 'Replay the Rest…', run: () => confirmAndRun(deps, rest) });
   }
   const typedQueueName = plan.needsQueueName
     ? await askToType(plan.source.queue ?? '', confirmationOf(plan, [], 0).question)
     : undefined;
   const outcome = await runPlan(deps, action, plan, typedQueueName);
+  action.onEnd?.(plan, outcome);
   if (action.report) action.report(plan, outcome);
   else showOutcome(deps, action, plan, outcome, { buttons });
+}
+
+/** Plans an action, has it confirmed, runs it and tells how it ended. Every action of the editor goes through here. */
+export async function perform(deps: ActionDependencies, action: EditorAction): Promise<void> {
+  await confirmAndRun(deps, await settleEdits(deps, action));
 }

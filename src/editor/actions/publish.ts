@@ -6,6 +6,7 @@ import { exchangeLabel, oneLine } from '../../base/wording';
 import { diagnose } from '../../message/failure/diagnose';
 import { replayToQueue, type Target } from '../../pipeline/target';
 import type { CommandArgument } from '../commands/argument';
+import type { Chosen } from '../common/selection';
 import { Steps, type Option } from '../common/steps';
 import { activeMessageDocument, isMessageDocument, parseDocument } from '../documents/parse';
 import { chooseMessageFiles } from '../pickers/files';
@@ -22,7 +23,7 @@ async function fromDocument(uri: vscode.Uri): Promise<SavedSelection> {
 async function resolveSaved(
   { currentSelection }: ActionDependencies,
   argument: CommandArgument,
-): Promise<SavedSelection> {
+): Promise<{ saved: SavedSelection; chosen?: Chosen }> {
   const uri =
     argument.kind === 'uris'
       ? argument.clicked
@@ -34,15 +35,23 @@ async function resolveSaved(
       argument.kind === 'none'
         ? currentSelection.inActiveTable()
         : await currentSelection.fromArgument(argument);
-    return chosen ? savedFromChosen(chosen) : savedFromFiles(await chooseMessageFiles('Publish Messages'));
+    return {
+      chosen,
+      saved: chosen
+        ? await savedFromChosen(chosen)
+        : await savedFromFiles(await chooseMessageFiles('Publish Messages')),
+    };
   }
   const uris = argument.kind === 'uris' ? argument.selected : [uri];
   const unsaved =
     uri.scheme !== 'file' ||
     vscode.workspace.textDocuments.some((each) => each.isDirty && each.uri.toString() === uri.toString());
-  return uris.length === 1 && unsaved && isMessageDocument(uri)
-    ? fromDocument(uri)
-    : savedFromFiles(uris.map(({ fsPath }) => fsPath));
+  return {
+    saved:
+      uris.length === 1 && unsaved && isMessageDocument(uri)
+        ? await fromDocument(uri)
+        : await savedFromFiles(uris.map(({ fsPath }) => fsPath)),
+  };
 }
 
 /** The targets that the messages themselves suggest, judging by the first. */
@@ -77,12 +86,12 @@ async function ownTargets(saved: SavedSelection): Promise<Option<Target>[]> {
 }
 
 export async function publish(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
-  const saved = await resolveSaved(deps, argument);
+  const { saved, chosen } = await resolveSaved(deps, argument);
   const suggested = await ownTargets(saved);
   const home = argument.kind === 'uris' ? deps.tabs.at(argument.clicked)?.list.ref : undefined;
   const { place, target } = await Steps.run('Publish Messages', async (steps) =>
     pickTarget(deps, steps, await deps.queuePicker.pickVhost(steps, home), suggested),
   );
   const to = { broker: await deps.connections.broker(place), target };
-  await perform(deps, { request: { action: 'publish', selection: saved, to }, targetPlace: place });
+  await perform(deps, { request: { action: 'publish', selection: saved, to }, chosen, targetPlace: place });
 }

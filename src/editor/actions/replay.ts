@@ -1,5 +1,6 @@
 import type { Request } from '../../actions/request';
 import { Problem } from '../../base/problem';
+import { queueKey } from '../../connections/refs';
 import { replayToQueue } from '../../pipeline/target';
 import type { CommandArgument } from '../commands/argument';
 import type { Selection } from '../common/selection';
@@ -47,7 +48,19 @@ async function replaySelection(deps: ActionDependencies, picked: Selection): Pro
   const place =
     open.ref ?? (await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps)));
   await showEdits(deps, open);
-  await perform(deps, { ...(await actionTo(deps, open, { place, target: replayToQueue })), askOptions });
+  const action = await actionTo(deps, open, { place, target: replayToQueue });
+  const owner = `rate ${open.ref ? queueKey(open.ref) : 'files'}`;
+  const rate = Number(deps.storedLists.list('recent', owner)[0]) || undefined;
+  await perform(deps, {
+    ...action,
+    request: { ...action.request, rate },
+    askOptions,
+    onEnd({ request }, { cancelled, error }) {
+      // Whoever slowed a replay down must not get the rest of it at full speed.
+      const kept = (cancelled || error) && request.rate ? [String(request.rate)] : [];
+      if (!request.tryOne) void deps.storedLists.set('recent', owner, kept);
+    },
+  });
 }
 
 export async function replay(deps: ActionDependencies, argument: CommandArgument): Promise<void> {

@@ -11,8 +11,9 @@ import { chooseFiles } from '../common/dialogs';
 import { commandButton } from '../common/notifier';
 import type { Selection } from '../common/selection';
 import { Steps } from '../common/steps';
+import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
-import { perform, type EditorAction } from './perform';
+import { perform } from './perform';
 import { showOutcome } from './run';
 import { actionOn, checkCount, openSelection, withStreamRange, type OpenSelection } from './selection';
 

@@ -9,8 +9,8 @@ import { showChanges } from '../documents/changes';
 import { editedMessage } from '../documents/parse';
 import { askStreamStart } from '../pickers/stream-start';
 import type { PublishTarget } from '../pickers/target';
+import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
-import type { EditorAction } from './perform';
 import { planInEditor } from './planning';
 
 /** What the user picked, in the form that a request takes, and where it is shown. */
@@ -28,7 +28,7 @@ export async function savedFromChosen({ list, entries, tab }: Chosen): Promise<S
   return { ...savedFromEntries(list.title, entries, await editedMessage(tab)), warnings };
 }
 
-async function toSelection(
+export async function toSelection(
   { connections }: ActionDependencies,
   action: ActionName,
   picked: Picked,

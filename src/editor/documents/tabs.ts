@@ -74,6 +74,20 @@ export class MessageTabs {
     });
   }
 
+  /** The tabs whose text is no longer the message as it was read. */
+  async edited(): Promise<MessageTab[]> {
+    const shown = new Set(
+      editorTabs()
+        .flatMap(urisOf)
+        .map((uri) => this.at(uri)),
+    );
+    const edited: MessageTab[] = [];
+    for (const tab of shown)
+      if (tab && (await vscode.workspace.openTextDocument(tab.uri)).getText() !== tab.originalText)
+        edited.push(tab);
+    return edited;
+  }
+
   /** Replaces a tab by one with its body decoded afresh. */
   async reopen(tab: MessageTab): Promise<void> {
     const stale = editorTabs().filter((each) => urisOf(each).some((uri) => this.at(uri) === tab));

@@ -1,0 +1,20 @@
+import type { Plan } from '../../actions/plan';
+import type { Request } from '../../actions/request';
+import type { Outcome } from '../../pipeline/outcome';
+import type { Shown } from './run';
+
+/** A request, with what only the editor knows about it. */
+export interface EditorAction extends Shown {
+  request: Request;
+  /** How many messages the source queue had when the command began. */
+  ready?: number;
+  /** What the confirmation adds to the plan's warnings. */
+  warning?: string;
+  /** Asks for other options, and gives the request with them. */
+  askOptions?(request: Request): Promise<Request>;
+  /** Skips the confirmation of a plan that has nothing to warn of. */
+  confirmOnlyWarnings?: boolean;
+  onEnd?(plan: Plan, outcome: Outcome): void;
+  /** Replaces the usual closing notification. */
+  report?(plan: Plan, outcome: Outcome): void;
+}

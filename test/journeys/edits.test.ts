@@ -1,0 +1,58 @@
+import assert from 'node:assert/strict';
+import { code, connect, onQueue, peek, rabbit, useVsCode } from '../support/journey-hooks';
+
+const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
+const notice = /"failed-1" has edits/;
+
+/** Changes "wrong" to "right" in the tab of the first of two messages. */
+async function editFirst() {
+  await rabbit.queue(['wrong', 'other'], {}, { name: 'failed' });
+  await rabbit.queue([], {}, { name: 'work' });
+  await connect();
+  await peek('failed', '"wrong"');
+  await code.editor.click();
+  await code.page.keyboard.press('ControlOrMeta+f');
+  await code.page.keyboard.type('wrong');
+  await code.page.keyboard.press('Escape');
+  await code.page.keyboard.insertText('right');
+  await code.page.keyboard.press('ControlOrMeta+s');
+  await code.page.locator('.tab.dirty').waitFor({ state: 'detached' });
+}
+
+describe('a message with edits in its tab', () => {
+  useVsCode();
+
+  it('is offered with its diff by the table, which has read the queue again', async () => {
+    await editFirst();
+    await onQueue('Inspect Queue', 'failed');
+    await code.table.getByText('All 2 messages loaded').waitFor();
+    await rabbit.publish('', 'failed', ['new']);
+    await code.table.getByRole('button', { name: 'Read Again' }).click();
+    await code.table.getByText('All 3 messages loaded, read at').waitFor();
+    await code.table.getByRole('row').filter({ hasText: 'wrong' }).click();
+    await code.table.getByText('1 selected').waitFor();
+    await button('Move').click();
+    await code.pick('Choose a queue or an exchange', 'work');
+    await code.page.locator('.monaco-diff-editor').waitFor();
+    await code.toastAction(notice, 'Move with Changes…');
+    assert.match(await code.confirm('Move'), /The edited message is published/);
+    await code.expectToast('Moved 1 message');
+    assert.deepEqual(
+      [await rabbit.bodies('work'), await rabbit.bodies('failed')],
+      [['right'], ['other', 'new']],
+    );
+  });
+
+  it('is told of by an action on the whole queue, and by an ack', async () => {
+    await editFirst();
+    await onQueue('Copy All To…', 'failed');
+    await code.pick('Choose a queue or an exchange', 'work');
+    await code.toastAction(notice, 'Copy All without Changes…');
+    assert.match(await code.confirm('Copy'), /The edits in "failed-1" are not used/);
+    await code.expectToast('Copied 2 messages');
+    assert.deepEqual(await rabbit.bodies('work'), ['wrong', 'other']);
+
+    await code.contextMenu(code.row(/^#1/), 'Ack (Delete)…');
+    assert.match(await code.confirm('Cancel'), /The edits in "failed-1" are not used/);
+  });
+});
