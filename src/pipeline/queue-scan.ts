@@ -59,7 +59,10 @@ export class QueueScan {
         },
       );
     // Acks are proven also while the destination is waiting.
-    const journaling = setInterval(() => this.journal(), journalEveryMs);
+    const journaling = setInterval(() => {
+      this.journal();
+      this.showProgress();
+    }, journalEveryMs);
     await attempt(() => this.read());
     reader.freeze();
     await attempt(() => this.backlog.drain());

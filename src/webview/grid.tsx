@@ -1,5 +1,6 @@
 import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
+import { count } from '../base/wording';
 import { HeaderRow } from './header';
 import { menu, send, type FromHost } from './host';
 import type { Row, RowRef } from './protocol';
@@ -9,9 +10,19 @@ import { rowHeight, useVirtualRows } from './virtual';
 /** Rows are fetched in whole blocks, one more on each side than can be seen. */
 const block = 50;
 
-function emptyText({ source, filterProblem }: QueryProps['state']): string {
-  if (source.loading || !source.readAt || filterProblem) return '';
-  return source.loaded > 0 ? 'No loaded message matches.' : 'There are no messages.';
+function NoRows({ source, filterProblem }: QueryProps['state']): JSX.Element | null {
+  const { loading, readAt, loaded, total } = source;
+  if (loading || !readAt || filterProblem) return null;
+  if (loaded > 0 || total === 0)
+    return <p class="empty muted">{loaded > 0 ? 'No loaded message matches.' : 'There are no messages.'}</p>;
+  return (
+    <p class="empty muted">
+      The queue has {count(total, 'more message')}.{' '}
+      <button class="link" onClick={() => send({ type: 'load', all: false })}>
+        {total === 1 ? 'Load It' : 'Load Them'}
+      </button>
+    </p>
+  );
 }
 
 function openMenuOn(element: HTMLElement | null): void {
@@ -152,7 +163,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
           })}
         </div>
       </div>
-      {rowCount === 0 && <p class="empty muted">{emptyText(state)}</p>}
+      {rowCount === 0 && <NoRows {...state} />}
     </div>
   );
 }

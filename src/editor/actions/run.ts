@@ -3,7 +3,7 @@ import type { Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
 import { targetLabel, verbs } from '../../actions/wording';
 import type { QueueRef, VhostRef } from '../../connections/refs';
-import { describeOutcome, isComplete, type Outcome } from '../../pipeline/outcome';
+import { describeOutcome, isComplete, type Outcome, type Progress } from '../../pipeline/outcome';
 import { QueueChanges } from '../../sources/queue-changes';
 import { showHistory, type Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
@@ -74,9 +74,19 @@ export async function runPlan(
   const { queue, label } = plan.source;
   const title = `${verbs[plan.action].doing} messages from ${queue === undefined ? label : `"${queue}"`}`;
   const { onRemoved, onRescued } = changes;
-  const outcome = await withProgress(title, (context) =>
-    execute(plan, { ...context, store: deps.history, typedQueueName, onRemoved, onRescued }),
-  );
+  const outcome = await withProgress(title, (context) => {
+    // What was only passed over or is still under way is not done.
+    const onProgress = (progress: Progress): void =>
+      context.onProgress({ ...progress, read: progress.done, total: plan.count });
+    return execute(plan, {
+      ...context,
+      onProgress,
+      store: deps.history,
+      typedQueueName,
+      onRemoved,
+      onRescued,
+    });
+  });
   await updateSource(deps, shown, plan, outcome, changes);
   if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
   return outcome;

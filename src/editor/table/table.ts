@@ -56,7 +56,10 @@ export class Table {
     private readonly load: Loader,
   ) {
     this.panel = createPanel(dependencies.extensionUri, list.title);
-    const listening = dependencies.messageLists.onDidChange((changed) => changed === list && this.refresh());
+    const listening = vscode.Disposable.from(
+      dependencies.messageLists.onDidChange((changed) => changed === list && this.refresh()),
+      dependencies.connections.onDidChange(() => this.postState()),
+    );
     this.panel.onDidDispose(() => {
       this.closed = true;
       listening.dispose();
