@@ -45,3 +45,6 @@ export function withHeader(message: Message, name: string, field: Field): Messag
   ]);
   return { ...message, properties: { ...message.properties, headers } };
 }
+
+export const streamOffsetOf = (message: Message): number | undefined =>
+  asNumber(header(message, 'x-stream-offset'));

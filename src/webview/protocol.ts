@@ -37,6 +37,8 @@ export interface TableState extends QuerySummary {
     loading: boolean;
     problem?: string;
     note?: string;
+    /** For a stream, whose count lags and does not tell whether all is loaded. */
+    offsets?: string;
   };
   actions: TableAction[];
 }

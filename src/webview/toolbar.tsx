@@ -21,11 +21,13 @@ export function Icon({ name }: { name: string }): JSX.Element {
 }
 
 export function SourceLine({ source }: TableState): JSX.Element {
-  const { title, place, loaded, total, readAt, loading, note } = source;
+  const { title, place, loaded, total, readAt, loading, note, offsets } = source;
   const partial = loaded < total;
-  const amount = partial
-    ? `${formatNumber(loaded)} of ${count(total)} loaded`
-    : `${loaded > 1 && !source.problem ? 'All ' : ''}${count(loaded)} loaded`;
+  const amount = offsets
+    ? `${count(loaded)} loaded, ${offsets}`
+    : partial
+      ? `${formatNumber(loaded)} of ${count(total)} loaded`
+      : `${loaded > 1 && !source.problem ? 'All ' : ''}${count(loaded)} loaded`;
   const status = loading
     ? `Reading… ${amount}`
     : readAt

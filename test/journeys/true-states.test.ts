@@ -6,7 +6,7 @@ import { numbered } from '../support/rabbit';
 const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
 
 describe('what the editor says of a changing queue', () => {
-  useVsCode();
+  useVsCode({ settings: { 'queueInspector.inspectCount': 50 } });
 
   it('offers the messages that arrived after the loaded ones were acked', async () => {
     await rabbit.queue(numbered(3), {}, { name: 'failed' });
@@ -22,6 +22,17 @@ describe('what the editor says of a changing queue', () => {
     await code.table.getByText('The queue has 2 more messages.').waitFor();
     await code.table.getByRole('button', { name: 'Load Them' }).click();
     await code.table.getByRole('row').filter({ hasText: 'new 2' }).waitFor();
+  });
+
+  it('shows which offsets of a stream are loaded', async () => {
+    await rabbit.queue(numbered(120), { 'x-queue-type': 'stream' }, { name: 'events' });
+    await connect();
+    await onQueue('Inspect Queue', 'events');
+    await code.pick('should reading start?', 'The Latest Messages');
+    await code.table.getByText(/^50 messages loaded, offsets 70 to 119, read at/).waitFor();
+    await code.table.locator('#row-0').getByRole('gridcell').first().waitFor();
+    const cells = await code.table.locator('#row-0').getByRole('gridcell').allTextContents();
+    assert.deepEqual([cells[1], cells.at(-1)], ['70', '71']);
   });
 
   it('takes the removing buttons from an open table when its connection becomes read-only', async () => {

@@ -113,7 +113,7 @@ describe('a snapshot past its memory budget', () => {
     const { rows, groups } = await runQuery(
       snapshot.entries,
       query,
-      buildColumns(['body.n'], { spansDays: false }),
+      buildColumns(['body.n'], { spansDays: false, isStream: false }),
     );
     const value = ({ body }: { body: Buffer }) => JSON.parse(body.toString()).n as number;
     const kept = all.filter((message) => value(message) >= 100);

@@ -1,4 +1,4 @@
-import { asNumber, header } from '../../message/headers';
+import { streamOffsetOf } from '../../message/headers';
 import { Problem } from '../../base/problem';
 import type { Channel, Received } from '../amqp/channel';
 import type { AmqpConnection } from '../amqp/connection';
@@ -7,7 +7,7 @@ import type { OnLost, Reader, StreamStart } from './reader';
 
 const prefetch = 1000;
 
-const offsetOf = ({ message }: Received): number => asNumber(header(message, 'x-stream-offset')) ?? 0;
+const offsetOf = ({ message }: Received): number => streamOffsetOf(message) ?? 0;
 
 /** A consumer on a stream. Its acks remove nothing; they only ask for more. */
 class Cursor {

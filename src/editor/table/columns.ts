@@ -1,6 +1,7 @@
 import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import { bodyPreview } from '../../message/body/views';
 import { valuesReader } from '../../message/filter/facets';
+import { streamOffsetOf } from '../../message/headers';
 import type { SortColumn } from '../../sources/query';
 import type { Entry } from '../../sources/snapshot';
 import type { SortKey } from '../../sources/sort';
@@ -56,6 +57,14 @@ const standard: ColumnModel[] = [
   },
 ];
 
+const offset: ColumnModel = {
+  id: 'offset',
+  title: 'Offset',
+  width: 90,
+  numeric: true,
+  key: (entry) => streamOffsetOf(entry.load()),
+};
+
 const preview: ColumnModel = {
   id: 'preview',
   title: 'Preview',
@@ -78,11 +87,15 @@ function customColumn(field: string): ColumnModel {
 /** @param deliveriesLeft Given for a queue with a delivery limit. */
 export function buildColumns(
   custom: string[],
-  options: { spansDays: boolean; deliveriesLeft?: (entry: Entry) => number | undefined },
+  options: { spansDays: boolean; isStream: boolean; deliveriesLeft?: (entry: Entry) => number | undefined },
 ): ColumnModel[] {
-  const { spansDays, deliveriesLeft: key } = options;
+  const { spansDays, isStream, deliveriesLeft: key } = options;
   return [
-    ...standard.map((column) => (column.id === 'time' && spansDays ? { ...column, width: 160 } : column)),
+    ...standard.flatMap((column) =>
+      column.id === 'time'
+        ? [...(isStream ? [offset] : []), spansDays ? { ...column, width: 160 } : column]
+        : column,
+    ),
     ...custom.map(customColumn),
     preview,
     ...(key ? [{ id: 'deliveriesLeft', title: 'Deliveries Left', width: 130, numeric: true, key }] : []),

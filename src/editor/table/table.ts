@@ -3,6 +3,7 @@ import * as vscode from 'vscode';
 import { describeError } from '../../base/problem';
 import { count } from '../../base/wording';
 import { queueKey } from '../../connections/refs';
+import { streamOffsetOf } from '../../message/headers';
 import type { MessageList } from '../../sources/message-list';
 import { noResult, runQuery, type Query } from '../../sources/query';
 import type { MenuContext, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
@@ -37,6 +38,12 @@ function describeDeliveries(list: MessageList): string | undefined {
   const left = head && list.deliveriesLeft(head);
   const hedge = list.queueDetails?.deliveryLimit?.known ? '' : 'probably ';
   return left === undefined ? undefined : `${hedge}${count(left, 'delivery', 'deliveries')} left`;
+}
+
+function describeOffsets({ queueDetails, entries }: MessageList): string | undefined {
+  if (queueDetails?.type !== 'stream') return undefined;
+  const [first, last] = [entries[0], entries.at(-1)].map((entry) => entry && streamOffsetOf(entry.load()));
+  return first === undefined || last === undefined ? undefined : `offsets ${first} to ${last}`;
 }
 
 /** The host's side of one table. */
@@ -128,6 +135,7 @@ export class Table {
     const limited = (list.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
     return buildColumns(this.dependencies.storedLists.list('columns', this.owner), {
       spansDays: (this.result.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
+      isStream: list.queueDetails?.type === 'stream',
       deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
     });
   }
@@ -184,6 +192,7 @@ export class Table {
           ? [ref.connection, ref.vhost !== '/' && ref.vhost, queueDetails?.type].filter(Boolean).join(' · ')
           : '',
         note: describeDeliveries(this.list),
+        offsets: describeOffsets(this.list),
       },
     };
     this.post({ type: 'state', state });
