@@ -6,6 +6,7 @@ import { eventually } from '../support/waiting';
 
 // Makes numbered messages and finds them again, with plain amqplib and JSON.parse: none of the code under test.
 
+const endMark = 'end';
 const bodyOf = (number: number): string => `message ${number} `.repeat(12);
 
 export async function withConnection<T>(
@@ -53,21 +54,28 @@ export class Ledger {
           throw new Error(`${queue} still has a consumer.`);
         return attempt;
       }, 60_000);
-      // A quorum queue counts messages as gone well before they reach the consumer.
-      const { messageCount: expected } = await channel.checkQueue(queue);
-      let taken = 0;
+      // A quorum queue counts messages as gone well before they reach the consumer, and a count taken while a queue
+      // recovers need not be true. So the end is told by a message of our own.
+      channel.sendToQueue(queue, Buffer.alloc(0), { messageId: endMark });
+      let [taken, sawEnd] = [0, false];
       await channel.prefetch(60_000);
       await channel.consume(queue, (message) => {
         if (!message) return;
-        this.found(message);
-        taken++;
+        if (message.properties.messageId === endMark) sawEnd = true;
+        else {
+          this.found(message);
+          taken++;
+        }
       });
       let before = -1;
       await eventually(async () => {
         const { messageCount, consumerCount } = await channel.checkQueue(queue);
-        const quiet = messageCount === 0 && consumerCount === 1 && taken >= expected && taken === before;
+        const quiet = messageCount === 0 && consumerCount === 1 && sawEnd && taken === before;
         before = taken;
-        if (!quiet) throw new Error(`${queue} is not empty yet.`);
+        if (!quiet)
+          throw new Error(
+            `${queue} is not empty yet: ${JSON.stringify({ messageCount, consumerCount, taken, sawEnd })}`,
+          );
       }, 60_000);
       // What the action held comes back only when the broker has noticed its end.
       await eventually(() => assert.ok(!isLast || this.lost === 0), 5000).catch(() => undefined);
