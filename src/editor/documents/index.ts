@@ -17,7 +17,7 @@ import { showChanges } from './changes';
 import { newMessage } from './new-message';
 import { activeMessageDocument, isMessageDocument, parseDocument, stem } from './parse';
 import { askProtobufType } from './protobuf-type';
-import type { MessageTabs } from './tabs';
+import { isEdited, type MessageTabs } from './tabs';
 import type { WorkspaceProtos } from './workspace-protos';
 
 interface Dependencies {
@@ -83,8 +83,7 @@ async function chooseProtobufType(deps: Dependencies, argument: CommandArgument)
   const [uri] = await documentsFor(deps, 'Choose Protobuf Type', 1, argument);
   const tab = deps.tabs.at(uri);
   await askProtobufType(deps.protos, (await parseDocument(uri)).message);
-  const unedited = (await vscode.workspace.openTextDocument(uri)).getText() === tab?.originalText;
-  await (unedited ? deps.tabs.reopen(tab) : showBody(deps, uri));
+  await (tab && !(await isEdited(tab)) ? deps.tabs.reopen(tab) : showBody(deps, uri));
 }
 
 async function openStackTrace(deps: Dependencies, argument: CommandArgument): Promise<void> {

@@ -6,7 +6,7 @@ import type { SavedMessage } from '../../files/input/saved-message';
 import { inFile, readTextFile } from '../../files/input/text';
 import { safeFileName } from '../../files/output/disk';
 import type { Message } from '../../message/message';
-import type { MessageTab } from './tabs';
+import { isEdited, type MessageTab } from './tabs';
 
 export function isMessageDocument(uri: vscode.Uri): boolean {
   return /\.amqp\.json$/i.test(uri.path);
@@ -38,7 +38,6 @@ export async function parseDocument(uri: vscode.Uri): Promise<SavedMessage> {
 
 /** The tab's message, if its text has been edited. */
 export async function editedMessage(tab: MessageTab | undefined): Promise<Message | undefined> {
-  if (!tab || (await vscode.workspace.openTextDocument(tab.uri)).getText() === tab.originalText)
-    return undefined;
+  if (!tab || !(await isEdited(tab))) return undefined;
   return (await parseDocument(tab.uri)).message;
 }

@@ -17,6 +17,10 @@ export interface MessageTab {
   originalText: string;
 }
 
+export async function isEdited({ uri, originalText }: MessageTab): Promise<boolean> {
+  return (await vscode.workspace.openTextDocument(uri)).getText() !== originalText;
+}
+
 function urisOf({ input }: vscode.Tab): vscode.Uri[] {
   if (input instanceof vscode.TabInputText) return [input.uri];
   return input instanceof vscode.TabInputTextDiff ? [input.original, input.modified] : [];
@@ -82,9 +86,7 @@ export class MessageTabs {
         .map((uri) => this.at(uri)),
     );
     const edited: MessageTab[] = [];
-    for (const tab of shown)
-      if (tab && (await vscode.workspace.openTextDocument(tab.uri)).getText() !== tab.originalText)
-        edited.push(tab);
+    for (const tab of shown) if (tab && (await isEdited(tab))) edited.push(tab);
     return edited;
   }
 
