@@ -35,7 +35,7 @@ export default {
     {
       name: 'only-the-protocol-is-shared-with-the-page',
       from: { pathNot: '^src/webview/' },
-      to: { path: '^src/webview/', pathNot: '^src/webview/protocol\\.ts$' },
+      to: { path: '^src/webview/', pathNot: '^src/webview/(overview/)?protocol\\.ts$' },
     },
   ].map((rule) => ({ severity: 'error', ...rule })),
   options: {

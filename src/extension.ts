@@ -30,6 +30,11 @@ export function activate(context: vscode.ExtensionContext): void {
       deferredTree(async () => (await features()).history),
     ),
     vscode.workspace.registerFileSystemProvider(scheme, files, { isCaseSensitive: true }),
+    ...(['table', 'exchange'] as const).map((page) =>
+      vscode.window.registerWebviewPanelSerializer(id(page), {
+        deserializeWebviewPanel: async (panel, state) => (await features()).restorePage[page](panel, state),
+      }),
+    ),
     vscode.languages.registerCodeLensProvider(
       { pattern: '**/*.amqp.json' },
       { provideCodeLenses: async (document) => (await features()).lenses(document) },

@@ -17,6 +17,7 @@ import { MessageTabs } from './documents/tabs';
 import { WorkspaceProtos } from './documents/workspace-protos';
 import { registerHistory } from './history';
 import { historyFolder } from './history/folder';
+import { registerExchangePage } from './overview';
 import { MessagePicker } from './pickers/messages';
 import { QueuePicker } from './pickers/queue';
 import { CurrentSelection } from './pickers/selection';
@@ -36,6 +37,8 @@ import { QueueTree } from './tree/view';
 export interface Features {
   queues: vscode.TreeDataProvider<TreeNode>;
   history: vscode.TreeDataProvider<HistoryEntry>;
+  /** Takes over a page that VS Code has kept through a reload, with the state that the page stored. */
+  restorePage: Record<'table' | 'exchange', (panel: vscode.WebviewPanel, state: unknown) => void>;
   lenses(document: vscode.TextDocument): vscode.CodeLens[];
 }
 
@@ -61,7 +64,8 @@ export function startFeatures(
   const messageLists = new MessageLists();
   const loader = new MessageLoader({ connections, messageLists, queueLists, storedLists, history, notifier });
   const tabs = new MessageTabs(files, connections);
-  const tables = new Tables({ extensionUri, connections, storedLists, messageLists, tabs, notifier });
+  const pages = { extensionUri, connections, storedLists, messageLists, queueLists, tabs, notifier };
+  const tables = new Tables(pages);
   const treeData = { connections, queueLists, messageLists, storedLists };
   const tree = new QueueTree(queuesView, treeData, notifier, subscriptions);
   const currentSelection = new CurrentSelection(queuesView, tables, tabs, loader);
@@ -91,11 +95,14 @@ export function startFeatures(
     notifier,
   });
   registerActions(commands, actions);
-  registerTable(commands, { tables, messageLists, loader, queuePicker });
   registerTree(commands, { ...treeData, tree, loader, queuePicker, tabs, notifier });
   registerPins(commands, subscriptions, { connections, storedLists, queueLists, queuePicker });
   return {
     queues: tree,
+    restorePage: {
+      table: registerTable(commands, { ...pages, tables, loader, queuePicker, history }),
+      exchange: registerExchangePage(commands, { ...pages, queuePicker }),
+    },
     history: registerHistory(commands, subscriptions, {
       history,
       onHistoryChange: historyChanged.event,

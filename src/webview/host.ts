@@ -1,9 +1,14 @@
 import { useEffect, useState } from 'preact/hooks';
 import type { MenuContext, Row, TableState, ToHost, ToPage } from './protocol';
 
-declare function acquireVsCodeApi(): { postMessage(message: ToHost): void };
+declare function acquireVsCodeApi(): {
+  postMessage(message: unknown): void;
+  getState(): unknown;
+  setState(state: unknown): void;
+};
 
-const api = acquireVsCodeApi();
+/** VS Code hands this out only once. */
+export const api = acquireVsCodeApi();
 
 export function send(message: ToHost): void {
   api.postMessage(message);
@@ -23,7 +28,9 @@ export function useHost(): FromHost {
         if (message.type === 'state') return { ...before, state: message.state };
         return message.type === 'rows'
           ? { ...before, page: message, failure: undefined }
-          : { ...before, failure: message.text };
+          : message.type === 'failed'
+            ? { ...before, failure: message.text }
+            : before;
       });
     window.addEventListener('message', receive);
     return () => window.removeEventListener('message', receive);

@@ -4,6 +4,8 @@ import type { Query } from '../sources/query';
 import { useKeptFocus } from './focus';
 import { Grid } from './grid';
 import { send, useHost } from './host';
+import { ExchangePage } from './overview/exchange';
+import { Overview } from './overview/queue';
 import { Summary } from './summary';
 import { ActionBar, FilterBox, SourceLine } from './toolbar';
 
@@ -12,7 +14,9 @@ function Table(): JSX.Element | null {
   const [query, setQuery] = useState<Query>({ filter: '', groupBy: 'cause' });
   useEffect(() => send({ type: 'query', query }), []);
   useKeptFocus(state !== undefined);
+  const [overview, setOverview] = useState(false);
   if (!state) return null;
+  if (overview) return <Overview />;
 
   // Not debounced: an action clicked right afterwards must not run on the previous query.
   const change = (changes: Partial<Query>): void => {
@@ -24,6 +28,9 @@ function Table(): JSX.Element | null {
   return (
     <>
       <SourceLine {...state} />
+      <button role="tab" onClick={() => setOverview(true)}>
+        Overview
+      </button>
       {problem && (
         <div class="problem" role="alert">
           {problem}
@@ -37,4 +44,4 @@ function Table(): JSX.Element | null {
   );
 }
 
-render(<Table />, document.body);
+render(document.body.dataset.page === 'exchange' ? <ExchangePage /> : <Table />, document.body);

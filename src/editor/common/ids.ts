@@ -19,6 +19,8 @@ export type CommandName =
   | 'goToQueue'
   | 'peek'
   | 'peekMore'
+  | 'openQueue'
+  | 'openExchange'
   | 'inspect'
   | 'openDump'
   | 'openMessage'
@@ -45,7 +47,7 @@ export type CommandName =
   | 'restore'
   | 'deleteHistoryEntry';
 
-export type ViewName = 'queues' | 'history' | 'table';
+export type ViewName = 'queues' | 'history' | 'table' | 'exchange';
 
 export type ContextName =
   | 'hasConnections'

@@ -1,4 +1,6 @@
+import type * as vscode from 'vscode';
 import { queueKey } from '../../connections/refs';
+import type { HistoryStore } from '../../files/history/store';
 import { describePaths, filesSource } from '../../sources/saved-sources';
 import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
@@ -12,6 +14,7 @@ import type { Tables } from './tables';
 
 interface Dependencies {
   tables: Tables;
+  history: HistoryStore;
   messageLists: MessageLists;
   loader: MessageLoader;
   queuePicker: QueuePicker;
@@ -38,6 +41,10 @@ async function openDump(deps: Dependencies, argument: CommandArgument): Promise<
   await deps.tables.show(JSON.stringify(paths), list, () => loadWithProgress(list, filesSource(paths)));
 }
 
-export function registerTable(commands: CommandRegistry, deps: Dependencies): void {
-  commands.register(deps, { inspect, openDump });
+export function registerTable(
+  commands: CommandRegistry,
+  deps: Dependencies,
+): (panel: vscode.WebviewPanel) => void {
+  commands.register(deps, { inspect, openQueue: inspect, openDump });
+  return (panel) => void panel.dispose();
 }

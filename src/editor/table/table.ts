@@ -11,10 +11,12 @@ import { id } from '../common/ids';
 import type { Notifier } from '../common/notifier';
 import type { Connections } from '../connections/connections';
 import type { MessageTabs } from '../documents/tabs';
+import { attachOverview } from '../overview/queue';
 import type { MessageLists } from '../state/message-lists';
+import type { QueueListCache } from '../state/queue-list-cache';
 import type { StoredLists } from '../state/stored-lists';
 import { buildColumns, cellText, type ColumnModel } from './columns';
-import { createPanel } from './page';
+import { createPanel } from '../common/page';
 import { pickColumn } from './pick-column';
 import { rowAt, RowSelection } from './selection';
 
@@ -23,6 +25,7 @@ export interface TableDependencies {
   connections: Connections;
   storedLists: StoredLists;
   messageLists: MessageLists;
+  queueLists: QueueListCache;
   tabs: MessageTabs;
   notifier: Notifier;
 }
@@ -62,9 +65,10 @@ export class Table {
     readonly list: MessageList,
     private readonly load: Loader,
   ) {
-    this.panel = createPanel(dependencies.extensionUri, list.title);
+    this.panel = createPanel(dependencies.extensionUri, 'table', list.title);
     const listening = vscode.Disposable.from(
       dependencies.messageLists.onDidChange((changed) => changed === list && this.refresh()),
+      ...(list.ref ? [attachOverview(dependencies, this.panel, list.ref)] : []),
       dependencies.connections.onDidChange(() => this.postState()),
     );
     this.panel.onDidDispose(() => {
