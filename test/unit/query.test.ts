@@ -54,8 +54,27 @@ describe('a query', () => {
   });
 
   it('still lists the other groups when one is chosen, largest first', async () => {
-    const { rows, groups, inHistogram } = await run({ group: 'paid' });
+    const { rows, groups, inHistogram } = await run({ chosen: { routingKey: 'paid' } });
     assert.deepEqual([rows, groups, inHistogram], [[1], ['3 created', '1 paid'], 1]);
+  });
+
+  it('combines groups that are chosen under different fields', async () => {
+    const chosen = { routingKey: 'created', 'properties.timestamp': '2026-01-31T14:00:00Z' };
+    const { rows, groups } = await run({ chosen });
+    assert.deepEqual([rows, groups], [[2], ['1 paid', '1 created']]);
+  });
+
+  it('keeps apart long values that begin alike', async () => {
+    const long = new Snapshot();
+    const bodies = ['a', 'b', 'b'].map((end) => JSON.stringify({ note: 'x'.repeat(5000) + end }));
+    long.add(bodies.map((body) => ({ message: withBody(body), details: { hasRoute: true } })));
+    const query = { filter: '', groupBy: 'body.note' };
+    const [largest] = (await runQuery(long.entries, query, [])).groups;
+    const { rows } = await runQuery(long.entries, { ...query, chosen: { 'body.note': largest!.value } }, []);
+    assert.deepEqual(
+      rows.map(({ position }) => position),
+      [2, 3],
+    );
   });
 
   it('still charts the other periods when one is chosen, and leaves out its end', async () => {

@@ -64,6 +64,30 @@ export function jsonValuesAt(text: string, path: string): string[] {
   return found;
 }
 
+/**
+ * The first members of an object or items of an array, each with its own text.
+ * @param text Begins with the opening bracket.
+ */
+export function jsonChildren(
+  text: string,
+  most: number,
+): { children: [name: string, text: string][]; total: number } {
+  const children: [string, string][] = [];
+  let total = 0;
+  for (let at = skipSpace(text, 1); at < text.length && text[at] !== '}' && text[at] !== ']'; total++) {
+    let name = String(total);
+    if (text[0] === '{') {
+      const end = endOfString(text, at);
+      name = stringAt(text, at, end);
+      at = skipSpace(text, skipSpace(text, end + 1) + 1);
+    }
+    const end = endOfValue(text, at);
+    if (total < most) children.push([name, text.slice(at, end).trimEnd()]);
+    at = text[end] === ',' ? skipSpace(text, end + 1) : text.length;
+  }
+  return { children, total };
+}
+
 /** The dotted paths of a parsed value's scalars. */
 export function jsonPaths(value: unknown, prefix: string): string[] {
   if (value === null || typeof value !== 'object') return [prefix];

@@ -1,26 +1,15 @@
 import { suggestion } from '../../base/suggestion';
 import { parseTime } from '../../base/time';
-import { propertyOrder } from '../wire/layout';
-import { valuesReader, type Facets } from './facets';
-import { FilterProblem, parseFilter, type Expression, type Operator, type Term } from './parse';
+import { unescapeLetters, valuesReader, type Facets } from './facets';
+import { isField, plainFields, propertyFields } from './fields';
+import { FilterProblem, parseFilter, type Expression, type Operator, type Pasted, type Term } from './parse';
 
 export type Filter = (facets: Facets) => boolean;
 type TextTest = (text: string) => boolean;
 
-const summaryFields = [
-  'routingKey',
-  'originalRoutingKey',
-  'exchange',
-  'origin',
-  'reason',
-  'exception',
-  'cause',
-  'type',
-  'attempts',
-  'size',
-  'time',
-];
 const isNumber = (text: string): boolean => /^-?\d+(\.\d+)?([eE][+-]?\d+)?$/.test(text);
+
+const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
 /** Negative, zero or positive. Integers compare exactly, however large. */
 function compareNumbers(a: string, b: string): number {
@@ -33,9 +22,8 @@ function compareNumbers(a: string, b: string): number {
 function textTest({ value, quoted }: Term, whole: boolean): TextTest {
   const pieces = quoted ? [value] : value.split('*');
   const patterns = pieces.map((piece, index) => {
-    const literal = piece.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
     return new RegExp(
-      `${whole && index === 0 ? '^' : ''}${literal}${whole && index === pieces.length - 1 ? '$' : ''}`,
+      `${whole && index === 0 ? '^' : ''}${literally(piece)}${whole && index === pieces.length - 1 ? '$' : ''}`,
       'gi',
     );
   });
@@ -99,11 +87,10 @@ function compileTerm(term: Term): Filter {
       return !field && (test(facets.summary.routingKey) || test(fields));
     };
   }
-  const properties = propertyOrder.map((name) => `properties.${name}`);
-  if (!/^(headers|body)\../.test(field) && ![...summaryFields, ...properties].includes(field)) {
+  if (!isField(field)) {
     const known = field.startsWith('properties.')
-      ? properties
-      : [...summaryFields, 'headers.NAME', 'properties.NAME', 'body.PATH'];
+      ? propertyFields
+      : [...plainFields, 'headers.NAME', 'properties.NAME', 'body.PATH'];
     throw new FilterProblem(
       offset,
       `"${field}" is not a field. ${suggestion(field, known)} To search for text with a colon, put it in quotes.`,
@@ -113,7 +100,25 @@ function compileTerm(term: Term): Filter {
   return (facets) => read(facets).some(test);
 }
 
+/** A message's tab shows its headers and properties as JSON too, so the text may be from any of them. */
+function compilePasted({ name, value, offset }: Pasted): Filter {
+  const isContainer = value === '{' || value === '[';
+  const member = String.raw`${literally(unescapeLetters(name))}\s*:\s*${literally(unescapeLetters(value))}`;
+  const inJson = new RegExp(isContainer ? member : String.raw`${member}(?![\w.+-])`, 'i');
+  const field = JSON.parse(name) as string;
+  const quoted = value.startsWith('"');
+  const text = quoted ? (JSON.parse(value) as string) : value;
+  const elsewhere = (isContainer ? [] : [`headers.${field}`, field])
+    .filter((each) => isField(each) && each !== 'time')
+    .map((each) => compileTerm({ kind: 'term', field: each, operator: ':', value: text, quoted, offset }));
+  return (facets) => {
+    const { body, interpreted = '' } = facets.content();
+    return inJson.test(body) || inJson.test(interpreted) || elsewhere.some((each) => each(facets));
+  };
+}
+
 function compile(expression: Expression): Filter {
+  if (expression.kind === 'pasted') return compilePasted(expression);
   if (expression.kind === 'term') return compileTerm(expression);
   if (expression.kind === 'not') {
     const operand = compile(expression.operand);

@@ -3,10 +3,11 @@ import { interpret } from '../body/interpret';
 import { causeOf } from '../failure/cause';
 import { diagnose, frameworkType, originLabel } from '../failure/diagnose';
 import { asText, decimalText, header } from '../headers';
-import { jsonValuesAt } from '../../base/json/lookup';
+import { jsonPaths, jsonValuesAt } from '../../base/json/lookup';
 import type { Field, Message } from '../message';
 import { displayTime, isoTime } from '../../base/time';
 import { oneLine } from '../../base/wording';
+import { fullName } from './fields';
 
 /** What a list shows of a message. Text that is unknown is empty. */
 export interface Summary {
@@ -82,18 +83,22 @@ function addEntry(parts: string[], path: string, text: string): void {
   parts.push(entryMark, path, valueMark, clean);
 }
 
+/** The text by which a filter knows a header's value. */
+export function scalarText(field: Exclude<Field, { type: 'table' | 'array' }>): string {
+  if (field.type === 'void') return 'null';
+  if (field.type === 'decimal') return decimalText(field);
+  return (field.type === 'timestamp' ? isoTime(field.value) : undefined) ?? String(field.value);
+}
+
 function addField(parts: string[], path: string, field: Field): void {
   if (field.type === 'table')
     for (const [name, child] of field.value) addField(parts, `${path}.${name}`, child);
   else if (field.type === 'array') for (const item of field.value) addField(parts, path, item);
-  else if (field.type === 'void') addEntry(parts, path, 'null');
-  else if (field.type === 'decimal') addEntry(parts, path, decimalText(field));
-  else if (field.type === 'timestamp') addEntry(parts, path, isoTime(field.value) ?? String(field.value));
-  else addEntry(parts, path, String(field.value));
+  else addEntry(parts, path, scalarText(field));
 }
 
 /** Python and .NET write `Müller` as `M\u00fcller`, which a search for the word should find. */
-function unescapeLetters(json: string): string {
+export function unescapeLetters(json: string): string {
   if (!json.includes('\\')) return json;
   return json.replace(/\\(?:u([\da-fA-F]{4})|.)/g, (escape, hex: string | undefined) => {
     const code = hex ? parseInt(hex, 16) : escape === '\\/' ? 47 : 0;
@@ -128,7 +133,7 @@ export function facetsOf(message: Message, queue: string | undefined): Facets {
 
 /** The values of a field such as `routingKey`, `headers.x-death.count`, `properties.appId` or `body.total`. */
 export function valuesReader(field: string): (facets: Facets) => string[] {
-  const [, scope, path = ''] = /^(headers|properties|body)\.(.*)$/s.exec(field) ?? [];
+  const [, scope, path = ''] = /^(headers|properties|body)\.(.*)$/s.exec(fullName(field)) ?? [];
   if (scope === undefined) return ({ summary }) => [String(summary[field as keyof Summary] ?? '')];
   if (scope === 'body') {
     return (facets) => {
@@ -149,11 +154,18 @@ export function valuesReader(field: string): (facets: Facets) => string[] {
   };
 }
 
-/** The `headers.` and `properties.` fields that a message has. */
-export function fieldNames({ fields }: Content): string[] {
+const maxListedJson = 100_000;
+
+/** The `body.`, `headers.` and `properties.` fields that a message has. */
+export function fieldNames({ fields, body, isJson, interpreted }: Content): string[] {
+  const json = interpreted ?? (isJson ? body : undefined);
+  const inBody = json && json.length < maxListedJson ? jsonPaths(JSON.parse(json), 'body') : [];
   const names = fields
     .split(entryMark)
     .slice(1)
     .map((entry) => entry.slice(0, entry.indexOf(valueMark)));
-  return names.map((name) => (name.startsWith('\0') ? `properties.${name.slice(1)}` : `headers.${name}`));
+  return [
+    ...inBody.filter((path) => path !== 'body'),
+    ...names.map((name) => (name.startsWith('\0') ? `properties.${name.slice(1)}` : `headers.${name}`)),
+  ];
 }

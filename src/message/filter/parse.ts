@@ -15,8 +15,17 @@ export interface Term {
   offset: number;
 }
 
+/** A name and value pasted from JSON, such as `"currency":"EURO"`. Both are as JSON writes them. */
+export interface Pasted {
+  kind: 'pasted';
+  name: string;
+  /** For an object or an array, only its opening bracket. */
+  value: string;
+  offset: number;
+}
+
 export type Expression =
-  Term | { kind: 'not'; operand: Expression } | { kind: 'and' | 'or'; operands: Expression[] };
+  Term | Pasted | { kind: 'not'; operand: Expression } | { kind: 'and' | 'or'; operands: Expression[] };
 
 export class FilterProblem extends Problem {
   constructor(
@@ -29,6 +38,13 @@ export class FilterProblem extends Problem {
 
 const maxNesting = 50;
 const quotedText = /"((?:[^"\\]|\\.)*)"/sy;
+
+const jsonString = String.raw`"(?:[^"\\\x00-\x1f]|\\["\\/bfnrt]|\\u[\da-fA-F]{4})*"`;
+const jsonScalar = String.raw`(?:${jsonString}|-?\d[\d.eE+-]*|true|false|null)(?![^\s,}\])])`;
+const pastedMember = new RegExp(
+  String.raw`(?:[{[]\s*)*(?!"(?:body|headers|properties)\.)(${jsonString})\s*:\s*(${jsonScalar}|[{[])(?:\s*[,}\]])*`,
+  'y',
+);
 
 class Parser {
   private at = 0;
@@ -71,8 +87,10 @@ class Parser {
     return inner;
   }
 
-  private term(): Term {
+  private term(): Term | Pasted {
     const offset = this.at;
+    const [, name, value] = this.eat(pastedMember) ?? [];
+    if (name && value) return { kind: 'pasted', name, value, offset };
     const first = this.word(/[^\s():"]+/y, 'a field name is missing before the colon.');
     if (!this.eat(/:/y)) {
       // These look like operators. Searching for them as words would silently select the wrong messages.
