@@ -1,16 +1,17 @@
 import { useEffect } from 'preact/hooks';
 
 export function focusRows(): void {
-  document.querySelector<HTMLElement>('[role=grid]')?.focus();
+  document.querySelector<HTMLElement>('[role=grid], [data-first-focus]')?.focus();
 }
 
 /**
  * VS Code gives the focus to the page's body: when it opens, and after each menu, dialog and quick pick. This hands
  * it on to the control that had it last, or else to the rows.
+ * @param drawn Changes when the page's content is replaced, which drops the focus too.
  */
-export function useKeptFocus(isDrawn: boolean): void {
+export function useKeptFocus(drawn: string | undefined): void {
   useEffect(() => {
-    if (!isDrawn) return;
+    if (!drawn) return;
     let last: HTMLElement | undefined;
     const remember = ({ target }: FocusEvent): void => {
       if (target instanceof HTMLElement && target !== document.body) last = target;
@@ -28,5 +29,5 @@ export function useKeptFocus(isDrawn: boolean): void {
       window.removeEventListener('focusin', remember);
       window.removeEventListener('focus', handOnSoon);
     };
-  }, [isDrawn]);
+  }, [drawn]);
 }

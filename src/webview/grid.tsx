@@ -1,10 +1,11 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef, useState } from 'preact/hooks';
+import { useEffect, useRef } from 'preact/hooks';
 import { count } from '../base/wording';
 import { HeaderRow } from './header';
-import { menu, send, type FromHost } from './host';
+import { menu, openMenuOn, run, send, type FromHost } from './host';
+import { consume, isMenuKey, withControl } from './keys';
+import type { QueryProps } from './props';
 import type { Row, RowRef } from './protocol';
-import type { QueryProps } from './toolbar';
 import { rowHeight, useVirtualRows } from './virtual';
 
 /** Rows are fetched in whole blocks, one more on each side than can be seen. */
@@ -25,40 +26,51 @@ function NoRows({ source, filterProblem }: QueryProps['state']): JSX.Element | n
   );
 }
 
-function openMenuOn(element: HTMLElement | null): void {
-  const { left = 0, bottom = 0 } = element?.getBoundingClientRect() ?? {};
-  element?.dispatchEvent(
-    new MouseEvent('contextmenu', {
-      bubbles: true,
-      cancelable: true,
-      clientX: Math.max(left, 0) + 80,
-      clientY: bottom,
-    }),
+function Common({ common }: QueryProps['state']): JSX.Element {
+  const text = `In all rows: ${common.map(([title, value]) => `${title} ${value}`).join(' · ')}`;
+  return (
+    <p class="common muted" title={text}>
+      {text}
+    </p>
   );
 }
 
-export function Grid({ state, query, change, page }: QueryProps & { page: FromHost['page'] }): JSX.Element {
+interface Props extends QueryProps {
+  page: FromHost['page'];
+  cursor: number | undefined;
+  /** The position of the message that the detail pane shows. */
+  detailed: number | undefined;
+  widths: Record<string, number>;
+  onCursor: (index: number) => void;
+  onResize: (id: string, width: number) => void;
+}
+
+export function Grid({
+  state,
+  query,
+  change,
+  page,
+  detailed,
+  widths,
+  onCursor,
+  onResize,
+  ...props
+}: Props): JSX.Element {
   const { rowCount, version } = state;
   const scroller = useRef<HTMLDivElement>(null);
   const virtual = useVirtualRows(scroller, rowCount);
-  // Starts at -1, so that the first arrow key selects the first row instead of the second.
-  const [wantedCursor, setCursor] = useState(-1);
-  const [widths, setWidths] = useState<Record<string, number>>({});
-  const cursor = Math.max(0, Math.min(wantedCursor, rowCount - 1));
+  const cursor = Math.max(0, Math.min(props.cursor ?? 0, rowCount - 1));
   const columns = state.columns.map((column) => ({ ...column, width: widths[column.id] ?? column.width }));
   const items = virtual.getVirtualItems();
   const start = Math.max(0, Math.floor((items[0]?.index ?? 0) / block) - 1) * block;
   const end = (Math.ceil((items.at(-1)?.index ?? 0) / block) + 1) * block;
   useEffect(() => send({ type: 'rows', start, end }), [start, end, version]);
-  useEffect(() => {
-    setCursor(-1);
-    scroller.current?.scrollTo({ top: 0 });
-  }, [query]);
+  useEffect(() => void scroller.current?.scrollTo({ top: 0 }), [query]);
 
   const rowAt = (index: number): Row | undefined => page.rows[index - page.start];
   const ref = (index: number): RowRef => ({ index, position: rowAt(index)?.position });
   const goTo = (index: number, how: 'only' | 'toggle' | 'range' | undefined): void => {
-    setCursor(index);
+    onCursor(index);
     virtual.scrollToIndex(index);
     if (how) send({ type: 'select', how, row: ref(index) });
   };
@@ -68,7 +80,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
     const { key, shiftKey } = event;
     const control = event.ctrlKey || event.metaKey;
     const screen = Math.floor((scroller.current?.clientHeight ?? 0) / rowHeight) - 2;
-    const one = Number(wantedCursor >= 0);
+    const one = Number(props.cursor !== undefined);
     const step = {
       ArrowDown: one,
       ArrowUp: -one,
@@ -84,18 +96,19 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
       );
     else if (key === ' ') goTo(cursor, 'toggle');
     else if (key === 'Enter') send({ type: 'open', row: ref(cursor) });
-    else if (key === 'Escape' || (key === 'a' && control)) send({ type: 'selectAll', selected: key === 'a' });
+    else if (key === 'Escape' || withControl(event, 'a'))
+      send({ type: 'selectAll', selected: key !== 'Escape' });
+    else if (withControl(event, 'c'))
+      run('copyRows', { webviewSection: 'row', position: rowAt(cursor)?.position });
     else if (
       (key === 'Delete' || (key === 'Backspace' && event.metaKey)) &&
       state.selectedCount > 0 &&
       state.actions.includes('ack')
     )
-      send({ type: 'action', action: 'ack' });
-    else if (key === 'ContextMenu' || (key === 'F10' && shiftKey))
-      openMenuOn(document.getElementById(`row-${cursor}`));
+      run('ack');
+    else if (isMenuKey(event)) openMenuOn(document.getElementById(`row-${cursor}`));
     else return;
-    event.preventDefault();
-    event.stopPropagation();
+    consume(event);
   };
 
   const template = columns
@@ -110,7 +123,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
         aria-label="Messages"
         aria-multiselectable
         aria-rowcount={rowCount + 1}
-        aria-activedescendant={rowCount > 0 ? `row-${cursor}` : undefined}
+        aria-activedescendant={items.some(({ index }) => index === cursor) ? `row-${cursor}` : undefined}
         onKeyDown={onKeyDown}
       >
         <div
@@ -126,16 +139,18 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
             columns={columns}
             sort={query.sort}
             onSort={(sort) => change({ sort })}
-            onResize={(id, width) => setWidths((before) => ({ ...before, [id]: Math.max(40, width) }))}
+            onResize={onResize}
+            state={state}
           />
           {items.map(({ index, start: top }) => {
             const row = rowAt(index);
             return (
               <div
                 key={index}
+                aria-busy={!row}
                 id={`row-${index}`}
                 role="row"
-                class={index === cursor ? 'row cursor' : 'row'}
+                class={`row${index === cursor ? ' cursor' : ''}${row && row.position === detailed ? ' detailed' : ''}`}
                 aria-rowindex={index + 2}
                 aria-selected={row?.selected}
                 style={{ top: `${top}px` }}
@@ -164,6 +179,7 @@ export function Grid({ state, query, change, page }: QueryProps & { page: FromHo
         </div>
       </div>
       {rowCount === 0 && <NoRows {...state} />}
+      {state.common.length > 0 && <Common {...state} />}
     </div>
   );
 }

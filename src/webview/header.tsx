@@ -1,10 +1,12 @@
 import type { JSX } from 'preact';
 import type { Query } from '../sources/query';
-import { send } from './host';
-import type { Column } from './protocol';
-import { Icon } from './toolbar';
+import { menu, openMenuOn, send } from './host';
+import { Icon, IconButton } from './icon';
+import { consume, isMenuKey } from './keys';
+import type { Column, TableState } from './protocol';
 
 interface Props {
+  state: TableState;
   columns: Column[];
   sort: Query['sort'];
   onSort: (sort: Query['sort']) => void;
@@ -12,18 +14,20 @@ interface Props {
 }
 
 function HeaderCell({
+  state,
   column,
   sort,
   onSort,
   onResize,
 }: Omit<Props, 'columns'> & { column: Column }): JSX.Element {
-  const { id, title, width, numeric, custom } = column;
+  const { id, title, width, numeric, custom, field } = column;
   const order = sort?.column !== id ? 'none' : sort.descending ? 'descending' : 'ascending';
-  const resizeByKey = (event: KeyboardEvent): void => {
+  const onKeyDown = (event: KeyboardEvent): void => {
     const change = event.shiftKey ? { ArrowLeft: -20, ArrowRight: 20 }[event.key] : undefined;
-    if (!change) return;
-    event.preventDefault();
-    onResize(id, width + change);
+    if (change) onResize(id, width + change);
+    else if (isMenuKey(event)) openMenuOn(event.currentTarget as HTMLElement, 0);
+    else return;
+    consume(event);
   };
   const resizeByDrag = ({ currentTarget, pointerId, clientX }: PointerEvent): void => {
     const sash = currentTarget as HTMLElement;
@@ -33,27 +37,29 @@ function HeaderCell({
     sash.onlostpointercapture = () => (sash.onpointermove = null);
   };
   return (
-    <div role="columnheader" aria-sort={order} class={numeric ? 'numeric' : undefined}>
+    <div
+      role="columnheader"
+      aria-sort={order}
+      class={numeric ? 'numeric' : undefined}
+      data-vscode-context={menu(state, { webviewSection: 'column', line: id, field })}
+    >
       <button
         class="title"
         title={`Sort by ${title}. Shift+Left and Shift+Right resize.`}
         onClick={() =>
           onSort(order === 'descending' ? undefined : { column: id, descending: order === 'ascending' })
         }
-        onKeyDown={resizeByKey}
+        onKeyDown={onKeyDown}
       >
         <span>{title}</span>
         {order !== 'none' && <Icon name={order === 'ascending' ? 'arrow-small-up' : 'arrow-small-down'} />}
       </button>
       {custom && (
-        <button
-          class="icon"
-          title="Remove Column"
-          aria-label={`Remove Column ${title}`}
+        <IconButton
+          icon="close"
+          label={`Remove Column ${title}`}
           onClick={() => send({ type: 'removeColumn', id })}
-        >
-          <Icon name="close" />
-        </button>
+        />
       )}
       <span class="sash" onPointerDown={resizeByDrag} />
     </div>

@@ -1,47 +1,57 @@
 import { render, type JSX } from 'preact';
-import { useEffect, useState } from 'preact/hooks';
+import { useEffect } from 'preact/hooks';
 import type { Query } from '../sources/query';
 import { useKeptFocus } from './focus';
-import { Grid } from './grid';
-import { send, useHost } from './host';
+import { send, useHost, useMessages } from './host';
+import { IconButton } from './icon';
+import { Messages } from './messages';
 import { ExchangePage } from './overview/exchange';
 import { Overview } from './overview/queue';
-import { Summary } from './summary';
-import { ActionBar, FilterBox, SourceLine } from './toolbar';
+import { useStored } from './stored';
+import { Title } from './title';
+import { UnreadQueue } from './unread';
 
-function Table(): JSX.Element | null {
-  const { state, page, failure } = useHost();
-  const [query, setQuery] = useState<Query>({ filter: '', groupBy: 'cause' });
-  useEffect(() => send({ type: 'query', query }), []);
-  useKeptFocus(state !== undefined);
-  const [overview, setOverview] = useState(false);
-  if (!state) return null;
-  if (overview) return <Overview />;
-
+function QueuePage(): JSX.Element | null {
+  const { state, page, failure, dismissFailure } = useHost();
+  const [stored, store] = useStored();
+  const { query, view } = stored;
   // Not debounced: an action clicked right afterwards must not run on the previous query.
   const change = (changes: Partial<Query>): void => {
-    setQuery({ ...query, ...changes });
+    store({ query: { ...query, ...changes } });
     send({ type: 'query', query: { ...query, ...changes } });
   };
-  const props = { state, query, change };
+  useMessages({ change: ({ changes }) => change(changes), showMessages: () => store({ view: 'messages' }) });
+  useEffect(() => {
+    send({ type: 'query', query });
+    for (const name of ['pointerdown', 'keydown'])
+      window.addEventListener(name, () => send({ type: 'used' }), { once: true, capture: true });
+  }, []);
+  useEffect(() => state && store({ from: state.from }), [state?.tableId]);
+  useEffect(dismissFailure, [state?.source.readAt]);
+  useKeptFocus(state && (state.unread?.kind ?? 'messages'));
+  if (!state) return null;
+
   const problem = failure ?? state.source.problem;
   return (
     <>
-      <SourceLine {...state} />
-      <button role="tab" onClick={() => setOverview(true)}>
-        Overview
-      </button>
-      {problem && (
-        <div class="problem" role="alert">
-          {problem}
-        </div>
-      )}
-      <FilterBox {...props} />
-      <Summary {...props} />
-      <ActionBar {...props} />
-      <Grid {...props} page={page} />
+      <Title state={state} view={view} onView={(chosen) => store({ view: chosen })} />
+      <main>
+        {problem && view === 'messages' && (
+          <div class="problem banner" role="alert">
+            <span>{problem}</span>
+            {failure && <IconButton icon="close" label="Dismiss" onClick={dismissFailure} />}
+          </div>
+        )}
+        {view === 'overview' ? (
+          <Overview />
+        ) : state.unread ? (
+          <UnreadQueue unread={state.unread} />
+        ) : (
+          <Messages {...{ state, query, change, page, stored, store }} />
+        )}
+      </main>
     </>
   );
 }
 
-render(document.body.dataset.page === 'exchange' ? <ExchangePage /> : <Table />, document.body);
+render(document.body.dataset.page === 'exchange' ? <ExchangePage /> : <QueuePage />, document.body);

@@ -1,14 +1,11 @@
-// What the table's two sides say to each other. The host owns the messages and the selection; the page asks
-// for the rows that it is about to show.
+// What the two sides of a queue's page say to each other. The host owns the messages and the selection; the page
+// owns the query, and asks for the rows that it is about to show.
 
-import type { Grouping, Query, QuerySummary } from '../sources/query';
-
-export const groupings: Record<Grouping, string> = {
-  cause: 'Cause',
-  origin: 'Origin',
-  originalRoutingKey: 'Original Key',
-  type: 'Message Type',
-};
+import type { FieldLine, Folds } from '../message/detail/tree';
+import type { WayStep } from '../message/detail/way';
+import type { Frame } from '../message/trace/parse';
+import type { Completion } from '../sources/completion';
+import type { Query, QuerySummary } from '../sources/query';
 
 export interface Column {
   id: string;
@@ -17,30 +14,57 @@ export interface Column {
   numeric?: boolean;
   /** Added by the user. */
   custom?: boolean;
+  /** Its name in a filter, if it has one. */
+  field?: string;
 }
 
 export type TableAction = 'replay' | 'move' | 'copy' | 'park' | 'ack' | 'publish' | 'save';
+
+/** The commands about what the page shows. */
+export type ViewCommand =
+  'addColumn' | 'groupByField' | 'filterByValue' | 'copyValue' | 'copyRows' | 'copyGroups';
+
+/** Where a page's messages come from. The page stores this, so that it can come back after a reload. */
+export type PageSource =
+  | { kind: 'queue'; connection: string; vhost: string; queue: string }
+  | { kind: 'files'; paths: string[] }
+  | { kind: 'history'; id: string; title: string };
+
+/** What a queue's page shows in place of its messages until they are read. */
+export type Unread =
+  | { kind: 'counting' }
+  | { kind: 'failed'; text: string; remedy?: string }
+  | { kind: 'counted'; ready: number; count: number; isStream: boolean; costs: string[] };
 
 export interface TableState extends QuerySummary {
   /** Changes whenever rows that the page holds may be out of date. */
   version: number;
   tableId: string;
+  from: PageSource;
   columns: Column[];
+  /** What all loaded messages have in the columns that are left out. */
+  common: [title: string, text: string][];
+  unread?: Unread;
   rowCount: number;
   selectedCount: number;
   source: {
     title: string;
     place: string;
+    production: boolean;
+    readOnly: boolean;
     loaded: number;
     total: number;
     readAt: number;
     loading: boolean;
     problem?: string;
     note?: string;
+    /** Actions then take the loaded range, and read no more. */
+    isStream: boolean;
     /** For a stream, whose count lags and does not tell whether all is loaded. */
     offsets?: string;
   };
   actions: TableAction[];
+  mainAction?: TableAction;
 }
 
 export interface Row {
@@ -55,26 +79,76 @@ export interface RowRef {
   position?: number;
 }
 
+export type DetailTab = 'body' | 'headers' | 'way' | 'trace';
+
+export interface DetailRequest {
+  /** Absent until the user has gone to a row. */
+  index?: number;
+  tab: DetailTab;
+  folds: Folds;
+}
+
+export interface ShownTraceLine {
+  text: string;
+  /** Only for a frame whose file is in the workspace. */
+  frame?: Frame;
+}
+
+export type DetailContent =
+  | { kind: 'tree'; lines: FieldLine[] }
+  | { kind: 'text'; text: string; isCut: boolean }
+  | { kind: 'way'; steps: WayStep[] }
+  | { kind: 'trace'; sections: { heading: string; lines: ShownTraceLine[] }[]; isCut: boolean };
+
+/** One message, as the pane beside or below the rows shows it. */
+export interface Detail {
+  position: number;
+  account: string;
+  cause?: string;
+  /** The innermost frame of the root cause that is in the workspace. */
+  frame?: Frame;
+  tabs: DetailTab[];
+  tab: DetailTab;
+  note?: string;
+  content: DetailContent;
+}
+
 export type ToHost =
   | { type: 'query'; query: Query }
   | { type: 'rows'; start: number; end: number }
   | { type: 'select'; how: 'only' | 'toggle' | 'range'; row: RowRef }
   | { type: 'selectAll'; selected: boolean }
   | { type: 'open'; row: RowRef }
-  | { type: 'action'; action: TableAction }
+  | { type: 'command'; name: TableAction | ViewCommand | 'openBody' | 'openStackTrace'; on: MenuTarget }
   | { type: 'load'; all: boolean }
-  | { type: 'addColumn' }
-  | { type: 'removeColumn'; id: string };
+  | { type: 'firstLook'; step: 'read' | 'again' | 'remedy' }
+  | { type: 'removeColumn'; id: string }
+  | { type: 'detail'; request: DetailRequest }
+  | { type: 'openFrame'; frame: Frame }
+  | { type: 'complete'; filter: string; caret: number }
+  /** The user has clicked or typed in the page. */
+  | { type: 'used' };
 
 export type ToPage =
   | { type: 'state'; state: TableState }
   | { type: 'rows'; start: number; rows: Row[] }
+  | { type: 'detail'; detail: Detail | undefined }
+  | { type: 'completions'; filter: string; items: Completion[] }
+  | { type: 'change'; changes: Partial<Query> }
+  | { type: 'showMessages' }
   | { type: 'failed'; text: string };
 
-/** What a native context menu passes to a command, and what its `when` clauses see. */
-export interface MenuContext {
-  tableId: string;
-  webviewSection: 'row' | 'group' | 'toolbar';
+export interface MenuTarget {
+  webviewSection: 'row' | 'group' | 'toolbar' | 'column' | 'field';
   position?: number;
   group?: string;
+  /** A name in a filter. */
+  field?: string;
+  /** The id of a column, or of a line of the detail pane. */
+  line?: string;
+}
+
+/** What a native context menu passes to a command, and what its `when` clauses see. */
+export interface MenuContext extends MenuTarget {
+  tableId: string;
 }

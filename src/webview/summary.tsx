@@ -1,73 +1,60 @@
 import type { JSX } from 'preact';
-import { count, formatNumber, formatTime, oneLine } from '../base/wording';
+import { count, formatNumber, formatTime } from '../base/wording';
 import type { Histogram } from '../sources/histogram';
-import type { Grouping } from '../sources/query';
-import { menu } from './host';
-import { groupings } from './protocol';
-import type { QueryProps } from './toolbar';
-
-const unknownAs: Record<Grouping, string> = {
-  cause: '(no failure recorded)',
-  origin: '(origin unknown)',
-  originalRoutingKey: '(empty)',
-  type: '(no type)',
-};
+import { groupingTitle, groupName, standardGroupings } from './groupings';
+import { menu, run } from './host';
+import { IconButton } from './icon';
+import { consume, moveFocus, withControl } from './keys';
+import type { QueryProps } from './props';
+import { Tabs } from './tabs';
 
 const timeTitles = { failure: 'Failure Times', publish: 'Publish Times', both: 'Failure or Publish Times' };
 
-/** A list is one tab stop, and the arrow keys move within it. */
-function moveFocus(event: KeyboardEvent): void {
-  const { previousElementSibling: before, nextElementSibling: after } = event.target as HTMLElement;
-  const next = { ArrowUp: before, ArrowLeft: before, ArrowDown: after, ArrowRight: after }[event.key];
-  if (!(next instanceof HTMLButtonElement)) return;
-  event.preventDefault();
-  next.focus();
-}
-
-function Groups({ state, query, change }: QueryProps): JSX.Element {
+function Groups({ state, query: { groupBy, chosen = {} }, change }: QueryProps): JSX.Element {
   const { groups, groupCount } = state;
+  const { [groupBy]: pressed, ...others } = chosen;
   const most = groups[0]?.count ?? 1;
+  const tabs = [...new Set([...standardGroupings, ...Object.keys(chosen), groupBy])];
+  const onKeyDown = (event: KeyboardEvent): void => {
+    if (!withControl(event, 'c')) return moveFocus(event);
+    consume(event);
+    run('copyGroups');
+  };
   return (
-    <section class="groups">
-      <div class="tabs" role="tablist" aria-label="Group by" onKeyDown={moveFocus}>
-        {(Object.keys(groupings) as Grouping[]).map((groupBy) => (
-          <button
-            key={groupBy}
-            role="tab"
-            aria-selected={groupBy === query.groupBy}
-            tabIndex={groupBy === query.groupBy ? 0 : -1}
-            onClick={() => change({ groupBy, group: undefined })}
-          >
-            {groupings[groupBy]}
-          </button>
-        ))}
+    <div class="groups">
+      <div class="strip">
+        <Tabs
+          label="Group by"
+          tabs={tabs.map((id) => ({ id, title: groupingTitle(id) }))}
+          selected={groupBy}
+          onSelect={(id) => change({ groupBy: id })}
+        />
+        <IconButton icon="add" label="Group by Field" onClick={() => run('groupByField')} />
         <span class="muted">{count(groupCount, 'group')}</span>
       </div>
-      <div class="list" role="group" aria-label="Groups" onKeyDown={moveFocus}>
+      <div class="list" role="group" aria-label="Groups" onKeyDown={onKeyDown}>
         {groups.map(({ value, count: messages }, index) => (
           <button
             key={value}
             class="group"
-            title={oneLine(value, 300)}
+            title={groupName(groupBy, value)}
             tabIndex={index === 0 ? 0 : -1}
-            aria-pressed={value === query.group}
+            aria-pressed={value === pressed}
             data-vscode-context={menu(state, { webviewSection: 'group', group: value })}
-            onClick={() => change({ group: value === query.group ? undefined : value })}
+            onClick={() => change({ chosen: value === pressed ? others : { ...others, [groupBy]: value } })}
           >
             <span class="count">{formatNumber(messages)}</span>
             <span class="track">
               <span class="bar" style={{ width: `${(100 * messages) / most}%` }} />
             </span>
-            <span class={value ? 'name' : 'name muted'}>
-              {oneLine(value, 300) || unknownAs[query.groupBy]}
-            </span>
+            <span class={value ? 'name' : 'name muted'}>{groupName(groupBy, value)}</span>
           </button>
         ))}
         {groupCount > groups.length && (
           <div class="muted more">and {count(groupCount - groups.length, 'smaller group')}</div>
         )}
       </div>
-    </section>
+    </div>
   );
 }
 
@@ -81,7 +68,7 @@ function Times({
   const most = Math.max(1, ...counts);
   const time = (index: number): string => formatTime(start + index * step, step < 60_000);
   return (
-    <section class="times">
+    <div class="times">
       <h2>{title}</h2>
       <div class="columns" role="group" aria-label={title} onKeyDown={moveFocus}>
         {counts.map((messages, index) => {
@@ -106,7 +93,7 @@ function Times({
         <span>{time(0)}</span>
         <span>{time(counts.length)}</span>
       </div>
-    </section>
+    </div>
   );
 }
 

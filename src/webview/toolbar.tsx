@@ -1,158 +1,119 @@
 import type { JSX } from 'preact';
-import { useEffect, useRef } from 'preact/hooks';
-import { count, formatNumber, formatTime } from '../base/wording';
-import type { Query } from '../sources/query';
-import { focusRows } from './focus';
-import { send } from './host';
-import type { TableAction, TableState } from './protocol';
+import { count, formatNumber, formatTime, oneLine } from '../base/wording';
+import { groupName, groupingTitle } from './groupings';
+import { menu, openMenuOn, run } from './host';
+import { Icon, IconButton } from './icon';
+import { consume } from './keys';
+import type { QueryProps } from './props';
+import type { TableAction } from './protocol';
 
 const buttons: Record<TableAction, [title: string, icon: string]> = {
   replay: ['Replay', 'debug-restart'],
   publish: ['Publish', 'send'],
   move: ['Move', 'arrow-right'],
-  copy: ['Copy', 'copy'],
+  copy: ['Publish Copies of', 'send'],
   park: ['Park', 'archive'],
   save: ['Save', 'save'],
   ack: ['Ack', 'trash'],
 };
 
-export function Icon({ name }: { name: string }): JSX.Element {
-  return <span class={`codicon codicon-${name}`} aria-hidden="true" />;
+/** What the buttons would act on: in words, and as the count that each of them carries. */
+function scopeOf({ state, query }: QueryProps): { text: string; amount: string; hint?: string } {
+  const { selectedCount, rowCount, source, filterProblem } = state;
+  const total = source.isStream ? source.loaded : source.total;
+  const rows = formatNumber(rowCount);
+  if (selectedCount > 0)
+    return { text: `${formatNumber(selectedCount)} selected`, amount: formatNumber(selectedCount) };
+  if (filterProblem) return { text: 'Nothing matches', amount: '0' };
+  if (query.filter.trim() === '' && Object.keys(query.chosen ?? {}).length === 0 && !query.period) {
+    const text = source.isStream ? `${count(total)} loaded` : `${total > 1 ? 'All ' : ''}${count(total)}`;
+    return { text, amount: formatNumber(total) };
+  }
+  if (source.loaded >= total) return { text: `${rows} matching`, amount: rows };
+  return {
+    text: `${rows} matching in the ${formatNumber(source.loaded)} loaded`,
+    amount: rowCount > 0 ? `${rows}+` : 'Matches',
+    hint: 'Reads the rest of the queue first, and tells you how many match in all of it.',
+  };
 }
 
-export function SourceLine({ source }: TableState): JSX.Element {
-  const { title, place, loaded, total, readAt, loading, note, offsets } = source;
-  const partial = loaded < total;
-  const amount = offsets
-    ? `${count(loaded)} loaded, ${offsets}`
-    : partial
-      ? `${formatNumber(loaded)} of ${count(total)} loaded`
-      : `${loaded > 1 && !source.problem ? 'All ' : ''}${count(loaded)} loaded`;
-  const status = loading
-    ? `Reading… ${amount}`
-    : readAt
-      ? `${amount}, read at ${formatTime(readAt, true)}`
-      : 'Not read yet';
+/** The chosen groups and period. Those of other tabs would otherwise narrow the rows unseen. */
+function Chips({ query, change }: QueryProps): JSX.Element {
+  const { chosen = {}, period, groupBy } = query;
+  const chip = (label: string, remove: () => void): JSX.Element => (
+    <button key={label} class="chip" title={label} aria-label={`Remove ${label}`} onClick={remove}>
+      <span>{label}</span>
+      <Icon name="close" />
+    </button>
+  );
+  const entries = Object.entries(chosen);
   return (
-    <header>
-      <h1>{title}</h1>
-      <span class="muted">{place}</span>
-      <span class="muted status" role="status">
-        {[status, note].filter(Boolean).join(' · ')}
-      </span>
-      {partial && !loading && (
-        <button class="link" onClick={() => send({ type: 'load', all: true })}>
-          Load All
+    <>
+      {entries
+        .filter(([field]) => field !== groupBy)
+        .map(([field, value]) =>
+          chip(oneLine(`${groupingTitle(field)}: ${groupName(field, value)}`, 300), () =>
+            change({ chosen: Object.fromEntries(entries.filter(([other]) => other !== field)) }),
+          ),
+        )}
+      {period &&
+        chip(period.map((time) => formatTime(time, true)).join(' to '), () => change({ period: undefined }))}
+      {(entries.length > 0 || period) && (
+        <button class="link" onClick={() => change({ chosen: undefined, period: undefined })}>
+          Show All
         </button>
       )}
-      <button
-        class="icon"
-        title="Read Again"
-        aria-label="Read Again"
-        disabled={loading}
-        onClick={() => send({ type: 'load', all: false })}
-      >
-        <Icon name={loading ? 'loading codicon-modifier-spin' : 'refresh'} />
-      </button>
-    </header>
+    </>
   );
 }
 
-interface Props {
-  state: TableState;
-  query: Query;
-  change: (changes: Partial<Query>) => void;
-}
-
-export function FilterBox({ state: { filterProblem }, query, change }: Props): JSX.Element {
-  const input = useRef<HTMLInputElement>(null);
-  useEffect(() => {
-    const focusOnFind = (event: KeyboardEvent): void => {
-      if (event.key !== 'f' || !(event.ctrlKey || event.metaKey) || event.shiftKey) return;
-      event.preventDefault();
-      input.current?.select();
-    };
-    window.addEventListener('keydown', focusOnFind);
-    return () => window.removeEventListener('keydown', focusOnFind);
-  }, []);
-  const onKeyDown = ({ key }: KeyboardEvent): void => {
-    if (key === 'Escape') change({ filter: '' });
-    if (key === 'Enter' && filterProblem)
-      input.current?.setSelectionRange(filterProblem.offset, filterProblem.offset + 1);
-    else if (key === 'ArrowDown' || key === 'Enter') focusRows();
-  };
-  return (
-    <div class="filter">
-      <Icon name="filter" />
-      <input
-        ref={input}
-        type="text"
-        spellcheck={false}
-        aria-label="Filter"
-        aria-invalid={filterProblem !== undefined}
-        placeholder="Filter by words, or by fields such as reason:rejected originalRoutingKey:order.* body.total:>100"
-        value={query.filter}
-        onInput={({ currentTarget }) => change({ filter: currentTarget.value })}
-        onKeyDown={onKeyDown}
-      />
-      {filterProblem && (
-        <div class="problem" role="alert">
-          {filterProblem.text}
-        </div>
-      )}
-    </div>
-  );
-}
-
-/** Says what the buttons beside it would act on. */
-function scope({ selectedCount, rowCount, source, filterProblem }: TableState, narrowed: boolean): string {
-  if (selectedCount > 0) return `${formatNumber(selectedCount)} selected`;
-  if (filterProblem) return 'Nothing matches';
-  if (!narrowed) return `${source.total > 1 ? 'All ' : ''}${count(source.total)}`;
-  return source.loaded < source.total
-    ? `All that match in the whole queue (${formatNumber(rowCount)} so far)`
-    : `${formatNumber(rowCount)} matching`;
-}
-
-export function ActionBar({ state, query, change }: Props): JSX.Element {
-  const { source, rowCount, filterProblem, actions } = state;
-  const inGroup = query.group !== undefined || query.period !== undefined;
+export function ActionBar({
+  isPaneOpen,
+  onPane,
+  ...props
+}: QueryProps & { isPaneOpen: boolean; onPane: () => void }): JSX.Element {
+  const { state } = props;
+  const { source, rowCount, filterProblem, actions, mainAction } = state;
+  const { text, amount, hint } = scopeOf(props);
   const disabled =
     filterProblem !== undefined ||
     source.loading ||
     !source.readAt ||
-    (rowCount === 0 && source.loaded >= source.total);
+    (rowCount === 0 && (source.isStream || source.loaded >= source.total));
   return (
     <div class="actions" role="toolbar" aria-label="Actions">
-      <strong aria-live="polite">{scope(state, inGroup || query.filter.trim() !== '')}</strong>
-      {inGroup && (
-        <button class="link" onClick={() => change({ group: undefined, period: undefined })}>
-          Show All
-        </button>
-      )}
+      <strong aria-live="polite">{text}</strong>
+      <Chips {...props} />
       <span class="buttons">
         {actions.map((action, index) => (
           <button
             key={action}
-            class={index === 0 ? 'primary' : 'flat'}
+            // In a narrow page, the lesser ones are left to More Actions.
+            class={action === mainAction ? 'primary' : index < 2 || action === 'ack' ? 'flat' : 'flat lesser'}
+            title={hint}
             disabled={disabled}
-            onClick={() => send({ type: 'action', action })}
+            onClick={() => run(action)}
           >
             <Icon name={buttons[action][1]} />
-            {buttons[action][0]}…
+            {buttons[action][0]} {amount}…
           </button>
         ))}
-        <button
-          class="icon"
-          title="Add Column…"
-          aria-label="Add Column"
-          onClick={() => send({ type: 'addColumn' })}
-        >
-          <Icon name="add" />
-        </button>
+        {!isPaneOpen && <IconButton icon="layout-panel" label="Show Details" onClick={onPane} />}
+        <IconButton icon="add" label="Add Column" onClick={() => run('addColumn')} />
+        <IconButton
+          icon="ellipsis"
+          label="More Actions"
+          aria-haspopup="menu"
+          data-vscode-context={menu(
+            { ...state, actions: disabled ? [] : actions },
+            { webviewSection: 'toolbar' },
+          )}
+          onClick={(event) => {
+            consume(event);
+            openMenuOn(event.currentTarget, 0);
+          }}
+        />
       </span>
     </div>
   );
 }
-
-export type { Props as QueryProps };

@@ -38,9 +38,11 @@ const messageNodeSchema = v.object({
 const treeItemSchema = v.object({ kind: v.string(), info: v.optional(v.object({ name: text })) });
 const menuSchema = v.object({
   tableId: v.string(),
-  webviewSection: v.picklist(['row', 'group', 'toolbar']),
+  webviewSection: v.picklist(['row', 'group', 'toolbar', 'column', 'field']),
   position: v.optional(v.number()),
   group: text,
+  field: text,
+  line: text,
 });
 const historyEntrySchema = v.object({ id: v.string() });
 

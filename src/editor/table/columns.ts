@@ -1,4 +1,6 @@
+import { TimeSlice } from '../../base/time-slice';
 import { formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
+import { interpretBody } from '../../message/body/interpret';
 import { bodyPreview } from '../../message/body/views';
 import { valuesReader } from '../../message/filter/facets';
 import { streamOffsetOf } from '../../message/headers';
@@ -10,10 +12,18 @@ import type { Column } from '../../webview/protocol';
 export interface ColumnModel extends Column, SortColumn {
   /** The cell's text, if it differs from the sort key. */
   text?(entry: Entry): string;
+  /** What a copy or an export has, if the cell shortens it. */
+  whole?(entry: Entry): string;
+  /** Stays even if it tells no rows apart. */
+  always?: boolean;
 }
 
 const shortException = ({ summary }: Entry): string =>
   summary.exception.replace(/^[\w.$]+\.(?=\w+(Exception|Error)\b)/, '');
+
+/** The form that spreadsheets take for a date, in any language. */
+const localDateTime = (time: number): string =>
+  new Date(time - new Date(time).getTimezoneOffset() * 60_000).toISOString().slice(0, -5).replace('T', ' ');
 
 const standard: ColumnModel[] = [
   {
@@ -23,6 +33,8 @@ const standard: ColumnModel[] = [
     numeric: true,
     key: ({ position }) => position,
     text: ({ position }) => formatNumber(position),
+    whole: ({ position }) => String(position),
+    always: true,
   },
   {
     id: 'time',
@@ -30,9 +42,11 @@ const standard: ColumnModel[] = [
     width: 80,
     key: ({ summary }) => summary.time,
     text: ({ summary: { time } }) => (time ? formatTime(time, true) : ''),
+    whole: ({ summary: { time } }) => (time ? localDateTime(time) : ''),
   },
   {
     id: 'originalRoutingKey',
+    field: 'originalRoutingKey',
     title: 'Original Key',
     width: 124,
     key: ({ summary }) => summary.originalRoutingKey,
@@ -40,20 +54,38 @@ const standard: ColumnModel[] = [
   // A PHP class without its namespace, which would fill the column.
   {
     id: 'type',
+    field: 'type',
     title: 'Type',
     width: 110,
     key: ({ summary: { type } }) => type.slice(type.lastIndexOf('\\') + 1),
+    whole: ({ summary }) => summary.type,
   },
-  { id: 'origin', title: 'Origin', width: 124, key: ({ summary }) => summary.origin },
-  { id: 'cause', title: 'Reason', width: 280, key: (entry) => shortException(entry) || entry.summary.reason },
-  { id: 'attempts', title: 'Attempts', width: 90, numeric: true, key: ({ summary }) => summary.attempts },
+  { id: 'origin', field: 'origin', title: 'Origin', width: 124, key: ({ summary }) => summary.origin },
+  {
+    id: 'cause',
+    field: 'cause',
+    title: 'Reason',
+    width: 280,
+    key: (entry) => shortException(entry) || entry.summary.reason,
+    whole: ({ summary }) => summary.exception || summary.reason,
+  },
+  {
+    id: 'attempts',
+    field: 'attempts',
+    title: 'Attempts',
+    width: 90,
+    numeric: true,
+    key: ({ summary }) => summary.attempts,
+  },
   {
     id: 'size',
+    field: 'size',
     title: 'Size',
     width: 72,
     numeric: true,
     key: ({ size }) => size,
     text: ({ size }) => formatSize(size),
+    whole: ({ size }) => String(size),
   },
 ];
 
@@ -71,9 +103,14 @@ const preview: ColumnModel = {
   width: 200,
   key: (entry) => entry.content().body.slice(0, 160),
   text: (entry) => bodyPreview(entry.load()),
+  whole(entry) {
+    const { encoding, text } = interpretBody(entry.load());
+    return encoding.format === 'base64' ? bodyPreview(entry.load()) : text;
+  },
+  always: true,
 };
 
-function customColumn(field: string): ColumnModel {
+export function customColumn(field: string): ColumnModel {
   const read = valuesReader(field);
   const text = (entry: Entry): string => read(entry).join(', ');
   const key = (entry: Entry): SortKey => {
@@ -81,7 +118,7 @@ function customColumn(field: string): ColumnModel {
     if (/^-?\d{16,100}$/.test(value)) return BigInt(value);
     return /^-?\d+(\.\d+)?$/.test(value) ? Number(value) : value || undefined;
   };
-  return { id: field, title: oneLine(field), width: 150, custom: true, key, text };
+  return { id: field, field, title: oneLine(field), width: 150, custom: true, always: true, key, text };
 }
 
 /** @param deliveriesLeft Given for a queue with a delivery limit. */
@@ -100,6 +137,32 @@ export function buildColumns(
     preview,
     ...(key ? [{ id: 'deliveriesLeft', title: 'Deliveries Left', width: 130, numeric: true, key }] : []),
   ];
+}
+
+export function wholeText(column: ColumnModel, entry: Entry): string {
+  return column.whole?.(entry) ?? column.text?.(entry) ?? String(column.key(entry) ?? '');
+}
+
+/** The columns that tell no rows apart, each with the text that all its cells have. A single row keeps what it has. */
+export async function uniformColumns(
+  columns: ColumnModel[],
+  entries: Entry[],
+  signal?: AbortSignal,
+): Promise<Map<string, string>> {
+  const uniform = new Map<string, string>();
+  const timeSlice = new TimeSlice(signal);
+  const [first, second] = entries;
+  if (!first) return uniform;
+  for (const column of columns.filter(({ always }) => !always)) {
+    const [key, text] = [column.key(first), cellText(column, first)];
+    let isUniform = second !== undefined || text === '';
+    for (const entry of entries) {
+      if (!(isUniform &&= column.key(entry) === key)) break;
+      if (timeSlice.isUsedUp) await timeSlice.yield();
+    }
+    if (isUniform) uniform.set(column.id, text);
+  }
+  return uniform;
 }
 
 export function cellText(column: ColumnModel, entry: Entry): string {

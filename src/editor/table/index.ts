@@ -1,35 +1,25 @@
 import type * as vscode from 'vscode';
-import { queueKey } from '../../connections/refs';
-import type { HistoryStore } from '../../files/history/store';
-import { describePaths, filesSource } from '../../sources/saved-sources';
 import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
-import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { chooseMessageFiles } from '../pickers/files';
 import type { QueuePicker } from '../pickers/queue';
-import type { MessageLists } from '../state/message-lists';
-import { loadWithProgress, type MessageLoader } from '../state/message-loader';
+import { copyCommands } from './copy';
+import { fieldCommands } from './fields';
+import { tableSource, type SourceDependencies } from './sources';
+import { storedSource } from './stored-page';
+import type { TableSource } from './table';
 import type { Tables } from './tables';
+import type { ViewDependencies } from './view-command';
 
-interface Dependencies {
+interface Dependencies extends SourceDependencies, ViewDependencies {
   tables: Tables;
-  history: HistoryStore;
-  messageLists: MessageLists;
-  loader: MessageLoader;
   queuePicker: QueuePicker;
 }
 
-async function inspect(deps: Dependencies, argument: CommandArgument): Promise<void> {
-  const ref = await Steps.run('Inspect Queue', (steps) => deps.queuePicker.pickQueue(steps, argument.place));
-  const list = deps.messageLists.forQueue(ref);
-  const load = (all: boolean): Promise<unknown> =>
-    deps.loader.readQueue(
-      ref,
-      all ? Infinity : Math.max(setting('inspectCount'), list.entries.length),
-      all ? list.streamStart : undefined,
-    );
-  await deps.tables.show(queueKey(ref), list, load);
+async function askQueue(deps: Dependencies, title: string, { place }: CommandArgument): Promise<TableSource> {
+  const ref = await Steps.run(title, (steps) => deps.queuePicker.pickQueue(steps, place));
+  return tableSource(deps, { kind: 'queue', ...ref });
 }
 
 async function openDump(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -37,14 +27,24 @@ async function openDump(deps: Dependencies, argument: CommandArgument): Promise<
     argument.kind === 'uris'
       ? argument.selected.map(({ fsPath }) => fsPath)
       : await chooseMessageFiles('Browse Saved Messages');
-  const list = deps.messageLists.create(describePaths(paths));
-  await deps.tables.show(JSON.stringify(paths), list, () => loadWithProgress(list, filesSource(paths)));
+  await deps.tables.show(tableSource(deps, { kind: 'files', paths }));
 }
 
+/** Returns what restores a page after a reload. */
 export function registerTable(
   commands: CommandRegistry,
   deps: Dependencies,
-): (panel: vscode.WebviewPanel) => void {
-  commands.register(deps, { inspect, openQueue: inspect, openDump });
-  return (panel) => void panel.dispose();
+): (panel: vscode.WebviewPanel, state: unknown) => void {
+  commands.register(deps, {
+    openQueue: async (_, argument) => deps.tables.preview(await askQueue(deps, 'Open Queue', argument)),
+    inspect: async (_, argument) => deps.tables.show(await askQueue(deps, 'Inspect Queue', argument)),
+    openDump,
+    ...fieldCommands,
+    ...copyCommands,
+  });
+  return (panel, state) => {
+    const from = storedSource(state);
+    if (from) deps.tables.restore(tableSource(deps, from), panel);
+    else panel.dispose();
+  };
 }

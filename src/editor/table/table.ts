@@ -1,214 +1,225 @@
-import { setTimeout as delay } from 'node:timers/promises';
 import * as vscode from 'vscode';
 import { describeError } from '../../base/problem';
-import { count } from '../../base/wording';
 import { queueKey } from '../../connections/refs';
-import { streamOffsetOf } from '../../message/headers';
+import { completeFilter } from '../../sources/completion';
 import type { MessageList } from '../../sources/message-list';
-import { noResult, runQuery, type Query } from '../../sources/query';
-import type { MenuContext, TableAction, TableState, ToHost, ToPage } from '../../webview/protocol';
+import type { MenuContext, PageSource, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
-import type { Notifier } from '../common/notifier';
-import type { Connections } from '../connections/connections';
 import type { MessageTabs } from '../documents/tabs';
-import { attachOverview } from '../overview/queue';
+import { attachOverview, type OverviewDependencies } from '../overview/queue';
 import type { MessageLists } from '../state/message-lists';
-import type { QueueListCache } from '../state/queue-list-cache';
-import type { StoredLists } from '../state/stored-lists';
-import { buildColumns, cellText, type ColumnModel } from './columns';
-import { createPanel } from '../common/page';
-import { pickColumn } from './pick-column';
+import { cellText } from './columns';
+import { describeActions, describeSource } from './describe';
+import { DetailPane } from './detail';
+import type { WorkspaceFrames } from './frames';
+import { Results } from './results';
 import { rowAt, RowSelection } from './selection';
+import { UnreadQueue, type UnreadDependencies } from './unread-queue';
 
-export interface TableDependencies {
-  extensionUri: vscode.Uri;
-  connections: Connections;
-  storedLists: StoredLists;
+export interface TableDependencies extends UnreadDependencies, OverviewDependencies {
   messageLists: MessageLists;
-  queueLists: QueueListCache;
   tabs: MessageTabs;
-  notifier: Notifier;
 }
 
-/** Reads the table's source again: all of it, or as much as a table starts with. */
-export type Loader = (all: boolean) => Promise<unknown>;
-
-const redrawGapMs = 100;
-
-/** Describes the first message, which has been delivered most often and so has the fewest deliveries left. */
-function describeDeliveries(list: MessageList): string | undefined {
-  const [head] = list.entries;
-  const left = head && list.deliveriesLeft(head);
-  const hedge = list.queueDetails?.deliveryLimit?.known ? '' : 'probably ';
-  return left === undefined ? undefined : `${hedge}${count(left, 'delivery', 'deliveries')} left`;
+/** A page's messages, and how to read them. */
+export interface TableSource {
+  from: PageSource;
+  list: MessageList;
+  /** Reads the source again: all of it, or as much as a page starts with. */
+  load(all: boolean): Promise<unknown>;
 }
 
-function describeOffsets({ queueDetails, entries }: MessageList): string | undefined {
-  if (queueDetails?.type !== 'stream') return undefined;
-  const [first, last] = [entries[0], entries.at(-1)].map((entry) => entry && streamOffsetOf(entry.load()));
-  return first === undefined || last === undefined ? undefined : `offsets ${first} to ${last}`;
-}
-
-/** The host's side of one table. */
+/** The host's side of one page of messages. */
 export class Table {
-  readonly panel: vscode.WebviewPanel;
+  readonly list: MessageList;
   readonly selection = new RowSelection();
-  query: Query = { filter: '', groupBy: 'cause' };
-  private result = noResult;
+  readonly results: Results;
+  readonly detail: DetailPane;
+  /** Until the user does something in it, the next queue that is clicked takes its place. */
+  isPreview = false;
+  private readonly unread: UnreadQueue | undefined;
   private version = 0;
-  private running: AbortController | undefined;
-  private stale = false;
+  private reads = 0;
   private closed = false;
 
   constructor(
     private readonly dependencies: TableDependencies,
-    readonly list: MessageList,
-    private readonly load: Loader,
+    private readonly frames: WorkspaceFrames,
+    private readonly source: TableSource,
+    readonly panel: vscode.WebviewPanel,
   ) {
-    this.panel = createPanel(dependencies.extensionUri, 'table', list.title);
+    const list = (this.list = source.list);
+    this.detail = new DetailPane(frames, (detail) => this.post({ type: 'detail', detail }));
+    this.unread = list.ref && new UnreadQueue(dependencies, list.ref, () => this.postState());
+    this.results = new Results(list, {
+      customColumns: () => this.customColumns,
+      changed: () => {
+        this.selection.keepOnly(this.results.current.rows);
+        this.postState();
+      },
+      failed: (error) => this.fail(error),
+    });
     const listening = vscode.Disposable.from(
-      dependencies.messageLists.onDidChange((changed) => changed === list && this.refresh()),
-      ...(list.ref ? [attachOverview(dependencies, this.panel, list.ref)] : []),
-      dependencies.connections.onDidChange(() => this.postState()),
+      dependencies.messageLists.onDidChange((changed) => changed === list && this.listChanged()),
+      dependencies.connections.onDidChange(() =>
+        this.isUnread ? void this.unread?.count() : this.postState(),
+      ),
+      ...(list.ref ? [attachOverview(dependencies, panel, list.ref)] : []),
     );
-    this.panel.onDidDispose(() => {
+    panel.onDidDispose(() => {
       this.closed = true;
       listening.dispose();
-      this.running?.abort();
+      this.results.stop();
     });
-    this.panel.webview.onDidReceiveMessage((message: ToHost) =>
+    panel.webview.onDidReceiveMessage((message: ToHost) =>
       this.handle(message).catch((error: unknown) => this.fail(error)),
     );
+    void this.unread?.classify();
+  }
+
+  get customColumns(): string[] {
+    return this.dependencies.storedLists.list('columns', this.owner);
+  }
+
+  async setCustomColumns(fields: string[]): Promise<void> {
+    await this.dependencies.storedLists.set('columns', this.owner, fields);
+    this.results.refresh();
+  }
+
+  /** Counts a queue that has not been read, and reads it only if `mayRead` and that costs nothing. */
+  async look(mayRead: boolean): Promise<void> {
+    if (!this.isUnread) return;
+    if ((await this.unread?.count()) && mayRead && !this.closed) await this.load(false);
+  }
+
+  async load(all: boolean): Promise<void> {
+    this.reads++;
+    this.postState();
+    try {
+      await this.source.load(all);
+    } finally {
+      this.reads--;
+      this.listChanged();
+    }
   }
 
   refocus(): void {
     if (!this.closed && this.panel.active) this.panel.reveal();
   }
 
-  private async handle(message: ToHost): Promise<void> {
-    const { storedLists, tabs } = this.dependencies;
-    const { rows } = this.result;
-    const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
-    switch (message.type) {
-      case 'query':
-        this.query = message.query;
-        return this.refresh(true);
-      case 'rows': {
-        const columns = this.columns();
-        const page = rows.slice(message.start, message.end).map((each) => ({
-          position: each.position,
-          selected: this.selection.has(each),
-          cells: columns.map((column) => cellText(column, each)),
-        }));
-        return this.post({ type: 'rows', start: message.start, rows: page });
-      }
-      case 'select':
-        if (entry) this.selection.select(rows, message.how, entry);
-        return this.postState();
-      case 'selectAll':
-        this.selection.set(message.selected ? rows : []);
-        return this.postState();
-      case 'open':
-        return entry && tabs.open(this.list, entry, { viewColumn: vscode.ViewColumn.Beside });
-      case 'action':
-        return vscode.commands.executeCommand(id(message.action), {
-          tableId: this.list.id,
-          webviewSection: 'toolbar',
-        } satisfies MenuContext);
-      case 'load':
-        return void (await this.load(message.all));
-      case 'addColumn':
-        await storedLists.add(
-          'columns',
-          this.owner,
-          await pickColumn(this.list.entries, storedLists.list('columns', this.owner)),
-        );
-        return this.postState();
-      case 'removeColumn':
-        await storedLists.remove('columns', this.owner, message.id);
-        return this.refresh(true);
-    }
+  fail(error: unknown): void {
+    if (error instanceof vscode.CancellationError) return;
+    this.dependencies.notifier.record(error);
+    this.post({ type: 'failed', text: describeError(error) });
+  }
+
+  post(message: ToPage): void {
+    if (!this.closed) void this.panel.webview.postMessage(message);
   }
 
   private get owner(): string {
     return this.list.ref ? queueKey(this.list.ref) : 'files';
   }
 
-  private columns(): ColumnModel[] {
-    const { list } = this;
-    const limited = (list.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
-    return buildColumns(this.dependencies.storedLists.list('columns', this.owner), {
-      spansDays: (this.result.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
-      isStream: list.queueDetails?.type === 'stream',
-      deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
-    });
+  private get isUnread(): boolean {
+    return this.list.readAt === 0 && this.reads === 0 && !this.closed;
   }
 
-  /** Runs the query again. A new query aborts the current run; new messages wait for it, so that many batches cost one run. */
-  private refresh(newQuery = false): void {
-    if (newQuery) this.running?.abort();
-    this.stale = this.running?.signal.aborted === false;
-    if (this.stale) return;
-    const run = (this.running = new AbortController());
-    runQuery(this.list.entries, this.query, this.columns(), run.signal)
-      .then(async (result) => {
-        run.signal.throwIfAborted();
-        this.result = result;
-        this.selection.keepOnly(result.rows);
-        this.postState();
-        if (this.list.loading && result.rows.length > 0) await delay(redrawGapMs);
-      })
-      .catch((error: unknown) => run.signal.aborted || this.fail(error))
-      .finally(() => {
-        if (run.signal.aborted) return;
-        this.running = undefined;
-        if (this.stale) this.refresh();
-      });
+  private listChanged(): void {
+    if (this.list.readAt > 0) this.unread?.forget();
+    else if (this.unread?.isAsked === false) void this.look(false);
+    this.results.refresh();
   }
 
-  private actions(): TableAction[] {
-    if (!this.list.ref) return ['publish', 'replay', 'save'];
-    if (this.dependencies.connections.canRemoveFrom(this.list))
-      return ['replay', 'move', 'copy', 'park', 'save', 'ack'];
-    return ['save', 'copy'];
+  private async handle(message: ToHost): Promise<void> {
+    const { results, selection, list } = this;
+    const { rows } = results.current;
+    const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
+    switch (message.type) {
+      case 'query':
+        return results.refresh(message.query);
+      case 'rows': {
+        const columns = results.shownColumns();
+        const page = rows.slice(message.start, message.end).map((each) => ({
+          position: each.position,
+          selected: selection.has(each),
+          cells: columns.map((column) => cellText(column, each)),
+        }));
+        return this.post({ type: 'rows', start: message.start, rows: page });
+      }
+      case 'select':
+        if (entry) selection.select(rows, message.how, entry);
+        return this.postState();
+      case 'selectAll':
+        selection.set(message.selected ? rows : []);
+        return this.postState();
+      case 'open':
+        return entry && this.dependencies.tabs.open(list, entry, { viewColumn: vscode.ViewColumn.Beside });
+      case 'command':
+        return vscode.commands.executeCommand(id(message.name), {
+          ...message.on,
+          tableId: list.id,
+        } satisfies MenuContext);
+      case 'load':
+        return this.load(message.all);
+      case 'firstLook':
+        if (message.step === 'remedy') return void (await this.unread?.remedy?.run());
+        if (message.step === 'again') return this.look(false);
+        await this.unread?.acceptCosts();
+        return this.load(false);
+      case 'removeColumn':
+        return this.setCustomColumns(this.customColumns.filter((field) => field !== message.id));
+      case 'detail': {
+        const { index } = message.request;
+        const shown =
+          index === undefined
+            ? (rows.find((row) => selection.has(row)) ?? rows[0])
+            : (rows[index] ?? rows.at(-1));
+        return this.detail.show(shown, message.request);
+      }
+      case 'openFrame':
+        return this.frames.open(message.frame);
+      case 'complete': {
+        const { filter, caret } = message;
+        return this.post({
+          type: 'completions',
+          filter,
+          items: await completeFilter(list.entries, filter, caret),
+        });
+      }
+      case 'used':
+        this.isPreview = false;
+    }
   }
 
   private postState(): void {
-    const { title, ref, entries, total, readAt, loading, problem, queueDetails } = this.list;
-    const { rows, ...summary } = this.result;
-    const state: TableState = {
-      ...summary,
-      version: ++this.version,
-      tableId: this.list.id,
-      columns: this.columns().map(({ id, title, width, numeric, custom }) => ({
-        id,
-        title,
-        width,
-        numeric,
-        custom,
-      })),
-      rowCount: rows.length,
-      selectedCount: this.selection.size,
-      actions: this.actions(),
-      source: {
-        ...{ title, loaded: entries.length, total, readAt, loading, problem },
-        place: ref
-          ? [ref.connection, ref.vhost !== '/' && ref.vhost, queueDetails?.type].filter(Boolean).join(' · ')
-          : '',
-        note: describeDeliveries(this.list),
-        offsets: describeOffsets(this.list),
+    const { list, results, unread } = this;
+    const { connections } = this.dependencies;
+    const { rows, ...summary } = results.current;
+    const source = describeSource(connections, list);
+    const columns = results.shownColumns();
+    this.post({
+      type: 'state',
+      state: {
+        ...summary,
+        ...describeActions(connections, list, unread?.isDeadLetterQueue === true),
+        version: ++this.version,
+        tableId: list.id,
+        from: this.source.from,
+        columns: columns.map(({ id, title, width, numeric, custom, field }) => ({
+          id,
+          title,
+          width,
+          numeric,
+          custom,
+          field,
+        })),
+        common: results.common(),
+        unread: this.isUnread ? unread?.shown : undefined,
+        rowCount: rows.length,
+        selectedCount: this.selection.size,
+        source: { ...source, loading: source.loading || this.reads > 0 },
       },
-    };
-    this.post({ type: 'state', state });
-  }
-
-  private fail(error: unknown): void {
-    if (error instanceof vscode.CancellationError) return;
-    this.dependencies.notifier.record(error);
-    this.post({ type: 'failed', text: describeError(error) });
-  }
-
-  private post(message: ToPage): void {
-    if (!this.closed) void this.panel.webview.postMessage(message);
+    });
   }
 }

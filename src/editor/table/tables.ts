@@ -1,12 +1,19 @@
+import type * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
-import type { StreamStart } from '../../broker/reading/reader';
 import type { QueueRef } from '../../connections/refs';
 import type { MessageList } from '../../sources/message-list';
-import { runQuery } from '../../sources/query';
+import { isNarrowed, runQuery } from '../../sources/query';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
+import { createPanel, loadPage } from '../common/page';
 import type { Chosen } from '../common/selection';
-import { Table, type Loader, type TableDependencies } from './table';
+import { WorkspaceFrames } from './frames';
+import { Table, type TableDependencies, type TableSource } from './table';
+
+const keyOf = ({ from }: TableSource): string => JSON.stringify(from);
+
+/** A stream's page is about the range that was loaded. */
+const hasUnloaded = (list: MessageList): boolean => !list.isComplete && list.queueDetails?.type !== 'stream';
 
 const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
   list: table.list,
@@ -14,52 +21,72 @@ const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
   refocus: () => table.refocus(),
 });
 
-/** The open tables, and what is chosen in them. */
+/** The open pages of messages, and what is chosen in them. */
 export class Tables {
   private readonly open = new Map<string, Table>();
+  private readonly frames = new WorkspaceFrames();
 
   constructor(private readonly dependencies: TableDependencies) {}
 
-  /** Opens a table and loads it, or brings up the one that is open under `key`. */
-  async show(key: string, list: MessageList, load: Loader): Promise<void> {
-    const existing = this.open.get(key);
-    if (existing) return existing.panel.reveal();
-    const table = new Table(this.dependencies, list, load);
-    const { inUse } = this.dependencies.messageLists;
-    this.open.set(key, table);
-    inUse.add(list);
-    table.panel.onDidDispose(() => {
-      this.open.delete(key);
-      inUse.delete(list);
-    });
+  /** Opens a page and reads its messages, or brings up the one that is open. */
+  async show(source: TableSource): Promise<void> {
+    const existing = this.open.get(keyOf(source));
+    const table = existing ?? this.add(source);
+    table.isPreview = false;
+    table.panel.reveal();
+    table.post({ type: 'showMessages' });
+    if (existing?.list.readAt) return;
     try {
-      await load(false);
+      await table.load(false);
     } catch (error) {
-      if (list.entries.length === 0) table.panel.dispose();
+      if (!existing && table.list.entries.length === 0) table.panel.dispose();
       throw error;
     }
   }
 
+  /** Opens a queue's page, which reads messages only where that costs nothing. */
+  async preview(source: TableSource): Promise<void> {
+    const existing = this.open.get(keyOf(source));
+    if (existing) return existing.panel.reveal();
+    const replaced = [...this.open.values()].filter(({ isPreview, panel }) => isPreview && panel.visible);
+    const table = this.add(source);
+    table.isPreview = true;
+    for (const { panel } of replaced) panel.dispose();
+    await table.look(true);
+  }
+
+  /** Takes over a page that VS Code has kept through a reload. A queue is not read. */
+  restore(source: TableSource, panel: vscode.WebviewPanel): void {
+    if (this.open.has(keyOf(source))) return void panel.dispose();
+    const table = this.add(source, loadPage(this.dependencies.extensionUri, 'table', panel));
+    (source.list.ref ? table.look(false) : table.load(false)).catch((error: unknown) => table.fail(error));
+  }
+
+  /** The page that a menu was opened in, or else the active one. */
+  find(menu?: MenuContext): Table | undefined {
+    return [...this.open.values()].find(({ list, panel }) =>
+      menu ? list.id === menu.tableId : panel.active,
+    );
+  }
+
   activeSelection(): Chosen | undefined {
-    const table = [...this.open.values()].find(({ panel }) => panel.active);
+    const table = this.find();
     return table?.selection.size ? chosenIn(table, table.selection.entries()) : undefined;
   }
 
   /** The queue of a partly loaded table whose button was pressed with nothing selected and nothing filtered out. */
   wholeQueueFor(menu: MenuContext): QueueRef | undefined {
-    const table = this.tableFor(menu);
+    const table = this.find(menu);
     if (!table || menu.webviewSection !== 'toolbar' || table.selection.size > 0) return undefined;
-    const { filter, group, period } = table.query;
-    const narrowed = filter.trim() !== '' || group !== undefined || period !== undefined;
-    return narrowed || table.list.isComplete ? undefined : table.list.ref;
+    return isNarrowed(table.results.query) || !hasUnloaded(table.list) ? undefined : table.list.ref;
   }
 
   /** The selected rows, or else every message that matches the table's query. `loadAll` reads those not yet loaded. */
   async selectionFor(
     menu: MenuContext,
-    loadAll: (ref: QueueRef, start?: StreamStart) => Promise<unknown>,
+    loadAll: (ref: QueueRef, start?: undefined) => Promise<unknown>,
   ): Promise<Chosen | undefined> {
-    const table = this.tableFor(menu);
+    const table = this.find(menu);
     if (!table) return undefined;
     const { list, selection } = table;
     const { webviewSection: section, position, group } = menu;
@@ -69,16 +96,28 @@ export class Tables {
     }
     if (section === 'toolbar' && selection.size > 0) return chosenIn(table, selection.entries());
 
-    const query = { ...table.query, group: group ?? table.query.group, sort: undefined };
+    const query = { ...table.results.query, sort: undefined };
+    if (group !== undefined) query.chosen = { ...query.chosen, [query.groupBy]: group };
     const { filterProblem } = await runQuery([], query, []);
     if (filterProblem) throw new Problem(filterProblem.text);
-    if (list.ref && !list.isComplete) await loadAll(list.ref, list.streamStart);
+    if (list.ref && hasUnloaded(list)) await loadAll(list.ref);
     const { rows } = await runQuery(list.entries, query, []);
     if (rows.length === 0) throw new Problem('No messages match.');
     return chosenIn(table, rows);
   }
 
-  private tableFor(menu: MenuContext): Table | undefined {
-    return [...this.open.values()].find(({ list }) => list.id === menu.tableId);
+  private add(
+    source: TableSource,
+    panel = createPanel(this.dependencies.extensionUri, 'table', source.list.title),
+  ): Table {
+    const table = new Table(this.dependencies, this.frames, source, panel);
+    const { inUse } = this.dependencies.messageLists;
+    this.open.set(keyOf(source), table);
+    inUse.add(source.list);
+    panel.onDidDispose(() => {
+      this.open.delete(keyOf(source));
+      inUse.delete(source.list);
+    });
+    return table;
   }
 }

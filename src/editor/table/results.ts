@@ -1,0 +1,79 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { MessageList } from '../../sources/message-list';
+import { noResult, runQuery, type Query } from '../../sources/query';
+import { buildColumns, uniformColumns, type ColumnModel } from './columns';
+
+const redrawGapMs = 100;
+
+interface Owner {
+  customColumns(): string[];
+  changed(): void;
+  failed(error: unknown): void;
+}
+
+/** Keeps a query's rows, groups and columns up to date with a list. */
+export class Results {
+  query: Query = { filter: '', groupBy: 'cause' };
+  current = noResult;
+  private uniform = new Map<string, string>();
+  private running: AbortController | undefined;
+  private stale = false;
+
+  constructor(
+    private readonly list: MessageList,
+    private readonly owner: Owner,
+  ) {}
+
+  allColumns(): ColumnModel[] {
+    const { list } = this;
+    const limited = (list.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
+    return buildColumns(this.owner.customColumns(), {
+      spansDays: (this.current.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
+      isStream: list.queueDetails?.type === 'stream',
+      deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
+    });
+  }
+
+  shownColumns(): ColumnModel[] {
+    return this.allColumns().filter(({ id }) => !this.uniform.has(id) || id === this.query.sort?.column);
+  }
+
+  /** What all messages have in the columns that are left out. The title line tells the deliveries that are left. */
+  common(): [title: string, text: string][] {
+    return this.allColumns().flatMap(({ id, title }) => {
+      const text = id === 'deliveriesLeft' ? undefined : this.uniform.get(id);
+      return text ? [[title, text]] : [];
+    });
+  }
+
+  /** Runs the query again. A new query aborts the current run; new messages wait for it, so that many batches cost one run. */
+  refresh(newQuery?: Query): void {
+    if (newQuery) this.stop();
+    this.query = newQuery ?? this.query;
+    this.stale = this.running?.signal.aborted === false;
+    if (this.stale) return;
+    const { signal } = (this.running = new AbortController());
+    this.run(signal)
+      .catch((error: unknown) => signal.aborted || this.owner.failed(error))
+      .finally(() => {
+        if (signal.aborted) return;
+        this.running = undefined;
+        if (this.stale) this.refresh();
+      });
+  }
+
+  stop(): void {
+    this.running?.abort();
+  }
+
+  private async run(signal: AbortSignal): Promise<void> {
+    const [entries, columns] = [this.list.entries.slice(), this.allColumns()];
+    const result = await runQuery(entries, this.query, columns, signal);
+    // Judged by all that is loaded, so that the columns hold still while a filter is typed.
+    const uniform = await uniformColumns(columns, entries, signal);
+    signal.throwIfAborted();
+    [this.current, this.uniform] = [result, uniform];
+    this.owner.changed();
+    if (this.list.loading && result.rows.length > 0) await delay(redrawGapMs);
+  }
+}

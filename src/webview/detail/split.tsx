@@ -1,0 +1,67 @@
+import type { ComponentChildren, JSX } from 'preact';
+import { useLayoutEffect, useRef, useState } from 'preact/hooks';
+import { consume } from '../keys';
+
+type Side = 'below' | 'beside';
+
+interface Props {
+  rows: ComponentChildren;
+  pane: ComponentChildren;
+  sizes: Record<Side, number>;
+  onResize: (sizes: Partial<Record<Side, number>>) => void;
+}
+
+const [leastShare, mostShare] = [0.15, 0.85];
+/** From this width, the rows keep room for a preview beside the pane. */
+const besideFromWidth = 1000;
+
+/** The rows, with the pane beside them where the page is wide and below them where it is not. */
+export function Split({ rows, pane, sizes, onResize }: Props): JSX.Element {
+  const whole = useRef<HTMLDivElement>(null);
+  const [side, setSide] = useState<Side>('below');
+  useLayoutEffect(() => {
+    const place = (): void => setSide(window.innerWidth >= besideFromWidth ? 'beside' : 'below');
+    place();
+    window.addEventListener('resize', place);
+    return () => window.removeEventListener('resize', place);
+  }, []);
+  const resize = (share: number): void =>
+    onResize({ [side]: Math.min(mostShare, Math.max(leastShare, share)) });
+  const drag = ({ currentTarget, pointerId }: PointerEvent): void => {
+    const sash = currentTarget as HTMLElement;
+    const box = whole.current?.getBoundingClientRect();
+    if (!box) return;
+    sash.setPointerCapture(pointerId);
+    sash.onpointermove = ({ clientX, clientY }) =>
+      resize(side === 'beside' ? (box.right - clientX) / box.width : (box.bottom - clientY) / box.height);
+    sash.onlostpointercapture = () => (sash.onpointermove = null);
+  };
+  const onKeyDown = (event: KeyboardEvent): void => {
+    const step = { ArrowUp: 0.05, ArrowLeft: 0.05, ArrowDown: -0.05, ArrowRight: -0.05 }[event.key];
+    if (!step) return;
+    consume(event);
+    resize(sizes[side] + step);
+  };
+  return (
+    <div ref={whole} class={`split ${side}`}>
+      {rows}
+      {pane && (
+        <div class="pane" style={{ flexBasis: `${100 * sizes[side]}%` }}>
+          {pane}
+          <div
+            class="divider"
+            role="separator"
+            tabIndex={0}
+            aria-label="Size of the details"
+            aria-orientation={side === 'beside' ? 'vertical' : 'horizontal'}
+            aria-valuemin={100 * leastShare}
+            aria-valuemax={100 * mostShare}
+            aria-valuenow={Math.round(100 * sizes[side])}
+            onPointerDown={drag}
+            onKeyDown={onKeyDown}
+          />
+        </div>
+      )}
+    </div>
+  );
+}
