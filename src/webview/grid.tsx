@@ -179,7 +179,7 @@ export function Grid({
         </div>
       </div>
       {rowCount === 0 && <NoRows {...state} />}
-      {state.common.length > 0 && <Common {...state} />}
+      {rowCount > 0 && state.common.length > 0 && <Common {...state} />}
     </div>
   );
 }

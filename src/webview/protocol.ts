@@ -42,7 +42,7 @@ export interface TableState extends QuerySummary {
   tableId: string;
   from: PageSource;
   columns: Column[];
-  /** What all loaded messages have in the columns that are left out. */
+  /** What all rows have in the columns that are left out. */
   common: [title: string, text: string][];
   unread?: Unread;
   rowCount: number;

@@ -3,12 +3,34 @@ import { count, formatNumber, formatTime } from '../base/wording';
 import type { Histogram } from '../sources/histogram';
 import { groupingTitle, groupName, standardGroupings } from './groupings';
 import { menu, run } from './host';
-import { IconButton } from './icon';
+import { Icon, IconButton } from './icon';
 import { consume, moveFocus, withControl } from './keys';
 import type { QueryProps } from './props';
 import { Tabs } from './tabs';
 
 const timeTitles = { failure: 'Failure Times', publish: 'Publish Times', both: 'Failure or Publish Times' };
+
+/** The groups that are chosen under other tabs, which would otherwise narrow the rows unseen. */
+function Chips({ query: { chosen = {}, groupBy }, change }: QueryProps): JSX.Element {
+  const entries = Object.entries(chosen);
+  return (
+    <div class="chips">
+      {entries
+        .filter(([field]) => field !== groupBy)
+        .map(([field, value]) => {
+          const label = `${groupingTitle(field)}: ${groupName(field, value)}`;
+          const remove = (): void =>
+            change({ chosen: Object.fromEntries(entries.filter(([other]) => other !== field)) });
+          return (
+            <button key={field} class="chip" title={label} aria-label={`Remove ${label}`} onClick={remove}>
+              <span>{label}</span>
+              <Icon name="close" />
+            </button>
+          );
+        })}
+    </div>
+  );
+}
 
 function Groups({ state, query: { groupBy, chosen = {} }, change }: QueryProps): JSX.Element {
   const { groups, groupCount } = state;
@@ -100,9 +122,12 @@ function Times({
 export function Summary(props: QueryProps): JSX.Element {
   const { histogram } = props.state;
   return (
-    <div class="summary">
-      <Groups {...props} />
-      {histogram && <Times {...props} histogram={histogram} />}
-    </div>
+    <>
+      <div class="summary">
+        <Groups {...props} />
+        {histogram && <Times {...props} histogram={histogram} />}
+      </div>
+      <Chips {...props} />
+    </>
   );
 }

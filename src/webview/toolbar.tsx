@@ -1,6 +1,5 @@
 import type { JSX } from 'preact';
-import { count, formatNumber, formatTime, oneLine } from '../base/wording';
-import { groupName, groupingTitle } from './groupings';
+import { count, formatNumber } from '../base/wording';
 import { menu, openMenuOn, run } from './host';
 import { Icon, IconButton } from './icon';
 import { consume } from './keys';
@@ -11,7 +10,7 @@ const buttons: Record<TableAction, [title: string, icon: string]> = {
   replay: ['Replay', 'debug-restart'],
   publish: ['Publish', 'send'],
   move: ['Move', 'arrow-right'],
-  copy: ['Publish Copies of', 'send'],
+  copy: ['Publish', 'send'],
   park: ['Park', 'archive'],
   save: ['Save', 'save'],
   ack: ['Ack', 'trash'],
@@ -37,42 +36,15 @@ function scopeOf({ state, query }: QueryProps): { text: string; amount: string; 
   };
 }
 
-/** The chosen groups and period. Those of other tabs would otherwise narrow the rows unseen. */
-function Chips({ query, change }: QueryProps): JSX.Element {
-  const { chosen = {}, period, groupBy } = query;
-  const chip = (label: string, remove: () => void): JSX.Element => (
-    <button key={label} class="chip" title={label} aria-label={`Remove ${label}`} onClick={remove}>
-      <span>{label}</span>
-      <Icon name="close" />
-    </button>
-  );
-  const entries = Object.entries(chosen);
-  return (
-    <>
-      {entries
-        .filter(([field]) => field !== groupBy)
-        .map(([field, value]) =>
-          chip(oneLine(`${groupingTitle(field)}: ${groupName(field, value)}`, 300), () =>
-            change({ chosen: Object.fromEntries(entries.filter(([other]) => other !== field)) }),
-          ),
-        )}
-      {period &&
-        chip(period.map((time) => formatTime(time, true)).join(' to '), () => change({ period: undefined }))}
-      {(entries.length > 0 || period) && (
-        <button class="link" onClick={() => change({ chosen: undefined, period: undefined })}>
-          Show All
-        </button>
-      )}
-    </>
-  );
-}
+const copies = (amount: string): string =>
+  /^\d/.test(amount) ? `${amount} ${amount === '1' ? 'Copy' : 'Copies'}` : 'Copies';
 
 export function ActionBar({
   isPaneOpen,
   onPane,
   ...props
 }: QueryProps & { isPaneOpen: boolean; onPane: () => void }): JSX.Element {
-  const { state } = props;
+  const { state, query, change } = props;
   const { source, rowCount, filterProblem, actions, mainAction } = state;
   const { text, amount, hint } = scopeOf(props);
   const disabled =
@@ -82,8 +54,14 @@ export function ActionBar({
     (rowCount === 0 && (source.isStream || source.loaded >= source.total));
   return (
     <div class="actions" role="toolbar" aria-label="Actions">
-      <strong aria-live="polite">{text}</strong>
-      <Chips {...props} />
+      <strong aria-live="polite" title={text}>
+        {text}
+      </strong>
+      {(Object.keys(query.chosen ?? {}).length > 0 || query.period) && (
+        <button class="link" onClick={() => change({ chosen: undefined, period: undefined })}>
+          Show All
+        </button>
+      )}
       <span class="buttons">
         {actions.map((action, index) => (
           <button
@@ -95,7 +73,7 @@ export function ActionBar({
             onClick={() => run(action)}
           >
             <Icon name={buttons[action][1]} />
-            {buttons[action][0]} {amount}…
+            {buttons[action][0]} {action === 'copy' ? copies(amount) : amount}…
           </button>
         ))}
         {!isPaneOpen && <IconButton icon="layout-panel" label="Show Details" onClick={onPane} />}

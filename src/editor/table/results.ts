@@ -38,7 +38,7 @@ export class Results {
     return this.allColumns().filter(({ id }) => !this.uniform.has(id) || id === this.query.sort?.column);
   }
 
-  /** What all messages have in the columns that are left out. The title line tells the deliveries that are left. */
+  /** What all rows have in the columns that are left out. The title line tells the deliveries that are left. */
   common(): [title: string, text: string][] {
     return this.allColumns().flatMap(({ id, title }) => {
       const text = id === 'deliveriesLeft' ? undefined : this.uniform.get(id);
@@ -69,8 +69,7 @@ export class Results {
   private async run(signal: AbortSignal): Promise<void> {
     const [entries, columns] = [this.list.entries.slice(), this.allColumns()];
     const result = await runQuery(entries, this.query, columns, signal);
-    // Judged by all that is loaded, so that the columns hold still while a filter is typed.
-    const uniform = await uniformColumns(columns, entries, signal);
+    const uniform = await uniformColumns(columns, result.rows.length > 1 ? result.rows : entries, signal);
     signal.throwIfAborted();
     [this.current, this.uniform] = [result, uniform];
     this.owner.changed();

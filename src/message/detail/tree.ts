@@ -38,7 +38,7 @@ export interface FieldLine {
 const childrenAtOnce = 100;
 /** About how many lines are unfolded without being asked for, below each node that was. */
 const linesAtOnce = 300;
-const maxTextLength = 500;
+const maxTextLength = 300;
 
 function cut(text: string): string {
   const shown = printable(text.slice(0, maxTextLength).replace(/\s*[\r\n\t]\s*/g, ' '));

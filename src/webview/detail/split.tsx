@@ -12,15 +12,17 @@ interface Props {
 }
 
 const [leastShare, mostShare] = [0.15, 0.85];
-/** From this width, the rows keep room for a preview beside the pane. */
-const besideFromWidth = 1000;
+
+/** Beside the pane, the rows lose columns. That is worth it in a wide page, and in one that is too low to share. */
+const sideFor = (width: number, height: number): Side =>
+  width >= 1300 || (width >= 800 && height < 560) ? 'beside' : 'below';
 
 /** The rows, with the pane beside them where the page is wide and below them where it is not. */
 export function Split({ rows, pane, sizes, onResize }: Props): JSX.Element {
   const whole = useRef<HTMLDivElement>(null);
   const [side, setSide] = useState<Side>('below');
   useLayoutEffect(() => {
-    const place = (): void => setSide(window.innerWidth >= besideFromWidth ? 'beside' : 'below');
+    const place = (): void => setSide(sideFor(window.innerWidth, window.innerHeight));
     place();
     window.addEventListener('resize', place);
     return () => window.removeEventListener('resize', place);
