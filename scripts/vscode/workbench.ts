@@ -4,17 +4,6 @@ import { eventually } from '../support/waiting';
 const exactly = (text: string): RegExp =>
   new RegExp(`^\\s*${text.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')}\\s*$`);
 
-const quick = { timeout: 3000 };
-
-/** A click is lost when its target is redrawn or moves under it, so it is repeated until it has had its effect. */
-async function clickUntil(target: Locator, effect: Locator, state: 'visible' | 'hidden'): Promise<void> {
-  await target.waitFor();
-  await eventually(async () => {
-    if ((await effect.isVisible()) !== (state === 'visible')) await target.click(quick);
-    await effect.waitFor({ state, ...quick });
-  }, 45_000);
-}
-
 /** VS Code as a user meets it: by clicks and keys, and by what is on the screen. */
 export class Workbench {
   private constructor(readonly page: Page) {}
@@ -125,7 +114,8 @@ export class Workbench {
 
   async toastAction(text: string | RegExp, name: string): Promise<void> {
     const button = this.toast(text).getByRole('button', { name });
-    await clickUntil(button, button, 'hidden');
+    await button.click();
+    await button.waitFor({ state: 'hidden' });
   }
 
   /** Waits for a notification, and clears it away. */
@@ -148,9 +138,12 @@ export class Workbench {
     await this.row(label).filter({ hasText: text }).waitFor();
   }
 
+  /** By the twistie, since a click on the rest of a queue's row opens its page. */
   async expand(label: string): Promise<void> {
-    const expanded = this.row(label).and(this.page.locator('[aria-expanded="true"]'));
-    await clickUntil(this.row(label), expanded, 'visible');
+    const row = this.row(label).and(this.page.locator('[aria-expanded]'));
+    if ((await row.getAttribute('aria-expanded')) === 'false')
+      await row.locator('.monaco-tl-twistie').click();
+    await row.and(this.page.locator('[aria-expanded="true"]')).waitFor();
   }
 
   async inlineAction(label: string | RegExp, action: string): Promise<void> {
@@ -158,16 +151,13 @@ export class Workbench {
     await this.row(label).getByRole('button', { name: action }).click();
   }
 
-  /** A menu ignores clicks just after it opens, and closes if anything takes the focus. */
+  /** A menu ignores clicks just after it opens, so the item is pointed at and chosen by Enter. */
   async contextMenu(target: Locator, item: string): Promise<void> {
     const entry = this.page.getByRole('menuitem', { name: item });
-    await target.waitFor();
-    await eventually(async () => {
-      if (!(await entry.isVisible())) await target.click({ button: 'right', ...quick });
-      await entry.hover({ position: { x: 20, y: 5 }, ...quick });
-      await entry.hover(quick);
-      await entry.locator('xpath=ancestor::li[contains(@class, "focused")]').waitFor(quick);
-    }, 45_000);
+    await target.click({ button: 'right' });
+    await entry.hover({ position: { x: 20, y: 5 } });
+    await entry.hover();
+    await entry.locator('xpath=ancestor::li[contains(@class, "focused")]').waitFor();
     await this.page.keyboard.press('Enter');
   }
 

@@ -18,11 +18,11 @@ export function standInCommands(
 
 /** Passes everything on to a provider that is loaded when the tree is first shown. */
 export function deferredTree<T>(load: () => Promise<vscode.TreeDataProvider<T>>): vscode.TreeDataProvider<T> {
-  const changed = new vscode.EventEmitter<undefined>();
+  const changed = new vscode.EventEmitter<T | T[] | undefined>();
   let loading: ReturnType<typeof load> | undefined;
   const provider = (): ReturnType<typeof load> =>
     (loading ??= load().then((loaded) => {
-      loaded.onDidChangeTreeData?.(() => changed.fire(undefined));
+      loaded.onDidChangeTreeData?.((nodes) => changed.fire(nodes ?? undefined));
       return loaded;
     }));
   return {

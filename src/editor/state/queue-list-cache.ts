@@ -19,13 +19,15 @@ const freshForMs = 15_000;
 const isLoginFailure = (error: unknown): boolean =>
   error instanceof Problem && error.details.remedy === 'credentials';
 
-/** Lists the brokers' virtual hosts, queues and exchanges. The first two, and failures to list them, are cached until a refresh. */
+/** Lists the brokers' virtual hosts, queues and exchanges. They, and failures to list them, are cached until a refresh. */
 export class QueueListCache {
   filter = { name: '', nonEmptyOnly: false };
   private readonly vhostLists = new Map<string, Refreshable<string[]>>();
   private readonly queueLists = new Map<string, Refreshable<QueueList>>();
+  private readonly exchangeLists = new Map<string, Refreshable<ExchangeInfo[] | undefined>>();
+  private readonly lists = [this.vhostLists, this.queueLists, this.exchangeLists];
   private readonly pages = new Map<string, number>();
-  /** The queue that was last gone to in each virtual host. It is listed whatever its page. */
+  /** The queue that was last gone to in each virtual host. It is listed whatever its page, until a name is filtered for. */
   private readonly visited = new Map<string, string[]>();
   private readonly freshCounts = new Map<string, { counts: QueueCounts | Problem; at: number }>();
   /** When each list was first loaded or last refreshed. A poll does not count. */
@@ -39,7 +41,7 @@ export class QueueListCache {
   ) {
     connections.onDidChange(() => {
       // A connection may now lead to another broker.
-      for (const cache of [this.vhostLists, this.queueLists, this.freshCounts, this.askedAt]) cache.clear();
+      for (const cache of [...this.lists, this.freshCounts, this.askedAt]) cache.clear();
       this.changed.fire();
     });
   }
@@ -47,21 +49,22 @@ export class QueueListCache {
   async refresh(): Promise<void> {
     this.freshCounts.clear();
     this.askedAt.clear();
-    const renewals = [...this.vhostLists.values(), ...this.queueLists.values()].map((cached) =>
-      cached.renew(),
-    );
+    const renewals = this.lists.flatMap((cache) => [...cache.values()].map((cached) => cached.renew()));
     await vscode.window.withProgress({ location: { viewId: id('queues') } }, () => Promise.all(renewals));
   }
 
   /** Skips lists that are still loading, and those whose login was refused: repeated failures can lock an account. */
   async poll(): Promise<void> {
-    for (const cached of this.queueLists.values()) {
+    for (const [key, cached] of this.queueLists) {
       if (cached.isLoading) continue;
       const failure = await cached.latest.then(
         ({ unlisted }) => unlisted,
         (error: unknown) => error,
       );
-      if (!isLoginFailure(failure)) void cached.renew();
+      if (isLoginFailure(failure)) continue;
+      void cached.renew();
+      const exchanges = this.exchangeLists.get(key);
+      if (exchanges && !exchanges.isLoading) void exchanges.renew();
     }
   }
 
@@ -121,16 +124,16 @@ export class QueueListCache {
     return listed?.map(({ name }) => name) ?? this.storedLists.list('named', broker.address);
   }
 
-  /** Undefined when the API does not list them. */
-  async exchanges(ref: VhostRef): Promise<ExchangeInfo[] | undefined> {
-    const { management } = await this.connections.broker(ref);
-    const all = await management
-      ?.exchanges(ref.vhost)
-      .catch(log.fallback(`The exchanges on "${ref.connection}" are not listed.`));
-    const builtIn = ({ name }: ExchangeInfo): number => Number(name.startsWith('amq.'));
-    return all
-      ?.filter(({ name, internal }) => name && !internal)
-      .sort((a, b) => builtIn(a) - builtIn(b) || a.name.localeCompare(b.name));
+  /**
+   * Undefined when the API does not list them.
+   * @param which Only `shown` is cached, and from then on polled.
+   */
+  exchanges(ref: VhostRef, which: 'shown' | 'latest' = 'latest'): Promise<ExchangeInfo[] | undefined> {
+    const load = (): Promise<ExchangeInfo[] | undefined> => this.loadExchanges(ref);
+    if (which === 'latest') return load();
+    const cached = this.exchangeLists.get(vhostKey(ref)) ?? new Refreshable(load, () => this.changed.fire());
+    this.exchangeLists.set(vhostKey(ref), cached);
+    return cached.shown;
   }
 
   setCounts(ref: VhostRef, counts: Iterable<[queue: string, QueueCounts | Problem]>): void {
@@ -149,19 +152,28 @@ export class QueueListCache {
     this.setCounts(ref, counts ?? []);
   }
 
+  private async loadExchanges(ref: VhostRef): Promise<ExchangeInfo[] | undefined> {
+    const { management } = await this.connections.broker(ref);
+    const all = await management
+      ?.exchanges(ref.vhost)
+      .catch(log.fallback(`The exchanges on "${ref.connection}" are not listed.`));
+    const builtIn = ({ name }: ExchangeInfo): number => Number(name.startsWith('amq.'));
+    return all
+      ?.filter(({ name, internal }) => name && !internal)
+      .sort((a, b) => builtIn(a) - builtIn(b) || a.name.localeCompare(b.name));
+  }
+
   private async load(ref: VhostRef): Promise<QueueList> {
     const askedAt = this.askedAt.get(vhostKey(ref)) ?? Date.now();
     this.askedAt.set(vhostKey(ref), askedAt);
     // A poll soon after a refresh also counts over AMQP, or it would bring back the API's older figures.
     const exact = Date.now() - askedAt < freshForMs;
     const broker = await this.connections.broker(ref);
+    const visited = this.filter.name ? [] : (this.visited.get(vhostKey(ref)) ?? []);
     return loadQueues(broker, {
       ...this.filter,
       pages: this.pages.get(vhostKey(ref)) ?? 1,
-      pinned: [
-        ...this.storedLists.list('pinned', broker.address),
-        ...(this.visited.get(vhostKey(ref)) ?? []),
-      ],
+      pinned: [...this.storedLists.list('pinned', broker.address), ...visited],
       named: this.storedLists.list('named', broker.address),
       exact,
     });

@@ -134,7 +134,7 @@ export async function childrenOf(
   if (node.kind !== 'vhost' && node.kind !== 'exchanges') return [];
   const ref = { connection: node.connection, vhost: node.vhost };
   if (node.kind === 'vhost') return queueNodes(data, ref);
-  return ((await data.queueLists.exchanges(ref)) ?? []).map((info) => ({
+  return ((await data.queueLists.exchanges(ref, 'shown')) ?? []).map((info) => ({
     kind: 'exchange',
     ...ref,
     info,

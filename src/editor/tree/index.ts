@@ -53,13 +53,10 @@ async function show(
   focus: boolean,
 ): Promise<void> {
   if (await tree.reveal(ref, focus)) return;
-  const { unlisted, more } = await queueLists.queues(ref);
+  const { unlisted } = await queueLists.queues(ref);
   if (unlisted) await storedLists.add('named', (await connections.broker(ref)).address, ref.queue);
   queueLists.filter = { name: '', nonEmptyOnly: false };
-  await (more > 0 ? queueLists.include(ref) : queueLists.refresh());
-  // Without its filter, the list may have become too long.
-  if (await tree.reveal(ref, focus)) return;
-  await queueLists.include(ref);
+  await (unlisted ? queueLists.refresh() : queueLists.include(ref));
   await tree.reveal(ref, focus);
 }
 

@@ -82,6 +82,7 @@ function queueItem(connections: Connections, messageLists: MessageLists, node: Q
       node.named && 'named',
     ),
     collapsibleState: list?.readAt ? Collapsed : None,
+    command: { title: 'Open Queue', command: id('openQueue'), arguments: [node] },
   };
 }
 
@@ -150,6 +151,7 @@ export function treeItem(
         description: node.info.type,
         iconPath: icon('git-merge'),
         contextValue: 'exchange',
+        command: { title: 'Open Exchange', command: id('openExchange'), arguments: [node] },
       };
     case 'queue':
       return queueItem(connections, messageLists, node);

@@ -8,18 +8,21 @@ import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { spoken } from '../common/text';
 import { childrenOf, failureNodes, type TreeData } from './children';
+import { DrawnTree } from './drawn-tree';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
 import { ShownCounts } from './shown-counts';
 
 /** The Queues view: its data, its badge, and its polling while it can be seen. */
 export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
-  private readonly changed = new vscode.EventEmitter<undefined>();
-  readonly onDidChangeTreeData = this.changed.event;
+  private readonly drawn = new DrawnTree<TreeNode>({
+    childrenOf: (parent) => this.list(parent),
+    itemOf: (node) => spoken(treeItem(this.data.connections, this.data.messageLists, node)),
+  });
+  readonly onDidChangeTreeData = this.drawn.onDidChange;
   private readonly shownCounts = new ShownCounts();
   private readonly pinnedDeadLetters = new Map<string, number>();
   private readonly logged = new WeakSet<object>();
-  private pendingRedraw: Promise<void> | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -35,9 +38,15 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration(prefix) && this.schedulePolling(),
       ),
-      connections.onDidChange(() => this.countBadge()),
-      queueLists.onDidChange(() => this.redrawSoon()),
-      messageLists.onDidChange((list) => list.ref && !list.loading && this.redrawSoon()),
+      connections.onDidChange(() => {
+        this.countBadge();
+        this.drawn.reset();
+      }),
+      queueLists.onDidChange(() => {
+        this.showFilter();
+        this.drawn.update();
+      }),
+      messageLists.onDidChange((list) => list.ref && !list.loading && this.drawn.update()),
       vscode.window.registerFileDecorationProvider({
         provideFileDecoration: (uri) =>
           uri.scheme === productionScheme ? { color: productionColor } : undefined,
@@ -47,7 +56,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   getTreeItem(node: TreeNode): vscode.TreeItem {
-    return spoken(treeItem(this.data.connections, this.data.messageLists, node));
+    return this.drawn.drawItem(node);
   }
 
   getParent(node: TreeNode): TreeNode | undefined {
@@ -55,8 +64,34 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   }
 
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
-    if (!parent)
-      return this.data.connections.all.map(({ name }) => ({ kind: 'connection', connection: name }));
+    if (parent) return this.drawn.drawChildren(parent);
+    const { all } = this.data.connections;
+    return this.drawn.drawRoots(all.map(({ name }) => ({ kind: 'connection', connection: name })));
+  }
+
+  shownCount(list: MessageList): number {
+    return this.shownCounts.get(list);
+  }
+
+  showMessages(list: MessageList, messages: number): void {
+    if (messages === this.shownCounts.get(list)) return;
+    this.shownCounts.set(list, messages);
+    this.drawn.update();
+  }
+
+  /** Resolves to false if the tree does not list the queue. */
+  async reveal(ref: QueueRef, focus: boolean): Promise<boolean> {
+    let nodes = await this.list({ kind: 'connection', connection: ref.connection });
+    const vhost = nodes.find((node) => node.kind === 'vhost' && node.vhost === ref.vhost);
+    if (vhost) nodes = await this.list(vhost);
+    const node = nodes.find((each) => each.kind === 'queue' && queueKey(each) === queueKey(ref));
+    if (!node) return false;
+    await this.drawn.updated();
+    await this.view.reveal(node, { expand: true, focus, select: focus });
+    return true;
+  }
+
+  private async list(parent: TreeNode): Promise<TreeNode[]> {
     const children = await childrenOf(this.data, this.shownCounts, parent).catch((error: unknown) => {
       if (error instanceof Error && !this.logged.has(error)) this.notifier.record(error);
       if (error instanceof Error) this.logged.add(error);
@@ -71,40 +106,11 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     return children.map((child) => ({ ...child, parent }));
   }
 
-  shownCount(list: MessageList): number {
-    return this.shownCounts.get(list);
-  }
-
-  showMessages(list: MessageList, messages: number): void {
-    if (messages === this.shownCounts.get(list)) return;
-    this.shownCounts.set(list, messages);
-    this.redrawSoon();
-  }
-
-  /** Resolves to false if the tree does not list the queue. */
-  async reveal(ref: QueueRef, focus: boolean): Promise<boolean> {
-    let nodes = await this.getChildren({ kind: 'connection', connection: ref.connection });
-    const vhost = nodes.find((node) => node.kind === 'vhost' && node.vhost === ref.vhost);
-    if (vhost) nodes = await this.getChildren(vhost);
-    const node = nodes.find((each) => each.kind === 'queue' && queueKey(each) === queueKey(ref));
-    if (node) await this.view.reveal(node, { expand: true, focus, select: focus });
-    return node !== undefined;
-  }
-
-  /** Batches changes into one redraw, because VS Code delays a second one by 200 ms. */
-  private redrawSoon(): void {
-    this.pendingRedraw ??= Promise.resolve().then(() => {
-      this.pendingRedraw = undefined;
-      this.redraw();
-    });
-  }
-
-  private redraw(): void {
+  private showFilter(): void {
     const { name, nonEmptyOnly } = this.data.queueLists.filter;
     this.view.description = [name && `"${name}"`, nonEmptyOnly && 'not empty'].filter(Boolean).join(', ');
     setContext('queuesFiltered', name !== '');
     setContext('nonEmptyOnly', nonEmptyOnly);
-    this.changed.fire(undefined);
   }
 
   /** Sets one virtual host's share of the badge. Without arguments, it resets all shares. */
