@@ -15,44 +15,43 @@ async function focusedLabel() {
   return label ?? (await element.innerText({ timeout: 1000 }));
 }
 
-export async function expectFocus(label: RegExp, timeoutMs = 45_000) {
-  await eventually(async () => assert.match(await focusedLabel(), label), timeoutMs);
+export async function expectFocus(label: RegExp) {
+  await eventually(async () => assert.match(await focusedLabel(), label), 45_000);
 }
 
-/** Presses a key, and waits for the focus to arrive. A list may drop a key that closely follows another. */
+/** Presses a key, and waits for the focus to arrive. */
 export async function go(key: string, label: RegExp) {
-  const from = await eventually(focusedLabel);
-  await eventually(async () => {
-    if ((await focusedLabel()) === from) await press(key);
-    await expectFocus(label, 3000);
-  }, 45_000);
+  await press(key);
+  await expectFocus(label);
 }
 
-/**
- * The input of the open question. Keys are sent to it by name, since VS Code now and then takes the focus from a
- * question that opens within milliseconds of a tree's refresh.
- */
-const question = () => code.page.locator('.quick-input-box input');
+const question = () => code.page.locator('.quick-input-box input:focus');
+
+/** Replaces the text of the open question. */
+async function type(text: string) {
+  await question().waitFor();
+  await press('ControlOrMeta+a');
+  await (text ? code.page.keyboard.insertText(text) : press('Backspace'));
+}
 
 /** Accepts the option that is highlighted, once it is the expected one. */
 export async function accept(label: string) {
   await code.option(label).and(code.page.locator('.focused')).waitFor();
-  await question().press('Enter');
+  await press('Enter');
 }
 
 export async function choose(placeholder: string, label: string) {
-  await question().and(code.page.getByPlaceholder(placeholder)).fill(label);
+  await question().and(code.page.getByPlaceholder(placeholder)).waitFor();
+  await type(label);
   await accept(label);
 }
 
-/** Types into the palette until it offers `command`. A tree that is refreshed may take the focus, which closes it. */
+/** Types into the palette, and waits for it to offer `command`. */
 export async function openPalette(text: string, command: string) {
   await code.page.locator('.quick-input-widget').waitFor({ state: 'hidden' });
-  await eventually(async () => {
-    await press('F1');
-    await question().fill(`>${text}`, { timeout: 3000 });
-    await code.option(command).waitFor({ timeout: 3000 });
-  }, 45_000);
+  await press('F1');
+  await type(`>${text}`);
+  await code.option(command).waitFor();
 }
 
 export async function run(command: string) {
@@ -62,8 +61,8 @@ export async function run(command: string) {
 
 export async function answer(prompt: string, text: string) {
   await code.page.locator('.quick-input-message', { hasText: prompt }).waitFor();
-  await question().fill(text);
-  await question().press('Enter');
+  await type(text);
+  await press('Enter');
 }
 
 /** Accepts a dialog's default button, and returns what the dialog said. */
