@@ -190,7 +190,7 @@ describe('a stack trace', () => {
     assert.deepEqual(parseTrace(' \n'), []);
   });
 
-  it('loses and repeats nothing, however it is cut and mixed', () => {
+  it('loses and repeats nothing, however it is cut and mixed', async () => {
     const marks = /(?:Caused by|\[cause\]):|Next|--->|[|+]/g;
     const words = (text: string) => text.replace(marks, ' ').split(/\s+/).filter(Boolean).sort();
     const textOf = (sections: TraceSection[]) =>
@@ -199,7 +199,7 @@ describe('a stack trace', () => {
       .tuple(fc.constantFrom(...allPrinted), fc.nat(600), fc.nat(1500))
       .map(([text, start, length]) => text.slice(start, start + length));
     const line = fc.constantFrom(...allPrinted.flatMap((text) => text.split('\n')));
-    fc.assert(
+    await fc.assert(
       fc.property(fc.array(fc.oneof(piece, line), { maxLength: 8 }), (pieces) => {
         const text = pieces.join('\n');
         assert.deepEqual(words(textOf(parseTrace(text))), words(text));
