@@ -7,7 +7,8 @@ interface TreeContent<Node> {
 }
 
 /** A command's argument is left out, since it is the node itself or follows from the node's place. */
-const lookOf = (item: vscode.TreeItem): string => JSON.stringify({ ...item, command: item.command?.command });
+const lookOf = (item: vscode.TreeItem): string =>
+  JSON.stringify(item, (name, value: unknown) => (name === 'arguments' ? undefined : value));
 
 /** VS Code, too, knows an item that has no id by its label. */
 const keyOf = (item: vscode.TreeItem): string => JSON.stringify(item.id ?? item.label);
