@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import { scratchFolder } from '../../scripts/support/places';
 import { run as runCommand } from '../../scripts/support/processes';
 import { Proxy } from '../../scripts/support/proxy';
+import { eventually } from '../../scripts/support/waiting';
 import { HistoryStore } from '../../src/files/history/store';
 import { ToBroker } from '../../src/pipeline/destinations/broker';
 import { deliverSaved } from '../../src/pipeline/deliver-saved';
@@ -25,6 +26,28 @@ describe('history', () => {
     const destination = new ToBroker(broker, { kind: 'queue', queue });
     await deliverSaved({ messages: store.messages(historyId!), total: 2, destination }, {});
     assert.deepEqual(await rabbit.bodies(queue), ['3', '1', '2']);
+  });
+
+  it('counts what was confirmed while an action runs, for any window', async () => {
+    const [source, queue, store] = [await rabbit.queue(numbered(100)), await rabbit.queue(), newStore()];
+    const abort = new AbortController();
+    const choices = { record, store, rate: 5, signal: abort.signal };
+    const moving = move(brokerAt(rabbit.ports), source, { kind: 'queue', queue }, choices);
+    try {
+      const { saved } = await eventually(async () => {
+        const [entry] = await new HistoryStore(store.folder).list();
+        assert.ok(entry?.status === 'running' && entry.saved > 0);
+        return entry;
+      }, 10_000);
+      assert.ok(saved <= (await rabbit.count(queue)));
+    } finally {
+      abort.abort();
+    }
+    const { done } = await moving;
+    assert.deepEqual(
+      (await store.list()).map(({ status, saved }) => [status, saved]),
+      [['cancelled', done]],
+    );
   });
 
   it('holds only what a move really removed', async () => {

@@ -18,9 +18,13 @@ export async function writeEntry(folder: string, data: EntryData): Promise<void>
   await replaceFile(temporary, join(folder, entryFile));
 }
 
+const showCountAfterMs = 500;
+
 /** The entry of an action that is under way. */
 export class Recording {
   private readonly disown: () => void;
+  private countTimer: NodeJS.Timeout | undefined;
+  private countWritten = Promise.resolve();
 
   private constructor(
     readonly id: string,
@@ -76,6 +80,7 @@ export class Recording {
     const source = { queue: this.data.queue };
     await this.file.append(messages.map((message) => ({ message, source, removed: flush })));
     this.data.saved += messages.length;
+    this.countTimer ??= setTimeout(() => this.showCount(), showCountAfterMs);
   }
 
   flush(): Promise<void> {
@@ -83,19 +88,31 @@ export class Recording {
   }
 
   async finish(result: Pick<EntryData, 'status' | 'summary' | 'pinned'>): Promise<void> {
-    this.disown();
-    this.journal?.discard();
-    await this.file.close();
+    await this.close();
     // On a full disk the entry stays "running", and later reads as interrupted. Its messages are safe.
     await writeEntry(dirname(this.path), { ...this.data, ...result }).catch(() => undefined);
     this.onChange();
   }
 
   async discard(): Promise<void> {
-    this.disown();
-    this.journal?.discard();
-    await this.file.close();
+    await this.close();
     await rm(dirname(this.path), { recursive: true, force: true });
     this.onChange();
+  }
+
+  /** Lets every window's History count along. The final count is written at the end, so a failure here costs nothing. */
+  private showCount(): void {
+    this.countTimer = undefined;
+    this.countWritten = this.countWritten
+      .then(() => writeEntry(dirname(this.path), this.data))
+      .then(this.onChange, () => undefined);
+  }
+
+  private async close(): Promise<void> {
+    clearTimeout(this.countTimer);
+    this.disown();
+    this.journal?.discard();
+    await this.countWritten;
+    await this.file.close();
   }
 }
