@@ -16,6 +16,7 @@ import type { Connections } from './connections';
 import { editInForm } from './form';
 import {
   askFields,
+  askGuards,
   askManagementPassword,
   askManagementUrl,
   askName,
@@ -47,7 +48,7 @@ async function addConnection(deps: Dependencies): Promise<void> {
       next = await askPassword(steps, next);
     next = await askManagementUrl(steps, next);
     if (next.secrets.managementPassword === undefined) next = await askManagementPassword(steps, next);
-    return askName(steps, next, takenNames);
+    return askGuards(steps, await askName(steps, next, takenNames));
   });
   await testAndSave(deps, draft, takenNames);
   await vscode.commands.executeCommand(`${id('queues')}.focus`);

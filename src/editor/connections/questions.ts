@@ -120,3 +120,26 @@ export async function askName(steps: Steps, { connection, secrets }: Draft, take
   });
   return { connection: { ...connection, name: name.trim() }, secrets };
 }
+
+export async function askGuards(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
+  const guards = await steps.pick<Pick<Connection, 'production' | 'readOnly'>>({
+    placeholder: 'Choose its guards. Edit Connection changes them later',
+    options: [
+      { value: {}, label: 'No Guards', description: 'actions are still confirmed', icon: 'plug' },
+      {
+        value: { production: true },
+        label: 'Production',
+        description: "a bulk removal needs the queue's name typed",
+        icon: 'shield',
+      },
+      {
+        value: { readOnly: true },
+        label: 'Read-Only',
+        description: 'nothing can be acked, published or purged',
+        icon: 'lock',
+      },
+      { value: { production: true, readOnly: true }, label: 'Production and Read-Only', icon: 'lock' },
+    ],
+  });
+  return { connection: { ...connection, ...guards }, secrets };
+}

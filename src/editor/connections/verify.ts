@@ -80,12 +80,12 @@ export async function testAndSave(
         )
       : await confirm(
           'AMQP works, but the management API does not.',
-          [describeError(management), 'Without it, you add queues by their names.'],
+          [describeError(management), 'Without the management URL, you add queues by their names.'],
           'Edit Connection',
-          'Save Without It',
-          'Save Anyway',
+          'Remove the URL and Save',
+          'Keep the URL and Save',
         );
-    if (answer === 'Save Without It') draft = withoutManagement(draft);
+    if (answer === 'Remove the URL and Save') draft = withoutManagement(draft);
     if (answer !== 'Edit Connection') break;
     draft = await editInForm(draft, takenNames);
   }
