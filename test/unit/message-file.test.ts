@@ -80,7 +80,7 @@ describe('the message file', () => {
     const text = formatMessageFile(withBody('{ "n" : 1 }\n'));
     const bodyOf = (edited: string) => parseMessageFile(edited).message.body.toString();
     assert.equal(bodyOf(text.replace('"key"', '"other"').replaceAll('\n', '\r\n\t')), '{ "n" : 1 }\n');
-    assert.equal(bodyOf(text.replace('"n": 1', '"n": 2')), '{"n":2}');
+    assert.equal(bodyOf(text.replace('"n": 1', '"n": 2')), '{ "n" : 2 }\n');
   });
 
   const faults: [text: string, cause: RegExp, line?: number][] = [

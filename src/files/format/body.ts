@@ -1,6 +1,8 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import { binaryToJson, formatNames, jsonToBinary } from '../../message/body/binary-json';
+import { spacedLike } from '../../base/json/spacing';
+import { binaryToJson, formatNames, jsonToBinary, type BinaryFormat } from '../../message/body/binary-json';
+import { readText } from '../../message/body/charset';
 import { compress, expand } from '../../message/body/compression';
 import {
   defaultExpansionLimit,
@@ -52,12 +54,17 @@ export function exactBody({ body }: Message): StoredBody {
   return { shown, encoding: { format: shape?.compact && !shape.tooDeep && isJson(shown) ? 'json' : 'text' } };
 }
 
+/** Whether a body comes out the same from the JSON that shows it. */
+export function survivesJson(bytes: Buffer, format: BinaryFormat): boolean {
+  return jsonToBinary(binaryToJson(bytes, format), format).equals(bytes);
+}
+
 export function bodyBytes({ shown, encoding, original }: StoredBody): Buffer {
   if (!original) return encodeBody(shown, encoding);
   const originalBytes = fromBase64(original.base64, '"originalBody"');
   if (original.checksum === checksum(shown, encoding)) return originalBytes;
 
-  const { format, compression } = encoding;
+  const { format, compression, charset } = encoding;
   const expanded = (): Buffer =>
     compression ? expand(originalBytes, [compression], defaultExpansionLimit).bytes : originalBytes;
   if (isInterpreted(format)) {
@@ -69,14 +76,12 @@ export function bodyBytes({ shown, encoding, original }: StoredBody): Buffer {
     );
     return compression ? compress(edited, compression) : edited;
   }
-  if (format === 'msgpack' || format === 'cbor') {
-    const bytes = expanded();
-    if (!jsonToBinary(binaryToJson(bytes, format), format).equals(bytes)) {
-      throw new Problem(
-        `This ${formatNames[format]} body has types that JSON cannot express, such as bytes, times or whole ` +
-          'floats, so an edit would change other values too. Undo the edit, or delete "originalBody" to accept that.',
-      );
-    }
+  if ((format === 'msgpack' || format === 'cbor') && !survivesJson(expanded(), format)) {
+    throw new Problem(
+      `This ${formatNames[format]} body has types that JSON cannot express, such as bytes, times or whole ` +
+        'floats, so an edit would change other values too. Undo the edit, or delete "originalBody" to accept that.',
+    );
   }
-  return encodeBody(shown, encoding);
+  const before = format === 'json' ? readText(expanded(), charset ? [charset] : [])?.text : undefined;
+  return encodeBody(before !== undefined && isJson(before) ? spacedLike(before, shown) : shown, encoding);
 }

@@ -1,4 +1,5 @@
 import { compactJson } from '../../base/json/layout';
+import { spacedLike } from '../../base/json/spacing';
 import { Problem } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import { parseSections, sectionsJson } from './amqp10';
@@ -25,7 +26,10 @@ function editable(bytes: Buffer, encoding: BodyEncoding): Editable {
     return { json: sectionsJson(parseSections(bytes)), write: (json) => editAmqp10(bytes, json) };
   if (format !== 'protobuf') {
     const text = readText(bytes, charset ? [charset] : [])?.text ?? '';
-    return { json: isJson(text) ? compactJson(text) : undefined, write: (json) => writeText(json, encoding) };
+    return {
+      json: isJson(text) ? compactJson(text) : undefined,
+      write: (json) => writeText(spacedLike(text, json), encoding),
+    };
   }
   if (!messageType)
     throw new Problem(
