@@ -8,6 +8,7 @@ import { warningsAbout } from '../pipeline/routing/hazards';
 import { originUnknown } from '../pipeline/routing/origins';
 import type { Router, Sendable } from '../pipeline/routing/router';
 import type { Target } from '../pipeline/target';
+import { nameRoute } from './wording';
 
 const batchSize = 250;
 
@@ -50,6 +51,8 @@ export class Forecast {
   readonly changes = new Set<string>();
   readonly warnings = new Set<string>();
   readonly ownExchanges = new Set<string>();
+  /** The names of the queues and exchanges that are published to, in the order of their first messages. */
+  readonly targets = new Set<string>();
 
   constructor(
     private readonly router: Router,
@@ -140,6 +143,7 @@ export class Forecast {
       this.backToDeadLetters++;
     for (const change of changes) this.changes.add(changeDescriptions[change]);
     for (const change of bodyChanges) this.changes.add(change);
+    this.targets.add(nameRoute(copy, only));
     if (!queues) this.unknown++;
     else if (queues.length === 0) return void this.unroutable++;
     if (warning) this.warnings.add(warning);

@@ -11,7 +11,7 @@ import { describeTarget, type Target } from '../pipeline/target';
 import { Forecast } from './forecast';
 import type { Plan, QueueCount } from './plan';
 import { acceptsLoss, removes } from './request';
-import { describeBroker } from './wording';
+import { describeBroker, listTargets } from './wording';
 
 /** Resolves to the name of a parking queue that has yet to be created. Any other missing target is a problem. */
 async function queueToCreate(
@@ -83,6 +83,13 @@ function notesOf({ action }: Plan, target: Target, expected: Forecast): string[]
   ].filter((note) => typeof note === 'string');
 }
 
+function nameOf({ request, count: total }: Plan, target: Target, expected: Forecast): string {
+  if (target.kind === 'queue' || target.kind === 'exchange') return describeTarget(target);
+  const names = [...expected.targets];
+  if (names.length === 0) return target.kind === 'origin' ? 'where each failed' : 'where each was published';
+  return request.tryOne ? listTargets(names.slice(0, 1), true) : listTargets(names, expected.total >= total);
+}
+
 /** Adds where the messages will go. `messages` are all of them, the first of them, or unknown. */
 export async function planTarget(
   plan: Plan,
@@ -134,6 +141,7 @@ export async function planTarget(
   if (expected.heldBack > 0) plan.alternatives.push('acceptLoss');
   plan.target = {
     label: describeTarget(target),
+    name: nameOf(plan, target, expected),
     connection: describeBroker(broker),
     creates,
     checked: expected.total,

@@ -1,4 +1,5 @@
 import type { QueueType } from '../broker/reading/queue-type';
+import type { Progress } from '../pipeline/outcome';
 import type { Cost } from './reading-costs';
 import type { ActionName, Request } from './request';
 
@@ -20,6 +21,8 @@ export interface QueueCount {
 export interface PlannedTarget {
   /** Such as `queue "orders"`. */
   label: string;
+  /** As `label`, but where each message has its own target, it names those. Scripts read `label`, so it stays. */
+  name: string;
   connection: string;
   /** A queue that is created first. */
   creates?: string;
@@ -85,6 +88,11 @@ export interface Plan {
 /** Whether the run would do all that was asked, as far as the plan can tell. */
 export function expectsSuccess({ problem, target, unmatchedRules }: Plan): boolean {
   return !problem && !target?.undeliverable && unmatchedRules.length === 0;
+}
+
+/** A run's progress as the user is shown it. What was only passed over, or is still under way, is not done. */
+export function confirmedProgress({ count }: Plan, progress: Progress): Progress {
+  return { ...progress, read: progress.done, total: Math.max(count, progress.done) };
 }
 
 /** Why the plan would do nothing, so that a front end which asks need not. */

@@ -1,5 +1,6 @@
-import { count, formatNumber, formatTime, oneLine } from '../base/wording';
+import { count, exchangeLabel, formatNumber, formatTime, oneLine } from '../base/wording';
 import type { Broker } from '../broker/broker';
+import type { Message } from '../message/message';
 import type { Plan, QueueCount } from './plan';
 import type { ActionName } from './request';
 
@@ -8,7 +9,7 @@ import type { ActionName } from './request';
 export const verbs: Record<ActionName, { name: string; doing: string; done: string }> = {
   ack: { name: 'Ack', doing: 'Acking', done: 'Acked' },
   move: { name: 'Move', doing: 'Moving', done: 'Moved' },
-  copy: { name: 'Copy', doing: 'Copying', done: 'Copied' },
+  copy: { name: 'Publish', doing: 'Publishing', done: 'Published' },
   replay: { name: 'Replay', doing: 'Replaying', done: 'Replayed' },
   park: { name: 'Park', doing: 'Parking', done: 'Parked' },
   save: { name: 'Save', doing: 'Saving', done: 'Saved' },
@@ -21,10 +22,28 @@ export function describeBroker({ name, production, vhost }: Broker): string {
   return name + (production ? ' (production)' : '') + (vhost === '/' ? '' : `, virtual host ${vhost}`);
 }
 
+/** The queue or exchange that a message is sent to. `queue` is set when only that one is to get it. */
+export function nameRoute(
+  { exchange, routingKey }: Pick<Message, 'exchange' | 'routingKey'>,
+  queue?: string,
+): string {
+  return queue !== undefined || exchange === ''
+    ? `queue "${oneLine(queue ?? routingKey)}"`
+    : exchangeLabel(oneLine(exchange));
+}
+
+/** @param areAll False if only the first messages were looked at. */
+export function listTargets(names: string[], areAll: boolean): string {
+  const more = names.length - 2;
+  if (more > 0)
+    return `${names.slice(0, 2).join(', ')} and ${areAll ? '' : 'at least '}${formatNumber(more)} more`;
+  return areAll ? names.join(' and ') : `${names.join(', ')} and perhaps others`;
+}
+
 /** The target, with its connection where that is not the source's. */
 export function targetLabel({ source, target }: Plan): string | undefined {
   const elsewhere = target && source.queue !== undefined && target.connection !== source.label;
-  return elsewhere ? `${target.label} on ${target.connection}` : target?.label;
+  return elsewhere ? `${target.name} on ${target.connection}` : target?.name;
 }
 
 /** Such as "all 3,000 messages" or "the latest 50 messages". */

@@ -1,6 +1,6 @@
 import { writeFile } from 'node:fs/promises';
 import { execute } from '../actions/execute';
-import { expectsSuccess, type Plan } from '../actions/plan';
+import { confirmedProgress, expectsSuccess, type Plan } from '../actions/plan';
 import { plan } from '../actions/planner';
 import { outcomeReport, planReport } from '../actions/report';
 import { HistoryStore } from '../files/history/store';
@@ -51,7 +51,10 @@ export async function run(options: Options, terminal: Terminal, signal: AbortSig
   await writeReport(report, planned);
   if (dryRun) return expectsSuccess(planned);
 
-  const outcome = await execute(planned, context);
+  const outcome = await execute(planned, {
+    ...context,
+    onProgress: (progress) => terminal.progress(confirmedProgress(planned, progress)),
+  });
   showOutcome(planned, outcome, terminal);
   await writeReport(report, planned, outcome);
   return isComplete(outcome);

@@ -13,6 +13,19 @@ const cli = (...args: string[]) => runCli(args, { AMQP_URI: rabbit.uri });
 const read = (...path: string[]) => readFileSync(join(...path), 'utf8');
 
 describe('the command line', () => {
+  it('shows as progress what the target confirmed, not what was passed over', async () => {
+    const [work, failed] = [await rabbit.queue(), await rabbit.queue(numbered(50))];
+    await rabbit.publish('', failed, numbered(6), { headers: { 'rbs2-source-queue': work } });
+    const { stderr } = await runCli(['-queue', failed, '-replay', '-rate=5'], {
+      AMQP_URI: rabbit.uri,
+      NODE_OPTIONS: '--import=data:text/javascript,process.stderr.isTTY=true',
+    });
+    const shown = [...stderr.matchAll(/\r(\d+) of 56/g)].map(([, figure]) => Number(figure));
+    assert.equal(await rabbit.count(work), 6);
+    assert.ok(Math.max(...shown) > 0 && Math.max(...shown) <= 6, `It showed ${shown.join(', ')}.`);
+    assert.match(stderr, /Replayed 6 messages from ".*" to the queue that failed\./);
+  });
+
   it('dumps as rabbitmq-dump-queue does, and prints only file names', async () => {
     const queue = await rabbit.queue();
     await rabbit.publish('', queue, numbered(3), { messageId: 'm', headers: { a: 1 } });

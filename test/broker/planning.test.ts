@@ -6,6 +6,7 @@ import { expectsSuccess, whyPointless } from '../../src/actions/plan';
 import { restoreRequest } from '../../src/actions/saved';
 import { confirmationOf } from '../../src/editor/actions/confirmation';
 import { replayToQueue } from '../../src/pipeline/target';
+import { savedMessages } from '../../src/sources/snapshot';
 import { chosenAt, onAll, perform, planOf } from '../support/actions';
 import { rabbit } from '../support/broker-hooks';
 import { brokerAt, newStore, tally } from '../support/engine';
@@ -14,6 +15,34 @@ import { numbered, unique } from '../support/rabbit';
 const broker = () => brokerAt(rabbit.ports);
 
 describe('a plan', () => {
+  it('names the targets of a replay, and claims no more than it has looked at', async () => {
+    const [source, a, b, c] = [
+      await rabbit.queue(),
+      await rabbit.queue(),
+      await rabbit.queue(),
+      await rabbit.queue(),
+    ];
+    for (const origin of [a, b, b, c])
+      await rabbit.publish('', source, ['failed'], { headers: { 'rbs2-source-queue': origin } });
+    const all = onAll('replay', broker(), source, replayToQueue);
+    const selection = await chosenAt(broker(), source, [1, 2]);
+    const plans = [
+      await planOf(all),
+      await planOf({ ...all, selection }),
+      await planOf({ ...all, tryOne: true }),
+      await planOf(all, { sample: savedMessages(selection.entries) }),
+    ];
+    assert.deepEqual(
+      plans.map(({ target }) => target!.name),
+      [
+        `queue "${a}", queue "${b}" and 1 more`,
+        `queue "${a}" and queue "${b}"`,
+        `queue "${a}"`,
+        `queue "${a}", queue "${b}" and perhaps others`,
+      ],
+    );
+  });
+
   it('for moving all tells the changes that the real messages get, and changes nothing', async () => {
     const [source, target] = [await rabbit.queue(), await rabbit.queue()];
     await rabbit.publish('', source, numbered(3), { CC: ['elsewhere'] });

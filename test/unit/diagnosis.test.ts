@@ -64,7 +64,7 @@ describe('diagnosis and replay', () => {
         'Wrapper: Listener threw\n\tat a\nCaused by: java.io.IOException: disk\n\tat b',
     };
     assert.deepEqual(replay({ headers }), {
-      account: 'Failed behind exchange orders: java.io.IOException: disk',
+      account: 'Failed in a queue bound to exchange orders: java.io.IOException: disk',
       to: [undefined, 'orders', 'key'],
       headers: [],
     });

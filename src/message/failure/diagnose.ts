@@ -126,7 +126,9 @@ export function account(failure: Failure): string {
   return oneLine(
     verb +
       (attempts > 1 ? ` ${formatNumber(attempts)} times` : '') +
-      (origin ? ` ${failure.origin?.queue ? link : 'behind'} ${origin}` : ' (origin unknown)') +
+      (origin
+        ? ` ${link} ${failure.origin?.queue ? '' : 'a queue bound to '}${origin}`
+        : ' (origin unknown)') +
       (time ? `${when} ${formatTime(time)}` : '') +
       (exception ? `: ${exception}` : ''),
     240,
