@@ -1,7 +1,8 @@
 import * as vscode from 'vscode';
 import { deferredTree, standInCommands } from './editor/common/deferred';
 import { id, scheme } from './editor/common/ids';
-import { MemoryFiles } from './editor/documents/memory-files';
+import { deferredFiles } from './editor/documents/deferred-files';
+import { ownUris } from './editor/documents/editor-tabs';
 import type { Features } from './editor/features';
 import { historyFolder } from './editor/history/folder';
 import { unfinishedEntries } from './files/history/unfinished';
@@ -12,10 +13,10 @@ export function activate(context: vscode.ExtensionContext): void {
   const features = (): Promise<Features> =>
     (loading ??= import('./editor/features').then(({ startFeatures }) => {
       standIns.dispose();
-      return startFeatures(context, queuesView, files);
+      return startFeatures(context, queuesView);
     }));
 
-  const files = new MemoryFiles();
+  const files = deferredFiles(async () => (await features()).files);
   const standIns = standInCommands(context.extension, features);
   const queuesView = vscode.window.createTreeView(id('queues'), {
     treeDataProvider: deferredTree(async () => (await features()).queues),
@@ -30,6 +31,10 @@ export function activate(context: vscode.ExtensionContext): void {
       deferredTree(async () => (await features()).history),
     ),
     vscode.workspace.registerFileSystemProvider(scheme, files, { isCaseSensitive: true }),
+    vscode.window.tabGroups.onDidChangeTabs(async ({ opened, closed }) => {
+      if ([...opened, ...closed].flatMap(ownUris).length > 0)
+        (await features()).followEditors(closed.flatMap(ownUris));
+    }),
     ...(['table', 'exchange'] as const).map((page) =>
       vscode.window.registerWebviewPanelSerializer(id(page), {
         deserializeWebviewPanel: async (panel, state) => (await features()).restorePage[page](panel, state),

@@ -11,8 +11,10 @@ import { Notifier } from './common/notifier';
 import { registerConnections } from './connections';
 import { Connections } from './connections/connections';
 import { registerDocuments } from './documents';
+import type { DocumentFiles } from './documents/deferred-files';
+import { TabFileSystem } from './documents/file-system';
 import { lensesFor } from './documents/lenses';
-import type { MemoryFiles } from './documents/memory-files';
+import { startTabFiles } from './documents/start';
 import { MessageTabs } from './documents/tabs';
 import { WorkspaceProtos } from './documents/workspace-protos';
 import { registerHistory } from './history';
@@ -39,6 +41,9 @@ export interface Features {
   history: vscode.TreeDataProvider<HistoryEntry>;
   /** Takes over a page that VS Code has kept through a reload, with the state that the page stored. */
   restorePage: Record<'table' | 'exchange', (panel: vscode.WebviewPanel, state: unknown) => void>;
+  files: DocumentFiles;
+  /** Hears that editors of the extension's documents have opened, or that these have closed. */
+  followEditors(closed: vscode.Uri[]): void;
   lenses(document: vscode.TextDocument): vscode.CodeLens[];
 }
 
@@ -46,7 +51,6 @@ export interface Features {
 export function startFeatures(
   context: vscode.ExtensionContext,
   queuesView: vscode.TreeView<TreeNode>,
-  files: MemoryFiles,
 ): Features {
   const { subscriptions, extensionUri } = context;
   const log = vscode.window.createOutputChannel('Queue Inspector', { log: true });
@@ -63,6 +67,7 @@ export function startFeatures(
   const queueLists = new QueueListCache(connections, storedLists);
   const messageLists = new MessageLists();
   const loader = new MessageLoader({ connections, messageLists, queueLists, storedLists, history, notifier });
+  const files = startTabFiles(context, connections);
   const tabs = new MessageTabs(files, connections);
   const pages = { extensionUri, connections, storedLists, messageLists, queueLists, tabs, notifier };
   const tables = new Tables(pages);
@@ -86,7 +91,7 @@ export function startFeatures(
   };
 
   registerConnections(commands, subscriptions, { connections, storedLists, messageLists, notifier });
-  registerDocuments(commands, subscriptions, {
+  registerDocuments(commands, {
     protos: new WorkspaceProtos(context.workspaceState, log, () => messageLists.redraw(), subscriptions),
     tabs,
     currentSelection,
@@ -112,6 +117,8 @@ export function startFeatures(
       restore: (entryId) => restoreEntry(actions, entryId, true),
       finish: (entryId) => finishEntry(actions, entryId),
     }),
+    files: new TabFileSystem(files, notifier, subscriptions),
+    followEditors: (closed) => files.followEditors(closed),
     lenses: (document) => lensesFor(tabs, connections, document),
   };
 }

@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import type { SavedMessage } from '../files/input/saved-message';
 import { Spool, type Slot } from '../files/spool';
 import { catalogueRevision } from '../message/body/protobuf/catalogue';
@@ -135,6 +136,15 @@ export class Snapshot {
     for (const entry of evicted) entry.release();
     this.entries.splice(0, evicted.length);
     this.dropped += evicted.length;
+  }
+
+  /** Adds a message of an earlier read, at the position that it had there. */
+  addAt(position: number, message: Message, details: EntryDetails): Entry {
+    this.added = position - 1;
+    this.add([{ message, details }]);
+    const entry = this.entries.at(-1);
+    assert.ok(entry);
+    return entry;
   }
 
   /** Takes out entries whose messages have left their source. */

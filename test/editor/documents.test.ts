@@ -63,6 +63,27 @@ describe('message documents', () => {
     }
   });
 
+  it('keep their open body in step, both ways', async () => {
+    await peek('<a>one</a>');
+    const tab = active();
+    await run('openBody');
+    const body = active();
+    const replace = (document: vscode.TextDocument, from: string, to: string) => {
+      const [edit, at] = [new vscode.WorkspaceEdit(), document.getText().indexOf(from)];
+      edit.replace(
+        document.uri,
+        new vscode.Range(document.positionAt(at), document.positionAt(at + from.length)),
+        to,
+      );
+      return vscode.workspace.applyEdit(edit);
+    };
+    await replace(tab, 'one<', 'two<');
+    await eventually(() => assert.equal(body.getText(), '<a>two</a>'));
+    await replace(body, 'two', '"3"');
+    assert.ok(await body.save());
+    assert.equal(JSON.parse(tab.getText()).body, '<a>"3"</a>');
+  });
+
   it('publish nothing when saved, and offer their changes', async () => {
     const queue = await peek('before');
     const document = active();

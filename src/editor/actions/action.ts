@@ -10,7 +10,7 @@ export interface EditorAction extends Shown {
   ready?: number;
   /** What the confirmation adds to the plan's warnings. */
   warning?: string;
-  /** Asks for other options, and gives the request with them. */
+  /** Asks for another option, and gives the request with it. */
   askOptions?(request: Request): Promise<Request>;
   /** Skips the confirmation of a plan that has nothing to warn of. */
   confirmOnlyWarnings?: boolean;

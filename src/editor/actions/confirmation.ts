@@ -29,7 +29,7 @@ export const maxWarnings = 8;
 function question(plan: Plan): string {
   const { action, source, request } = plan;
   const amount = describeAmount(plan);
-  const start = `${verbs[action].name} ${amount}`;
+  const start = `${verbs[action].name} ${action === 'copy' ? 'a copy of ' : ''}${amount}`;
   const target = request.to?.target;
   if (action === 'ack')
     return `${start}? This deletes ${plan.count === 1 ? 'it' : 'them'} from "${source.queue ?? ''}".`;
@@ -80,7 +80,8 @@ function undoing(plan: Plan, historyDays: number): string[] {
     ];
   if (plan.history) return [`History keeps a copy for ${count(historyDays, 'day')}, space permitting.`];
   if (removes(plan.request)) return ['This connection keeps no history, so this cannot be undone.'];
-  return plan.action === 'save' && plan.source.queue !== undefined ? ['The messages stay in the queue.'] : [];
+  if (plan.source.queue === undefined) return [];
+  return [`The ${plan.action === 'copy' ? 'originals' : 'messages'} stay in the queue.`];
 }
 
 /** @param costs Those of the plan's costs that the user has not accepted before. */

@@ -1,57 +1,81 @@
 import * as vscode from 'vscode';
+import type { ActionName } from '../../actions/request';
 import { verbs } from '../../actions/wording';
 import { queueKey } from '../../connections/refs';
+import type { Message } from '../../message/message';
 import { orCancel } from '../common/dialogs';
+import type { Chosen } from '../common/selection';
 import { escapeLabel } from '../common/text';
-import { showChanges } from '../documents/changes';
-import { stem } from '../documents/parse';
-import type { MessageTab } from '../documents/tabs';
+import { isShowingChanges, showChanges } from '../documents/changes';
+import { parseDocument, stem } from '../documents/parse';
+import type { MessageTab } from '../documents/tab-files';
 import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
-import { savedFromChosen, toSelection } from './selection';
+import type { Shown } from './run';
+import { toSelection } from './selection';
+
+interface EditChoice {
+  /** Set if the action is to take only this message, as it was edited. */
+  edit?: { chosen: Chosen; message: Message };
+  /** Names the edits that are not used. */
+  warning?: string;
+}
 
 /** The edited tabs of an action's messages. A tab may be from an earlier read, so its message is found by content. */
 async function editedTabs(
   { tabs }: ActionDependencies,
-  { ref, chosen }: EditorAction,
+  { chosen, ref = chosen?.list.ref }: Shown,
 ): Promise<MessageTab[]> {
   const isOfSource = ({ list }: MessageTab): boolean =>
-    ref && list.ref ? queueKey(list.ref) === queueKey(ref) : list === chosen?.list;
+    list.ref
+      ? ref !== undefined && queueKey(list.ref) === queueKey(ref)
+      : !ref && list.title === chosen?.list.title;
   const isChosen = ({ entry }: MessageTab): boolean =>
     chosen?.entries.some((each) => each.sketch === entry.sketch && each.fingerprint === entry.fingerprint) ??
     true;
-  return (await tabs.edited()).filter((tab) => isOfSource(tab) && isChosen(tab));
+  return (await tabs.edited())
+    .filter((tab) => isOfSource(tab) && isChosen(tab))
+    .sort((a, b) => Number(b === chosen?.tab) - Number(a === chosen?.tab));
 }
 
 /** Asks, beside the diff, whether an action is to send an edited message or the original. */
-export async function settleEdits(deps: ActionDependencies, action: EditorAction): Promise<EditorAction> {
-  const { request, chosen } = action;
-  const sends = request.to !== undefined || request.output !== undefined;
-  // An action that began in a tab has taken that tab's text.
-  if (sends && chosen?.tab) return action;
-  const edited = await editedTabs(deps, action);
+export async function askAboutEdits(
+  deps: ActionDependencies,
+  action: ActionName,
+  shown: Shown,
+): Promise<EditChoice> {
+  const edited = await editedTabs(deps, shown);
   const [tab] = edited;
-  if (!tab) return action;
+  if (!tab) return {};
   const names = edited.map(({ uri }) => `"${stem(uri)}"`);
-  const unedited = { ...action, warning: `The edits in ${names.join(', ')} are not used.` };
-  if (!sends) return unedited;
+  const unedited = { warning: `The edits in ${names.join(', ')} are not used.` };
+  if (action === 'ack' || action === 'purge') return unedited;
 
-  await showChanges(deps.tabs, tab.uri);
-  const verb = verbs[request.action].name;
-  const isAlone = chosen?.entries.length === 1;
-  const withChanges = `${verb} ${isAlone ? '' : 'Only It '}with Changes…`;
-  const others = names.length > 1 ? ` Also edited: ${names.slice(1).join(', ')}.` : '';
-  // A dialog would cover the diff.
-  const answer = await vscode.window.showWarningMessage(
-    escapeLabel(`"${stem(tab.uri)}" has edits in its tab.${others}`),
-    withChanges,
-    `${verb} ${isAlone ? '' : 'All '}without Changes…`,
-  );
-  if (orCancel(answer) !== withChanges) return unedited;
-  const inTab = { list: tab.list, entries: [tab.entry], tab };
-  const selection =
-    request.selection.kind === 'saved'
-      ? await savedFromChosen(inTab)
-      : await toSelection(deps, request.action, inTab);
-  return { ...action, chosen: inTab, request: { ...request, selection } };
+  // Whoever starts from the diff has read it.
+  if (shown.chosen?.tab !== tab || !isShowingChanges(tab)) {
+    await showChanges(deps.tabs, tab.uri);
+    const verb = verbs[action].name;
+    const isAlone = shown.chosen?.entries.length === 1;
+    const withChanges = `${verb} ${isAlone ? '' : 'Only It '}with Changes…`;
+    const others = names.length > 1 ? ` Also edited: ${names.slice(1).join(', ')}.` : '';
+    // A dialog would cover the diff.
+    const answer = await vscode.window.showWarningMessage(
+      escapeLabel(`"${stem(tab.uri)}" has edits in its tab.${others}`),
+      withChanges,
+      `${verb} ${isAlone ? '' : 'All '}without Changes…`,
+    );
+    if (orCancel(answer) !== withChanges) return unedited;
+  }
+  await deps.tabs.takeUpBody(tab.uri);
+  const { message } = await parseDocument(tab.uri);
+  return { edit: { chosen: { list: tab.list, entries: [tab.entry], tab }, message } };
+}
+
+/** The action with the edit that the user wants sent, or with a warning of those that are not. */
+export async function settleEdits(deps: ActionDependencies, action: EditorAction): Promise<EditorAction> {
+  const { request } = action;
+  const { edit, warning } = await askAboutEdits(deps, request.action, action);
+  if (!edit) return { ...action, warning };
+  const selection = await toSelection(deps, edit.chosen, edit.message);
+  return { ...action, chosen: edit.chosen, request: { ...request, selection } };
 }

@@ -1,4 +1,3 @@
-import { verbs } from '../../actions/wording';
 import { queueKey, type QueueRef } from '../../connections/refs';
 import type { CommandArgument } from '../commands/argument';
 import type { Selection } from '../common/selection';
@@ -6,14 +5,16 @@ import { Steps } from '../common/steps';
 import { checkShortText, pickTarget } from '../pickers/target';
 import type { ActionDependencies } from './dependencies';
 import { perform } from './perform';
-import { actionTo, openSelection, showEdits, withStreamRange } from './selection';
+import { actionTo, openSelection, withStreamRange } from './selection';
+
+const titles = { move: 'Move Messages', copy: 'Publish a Copy' };
 
 async function transfer(
   deps: ActionDependencies,
   name: 'move' | 'copy',
   select: (steps: Steps) => Promise<Selection>,
 ): Promise<void> {
-  const { open, target } = await Steps.run(`${verbs[name].name} Messages`, async (steps) => {
+  const { open, target } = await Steps.run(titles[name], async (steps) => {
     const picked = await select(steps);
     const opened = await steps.once(() => openSelection(deps, name, picked));
     return {
@@ -21,7 +22,6 @@ async function transfer(
       target: await pickTarget(deps, steps, opened.ref ?? (await deps.queuePicker.pickVhost(steps))),
     };
   });
-  await showEdits(deps, open);
   await perform(deps, await actionTo(deps, await withStreamRange(open), target));
 }
 
@@ -65,7 +65,6 @@ export async function park(deps: ActionDependencies, argument: CommandArgument):
     const open = await steps.once(() => openSelection(deps, 'park', picked));
     // Only messages in a queue get past `openSelection`.
     if (!open.ref) return undefined;
-    await steps.once(() => showEdits(deps, open));
     const queue = await pickParkingQueue(deps, steps, open.ref);
     const note = (await steps.input({ prompt: 'A note on why they are parked, if you like.' })).trim();
     return actionTo(deps, open, {

@@ -6,7 +6,8 @@ import {
   withTryOne,
 } from '../../actions/alternatives';
 import type { Plan } from '../../actions/plan';
-import { askToType, confirm } from '../common/dialogs';
+import type { Request } from '../../actions/request';
+import { askToType, confirm, unlessCancelled } from '../common/dialogs';
 import type { Button } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
@@ -50,19 +51,27 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
   return answer;
 }
 
-async function confirmAndRun(deps: ActionDependencies, action: EditorAction): Promise<void> {
-  const shown = await planAction(deps, action);
+/** @param planned The action's plan, if it has been made already. */
+export async function confirmAndRun(
+  deps: ActionDependencies,
+  action: EditorAction,
+  planned?: Plan,
+): Promise<void> {
+  const shown = planned ?? (await planAction(deps, action));
   const answer = await confirmPlan(deps, action, shown);
-  if (answer === optionsButton && action.askOptions)
-    return confirmAndRun(deps, { ...action, request: await action.askOptions(action.request) });
+  const revise = async (asking: Promise<Request>): Promise<void> => {
+    const request = await unlessCancelled(asking);
+    return request ? confirmAndRun(deps, { ...action, request }) : confirmAndRun(deps, action, shown);
+  };
+  if (answer === optionsButton && action.askOptions) return revise(action.askOptions(action.request));
   if (answer === alternativeButtons.acceptLoss)
     return confirmAndRun(deps, { ...action, request: withLossAccepted(shown) });
   const { targetPlace } = action;
   if (answer === alternativeButtons.chooseTarget && targetPlace) {
-    const queue = await Steps.run('Where should messages without an origin go?', (steps) =>
+    const asking = Steps.run('Where should messages without an origin go?', (steps) =>
       deps.queuePicker.pickQueue(steps, { connection: targetPlace.connection, vhost: targetPlace.vhost }),
     );
-    return confirmAndRun(deps, { ...action, request: withFallbackQueue(shown, queue.queue) });
+    return revise(asking.then(({ queue }) => withFallbackQueue(shown, queue)));
   }
 
   let plan = shown;
@@ -82,7 +91,7 @@ async function confirmAndRun(deps: ActionDependencies, action: EditorAction): Pr
   else showOutcome(deps, action, plan, outcome, { buttons });
 }
 
-/** Plans an action, has it confirmed, runs it and tells how it ended. Every action of the editor goes through here. */
+/** Asks about edits, plans an action, has it confirmed, runs it and tells how it ended. */
 export async function perform(deps: ActionDependencies, action: EditorAction): Promise<void> {
   await confirmAndRun(deps, await settleEdits(deps, action));
 }

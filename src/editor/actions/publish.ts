@@ -2,17 +2,16 @@ import { basename } from 'node:path';
 import * as vscode from 'vscode';
 import type { SavedSelection } from '../../actions/request';
 import { savedFromFiles } from '../../actions/saved';
-import { exchangeLabel, oneLine } from '../../base/wording';
-import { diagnose } from '../../message/failure/diagnose';
-import { replayToQueue, type Target } from '../../pipeline/target';
 import type { CommandArgument } from '../commands/argument';
 import type { Chosen } from '../common/selection';
-import { Steps, type Option } from '../common/steps';
-import { activeMessageDocument, isMessageDocument, parseDocument } from '../documents/parse';
+import { Steps } from '../common/steps';
+import { isMessageDocument, parseDocument } from '../documents/parse';
 import { chooseMessageFiles } from '../pickers/files';
-import { pickTarget } from '../pickers/target';
+import { pickTarget, type PublishTarget } from '../pickers/target';
 import type { ActionDependencies } from './dependencies';
-import { perform } from './perform';
+import { askAboutEdits } from './edits';
+import { ownTargets, type OwnTargets } from './own-targets';
+import { confirmAndRun } from './perform';
 import { savedFromChosen } from './selection';
 
 async function fromDocument(uri: vscode.Uri): Promise<SavedSelection> {
@@ -21,16 +20,17 @@ async function fromDocument(uri: vscode.Uri): Promise<SavedSelection> {
 }
 
 async function resolveSaved(
-  { currentSelection }: ActionDependencies,
+  { currentSelection, tabs }: ActionDependencies,
   argument: CommandArgument,
 ): Promise<{ saved: SavedSelection; chosen?: Chosen }> {
-  const uri =
-    argument.kind === 'uris'
-      ? argument.clicked
-      : argument.kind === 'none'
-        ? activeMessageDocument()
-        : undefined;
-  if (!uri) {
+  const active = argument.kind === 'none' ? vscode.window.activeTextEditor?.document.uri : undefined;
+  const uri = argument.kind === 'uris' ? argument.clicked : active;
+  const tab = uri && tabs.at(uri);
+  if (tab) {
+    const chosen = { list: tab.list, entries: [tab.entry], tab };
+    return { chosen, saved: savedFromChosen(chosen) };
+  }
+  if (!uri || (active && !isMessageDocument(active))) {
     const chosen =
       argument.kind === 'none'
         ? currentSelection.inActiveTable()
@@ -38,10 +38,11 @@ async function resolveSaved(
     return {
       chosen,
       saved: chosen
-        ? await savedFromChosen(chosen)
+        ? savedFromChosen(chosen)
         : await savedFromFiles(await chooseMessageFiles('Publish Messages')),
     };
   }
+  await tabs.takeUpBody(uri);
   const uris = argument.kind === 'uris' ? argument.selected : [uri];
   const unsaved =
     uri.scheme !== 'file' ||
@@ -54,44 +55,37 @@ async function resolveSaved(
   };
 }
 
-/** The targets that the messages themselves suggest, judging by the first. */
-async function ownTargets(saved: SavedSelection): Promise<Option<Target>[]> {
-  for await (const { message, hasRoute, source } of saved.messages()) {
-    const recorded = `${exchangeLabel(message.exchange)}, key "${message.routingKey}"`;
-    const origin = diagnose(message, source?.queue)?.origin;
-    return [
-      ...(hasRoute
-        ? [
-            {
-              value: { kind: 'recorded' } as const,
-              label: 'The Recorded Exchange',
-              description: oneLine(recorded),
-              icon: 'arrow-right',
-            },
-          ]
-        : []),
-      ...(origin
-        ? [
-            {
-              value: replayToQueue,
-              label: 'The Queue That Failed',
-              description: origin.queue,
-              icon: 'debug-restart',
-            },
-          ]
-        : []),
-    ];
-  }
-  return [];
+/** A new message's own target, unless it names a connection that this user does not have. */
+function addressedTarget(
+  { connections }: ActionDependencies,
+  { addressedTo }: OwnTargets,
+): PublishTarget | undefined {
+  if (!addressedTo || !connections.has(addressedTo.connection)) return undefined;
+  const { connection, vhost = connections.get(connection).endpoint.vhost } = addressedTo;
+  return { place: { connection, vhost }, target: { kind: 'recorded' } };
 }
 
 export async function publish(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
-  const { saved, chosen } = await resolveSaved(deps, argument);
-  const suggested = await ownTargets(saved);
-  const home = argument.kind === 'uris' ? deps.tabs.at(argument.clicked)?.list.ref : undefined;
-  const { place, target } = await Steps.run('Publish Messages', async (steps) =>
-    pickTarget(deps, steps, await deps.queuePicker.pickVhost(steps, home), suggested),
-  );
+  const given = await resolveSaved(deps, argument);
+  // Before the target is asked for, as an edit may change which ones the message suggests.
+  const { edit, warning } = await askAboutEdits(deps, 'publish', given);
+  const selection = edit ? savedFromChosen(edit.chosen, edit.message) : given.saved;
+  const own = await ownTargets(selection);
+  const { place, target } =
+    addressedTarget(deps, own) ??
+    (await Steps.run('Publish Messages', async (steps) =>
+      pickTarget(
+        deps,
+        steps,
+        await deps.queuePicker.pickVhost(steps, given.chosen?.tab?.list.ref),
+        own.options,
+      ),
+    ));
   const to = { broker: await deps.connections.broker(place), target };
-  await perform(deps, { request: { action: 'publish', selection: saved, to }, chosen, targetPlace: place });
+  await confirmAndRun(deps, {
+    request: { action: 'publish', selection, to },
+    chosen: given.chosen,
+    targetPlace: place,
+    warning,
+  });
 }

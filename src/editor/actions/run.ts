@@ -1,9 +1,9 @@
 import { execute } from '../../actions/execute';
-import type { Plan } from '../../actions/plan';
+import { confirmedProgress, type Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
 import { targetLabel, verbs } from '../../actions/wording';
 import type { QueueRef, VhostRef } from '../../connections/refs';
-import { describeOutcome, isComplete, type Outcome, type Progress } from '../../pipeline/outcome';
+import { describeOutcome, isComplete, type Outcome } from '../../pipeline/outcome';
 import { QueueChanges } from '../../sources/queue-changes';
 import { showHistory, type Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
@@ -31,7 +31,8 @@ async function updateSource(
   const { selection, action, shovel } = request;
   if (!ref || selection.kind === 'saved') return;
   await queueLists.recount(ref, [ref.queue]);
-  const list = messageLists.find(ref);
+  // A tab from an earlier window has a list of its own.
+  const list = messageLists.find(ref) ?? chosen?.list;
   if (action === 'purge' || shovel) return outcome.done > 0 ? list?.clear(outcome.remaining) : undefined;
   const picked = selection.kind === 'chosen' ? selection : undefined;
   const gone = await list?.applyAction({
@@ -74,19 +75,16 @@ export async function runPlan(
   const { queue, label } = plan.source;
   const title = `${verbs[plan.action].doing} messages from ${queue === undefined ? label : `"${queue}"`}`;
   const { onRemoved, onRescued } = changes;
-  const outcome = await withProgress(title, (context) => {
-    // What was only passed over or is still under way is not done.
-    const onProgress = (progress: Progress): void =>
-      context.onProgress({ ...progress, read: progress.done, total: plan.count });
-    return execute(plan, {
+  const outcome = await withProgress(title, (context) =>
+    execute(plan, {
       ...context,
-      onProgress,
+      onProgress: (progress) => context.onProgress(confirmedProgress(plan, progress)),
       store: deps.history,
       typedQueueName,
       onRemoved,
       onRescued,
-    });
-  });
+    }),
+  );
   await updateSource(deps, shown, plan, outcome, changes);
   if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
   return outcome;

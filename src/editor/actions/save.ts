@@ -70,7 +70,7 @@ async function askOutput(
         { value: true, label: 'In One File', description: '*.amqp.jsonl, one message a line', icon: 'file' },
         {
           value: false,
-          label: 'In One File Each',
+          label: 'One File per Message',
           description: '*.amqp.json, easy to read and edit',
           icon: 'files',
         },

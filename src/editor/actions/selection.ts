@@ -3,10 +3,9 @@ import type { ActionName, Request, SavedSelection, Selection } from '../../actio
 import { savedFromEntries } from '../../actions/saved';
 import { Problem } from '../../base/problem';
 import type { QueueRef } from '../../connections/refs';
+import type { Message } from '../../message/message';
 import type { Chosen, Selection as Picked } from '../common/selection';
 import { Steps } from '../common/steps';
-import { showChanges } from '../documents/changes';
-import { editedMessage } from '../documents/parse';
 import { askStreamStart } from '../pickers/stream-start';
 import type { PublishTarget } from '../pickers/target';
 import type { EditorAction } from './action';
@@ -23,29 +22,29 @@ export interface OpenSelection {
   draft: Plan;
 }
 
-export async function savedFromChosen({ list, entries, tab }: Chosen): Promise<SavedSelection> {
+export function savedFromChosen({ list, entries }: Chosen, edited?: Message): SavedSelection {
   const warnings = list.problem ? [`${list.title} was not read to its end.`] : [];
-  return { ...savedFromEntries(list.title, entries, await editedMessage(tab)), warnings };
+  return { ...savedFromEntries(list.title, entries, edited), warnings };
 }
 
+/** @param edited What is sent in place of the one chosen message. */
 export async function toSelection(
   { connections }: ActionDependencies,
-  action: ActionName,
   picked: Picked,
+  edited?: Message,
 ): Promise<Selection> {
   if ('all' in picked)
     return { kind: 'queue', broker: await connections.broker(picked.all), queue: picked.all.queue };
   const { list, entries, tab } = picked;
-  if (!list.ref) return savedFromChosen(picked);
+  if (!list.ref) return savedFromChosen(picked, edited);
   return {
     kind: 'chosen',
     broker: await connections.broker(list.ref),
     queue: list.ref.queue,
-    readFrom: list.address,
+    readFrom: tab ? tab.queue?.address : list.address,
     snapshot: list.snapshot,
     entries,
-    // An ack sends nothing, so an edit that does not parse must not stop it.
-    edited: action === 'ack' ? undefined : await editedMessage(tab),
+    edited,
   };
 }
 
@@ -55,19 +54,11 @@ export async function openSelection(
   action: ActionName,
   picked: Picked,
 ): Promise<OpenSelection> {
-  const selection = await toSelection(deps, action, picked);
+  const selection = await toSelection(deps, picked);
   const draft = await planInEditor(deps, { action, selection });
   return 'all' in picked
     ? { selection, draft, ref: picked.all }
     : { selection, draft, ref: picked.list.ref, chosen: picked };
-}
-
-/** Shows the edits in the tab that the action came from as a diff. */
-export async function showEdits(
-  { tabs }: ActionDependencies,
-  { selection, chosen }: OpenSelection,
-): Promise<void> {
-  if (selection.kind === 'chosen' && selection.edited) await showChanges(tabs, chosen?.tab?.uri);
 }
 
 export function checkCount(text: string): undefined {

@@ -45,6 +45,14 @@ export function orCancel<T>(answer: T | undefined): T {
   return answer;
 }
 
+/** For a question whose Escape goes back, instead of ending the command. */
+export function unlessCancelled<T>(asking: Promise<T>): Promise<T | undefined> {
+  return asking.catch((error: unknown) => {
+    if (error instanceof vscode.CancellationError) return undefined;
+    throw error;
+  });
+}
+
 export async function chooseFiles(options: vscode.OpenDialogOptions): Promise<[string, ...string[]]> {
   const [first, ...others] = (await vscode.window.showOpenDialog(options))?.map((uri) => uri.fsPath) ?? [];
   return [orCancel(first), ...others];

@@ -1,7 +1,7 @@
 import type { QueueRef } from '../../connections/refs';
 import type { MessageList } from '../../sources/message-list';
 import type { Entry } from '../../sources/snapshot';
-import type { MessageTab } from '../documents/tabs';
+import type { MessageTab } from '../documents/tab-files';
 
 /** Particular messages, of a queue or of files. */
 export interface Chosen {

@@ -73,6 +73,15 @@ export class Connections {
     return connection;
   }
 
+  has(name: string): boolean {
+    return this.readable(name) !== undefined;
+  }
+
+  /** Whether a connection asks for no copies of its messages on this machine. */
+  refusesCopies({ connection }: { connection: string }): boolean {
+    return this.readable(connection)?.history === false;
+  }
+
   /** Whether messages can be acked in the queue of a message list. */
   canRemoveFrom({
     ref,
@@ -81,13 +90,8 @@ export class Connections {
     ref?: { connection: string };
     queueDetails?: { type: string };
   }): boolean {
-    const connection = this.all.find(({ name }) => name === ref?.connection)?.connection;
-    return (
-      connection !== undefined &&
-      !(connection instanceof Error) &&
-      !connection.readOnly &&
-      queueDetails?.type !== 'stream'
-    );
+    const connection = this.readable(ref?.connection);
+    return connection !== undefined && !connection.readOnly && queueDetails?.type !== 'stream';
   }
 
   async secretsOf(connection: Connection): Promise<Secrets> {
@@ -117,6 +121,11 @@ export class Connections {
 
   remove(name: string): Promise<void> {
     return this.write(name, undefined);
+  }
+
+  private readable(name: string | undefined): Connection | undefined {
+    const connection = this.all.find((each) => each.name === name)?.connection;
+    return connection instanceof Error ? undefined : connection;
   }
 
   private async write(replacing: string | undefined, connection: Connection | undefined): Promise<void> {

@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
+import { BodyAlone } from '../../files/format/body-alone';
 import { isInterpreted } from '../../message/body/decode';
 import { interpretBody, isGuess } from '../../message/body/interpret';
 import { bodyView } from '../../message/body/views';
@@ -17,7 +18,7 @@ import { showChanges } from './changes';
 import { newMessage } from './new-message';
 import { activeMessageDocument, isMessageDocument, parseDocument, stem } from './parse';
 import { askProtobufType } from './protobuf-type';
-import { isEdited, type MessageTabs } from './tabs';
+import type { MessageTabs } from './tabs';
 import type { WorkspaceProtos } from './workspace-protos';
 
 interface Dependencies {
@@ -57,16 +58,17 @@ async function documentsFor(
   return [first, ...rest];
 }
 
-async function showBeside({ tabs }: Dependencies, name: string, text: string): Promise<void> {
-  await vscode.window.showTextDocument(tabs.addReadOnly(name, text), {
-    viewColumn: vscode.ViewColumn.Beside,
-  });
+async function showBeside(uri: vscode.Uri): Promise<void> {
+  await vscode.window.showTextDocument(uri, { viewColumn: vscode.ViewColumn.Beside });
 }
 
 async function showBody(deps: Dependencies, uri: vscode.Uri): Promise<void> {
   const decoded = interpretBody((await parseDocument(uri)).message, setting('maxDecodedBodyMiB'));
   const { text, extension } = bodyView(decoded);
-  await showBeside(deps, `${stem(uri)}.${isGuess(decoded.encoding) ? 'guess' : 'body'}.${extension}`, text);
+  const name = `${stem(uri)}.${isGuess(decoded.encoding) ? 'guess' : 'body'}.${extension}`;
+  const alone = new BodyAlone((await vscode.workspace.openTextDocument(uri)).getText());
+  const editable = alone.canEdit(decoded);
+  await showBeside(deps.tabs.viewOf(uri, name, editable ? alone.text : text, editable));
   if (!decoded.note || decoded.undecoded) return;
   deps.notifier.show(
     'info',
@@ -83,7 +85,7 @@ async function chooseProtobufType(deps: Dependencies, argument: CommandArgument)
   const [uri] = await documentsFor(deps, 'Choose Protobuf Type', 1, argument);
   const tab = deps.tabs.at(uri);
   await askProtobufType(deps.protos, (await parseDocument(uri)).message);
-  await (tab && !(await isEdited(tab)) ? deps.tabs.reopen(tab) : showBody(deps, uri));
+  await (tab && !(await deps.tabs.isEdited(tab)) ? deps.tabs.reopen(tab) : showBody(deps, uri));
 }
 
 async function openStackTrace(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -92,11 +94,8 @@ async function openStackTrace(deps: Dependencies, argument: CommandArgument): Pr
   const { exception = '', stackTrace } = diagnose(message, source?.queue) ?? {};
   if (!stackTrace) throw new Problem('This message carries no stack trace.');
   // A .NET stack trace has only the frames, so the exception's text is put above them.
-  await showBeside(
-    deps,
-    `${stem(uri)}.trace.log`,
-    /^\s*at /.test(stackTrace) ? `${exception}\n${stackTrace}` : stackTrace,
-  );
+  const text = /^\s*at /.test(stackTrace) ? `${exception}\n${stackTrace}` : stackTrace;
+  await showBeside(deps.tabs.viewOf(uri, `${stem(uri)}.trace.log`, text));
 }
 
 async function compare(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -128,13 +127,8 @@ async function compare(deps: Dependencies, argument: CommandArgument): Promise<v
   await vscode.commands.executeCommand('vscode.diff', left, right, `${stem(left)} ↔ ${stem(right)}`);
 }
 
-export function registerDocuments(
-  commands: CommandRegistry,
-  subscriptions: vscode.Disposable[],
-  deps: Dependencies,
-): void {
+export function registerDocuments(commands: CommandRegistry, deps: Dependencies): void {
   const { tabs } = deps;
-  subscriptions.push(vscode.workspace.onDidCloseTextDocument(({ uri }) => tabs.release(uri)));
   commands.register(deps, {
     async openMessage(_, argument) {
       const [uri] = await documentsFor(deps, 'Open Message', 1, argument);

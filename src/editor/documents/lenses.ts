@@ -1,23 +1,30 @@
 import * as vscode from 'vscode';
+import { nameRoute } from '../../actions/wording';
 import { parseMessageFile } from '../../files/format/read';
+import type { SavedMessage } from '../../files/input/saved-message';
 import { diagnose } from '../../message/failure/diagnose';
-import type { Failure } from '../../message/failure/failure';
 import { id, type CommandName } from '../common/ids';
+import { escapeLabel } from '../common/text';
 import type { Connections } from '../connections/connections';
+import { notKeptText } from './tab-files';
 import type { MessageTabs } from './tabs';
 
 const maxDiagnosedLength = 2 ** 20;
 /** Bytes of no known format, or Protobuf, which may have been read as the wrong type. */
 const mayBeProtobuf = /"bodyEncoding":\s*\{\s*"format":\s*"(protobuf"|base64"(?![^}]*"The body is (?!not )))/;
 
-function failureIn(text: string): Failure | undefined {
+function messageIn(text: string): SavedMessage | undefined {
   try {
-    const saved = text.length > maxDiagnosedLength ? undefined : parseMessageFile(text);
-    return saved && diagnose(saved.message, saved.source?.queue);
+    return text.length > maxDiagnosedLength ? undefined : parseMessageFile(text);
   } catch {
     // A document is often invalid while it is being typed, and the JSON schema already shows where.
     return undefined;
   }
+}
+
+function publishTitle(connections: Connections, saved: SavedMessage | undefined): string {
+  if (!saved?.target || !saved.hasRoute || !connections.has(saved.target.connection)) return 'Publish…';
+  return escapeLabel(`Publish to ${nameRoute(saved.message)} on ${saved.target.connection}…`);
 }
 
 export function lensesFor(
@@ -27,13 +34,15 @@ export function lensesFor(
 ): vscode.CodeLens[] {
   const tab = tabs.at(document.uri);
   const text = document.getText();
+  if (text === notKeptText) return [];
   const edited = tab !== undefined && text !== tab.originalText;
-  const failure = failureIn(text);
-  const replayable = tab && connections.canRemoveFrom(tab.list) && tab.entry.summary.origin !== '';
+  const saved = messageIn(text);
+  const failure = saved && diagnose(saved.message, saved.source?.queue);
+  const replayable = tab && tabs.canRemove(tab) && tab.entry.summary.origin !== '';
   const lenses: [wanted: unknown, title: string, command: CommandName][] = [
     [replayable, edited ? 'Replay with Changes…' : 'Replay…', 'replay'],
     [edited, 'Show Changes', 'showChanges'],
-    [true, 'Publish…', 'publish'],
+    [true, publishTitle(connections, saved), 'publish'],
     [true, 'Open Body', 'openBody'],
     [mayBeProtobuf.test(text), 'Choose Protobuf Type…', 'chooseProtobufType'],
     [failure?.stackTrace, 'Open Stack Trace', 'openStackTrace'],

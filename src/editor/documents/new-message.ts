@@ -5,10 +5,13 @@ import type { CommandArgument } from '../commands/argument';
 /** Opens an untitled message, addressed to the queue or exchange that the command was invoked on. */
 export async function newMessage(argument: CommandArgument): Promise<void> {
   const exchange = (argument.kind === 'treeItem' ? argument.exchange : undefined) ?? '';
+  const { connection, vhost, queue = '' } = argument.place;
+  const isAddressed = connection !== undefined && (exchange || queue) !== '';
   const template = {
     version: 1,
+    target: isAddressed ? { connection, vhost } : undefined,
     exchange,
-    routingKey: argument.place.queue ?? '',
+    routingKey: queue,
     properties: { contentType: 'application/json', deliveryMode: 2 },
     headers: {},
     body: { hello: 'world' },

@@ -5,8 +5,6 @@ import { parseMessageFile } from '../../files/format/read';
 import type { SavedMessage } from '../../files/input/saved-message';
 import { inFile, readTextFile } from '../../files/input/text';
 import { safeFileName } from '../../files/output/disk';
-import type { Message } from '../../message/message';
-import { isEdited, type MessageTab } from './tabs';
 
 export function isMessageDocument(uri: vscode.Uri): boolean {
   return /\.amqp\.json$/i.test(uri.path);
@@ -34,10 +32,4 @@ export async function parseDocument(uri: vscode.Uri): Promise<SavedMessage> {
     const { message, details } = inFile(basename(uri.path), error);
     throw new Problem(message, { line: details.line });
   }
-}
-
-/** The tab's message, if its text has been edited. */
-export async function editedMessage(tab: MessageTab | undefined): Promise<Message | undefined> {
-  if (!tab || !(await isEdited(tab))) return undefined;
-  return (await parseDocument(tab.uri)).message;
 }

@@ -49,7 +49,7 @@ async function askRoutingKey(steps: Steps): Promise<string | undefined> {
 
 /**
  * @param place If it names the queue that the messages come from, that queue is offered last.
- * @param first Offered before the queues and exchanges, such as "the recorded exchange".
+ * @param first Offered before the queues and exchanges, such as the one that the messages record.
  */
 export async function pickTarget(
   dependencies: TargetPickerDependencies,

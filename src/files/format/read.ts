@@ -39,6 +39,7 @@ function read(document: JsonDocument, node: Node): SavedMessage {
     message: checkedMessage(document, node, { exchange, routingKey, properties, body }),
     hasRoute: exchange !== '' || routingKey !== '',
     source: file.source,
+    ...(file.target && { target: file.target }),
   };
 }
 

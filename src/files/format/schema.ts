@@ -43,11 +43,15 @@ const sourceSchema = v.object({
 });
 export type MessageSource = v.InferOutput<typeof sourceSchema>;
 
+const targetSchema = v.strictObject({ connection: v.string(), vhost: v.optional(v.string()) });
+export type MessageTarget = v.InferOutput<typeof targetSchema>;
+
 export const messageFileSchema = v.strictObject({
   $schema: v.optional(v.string()),
   summary: documented(v.string(), 'Why the message failed. For reading only; never published.'),
   version: documented(v.literal(1), 'The version of this file format.'),
   source: documented(sourceSchema, 'Where the message was read. For reading only; never published.'),
+  target: documented(targetSchema, 'Where the editor publishes the message. Without it, you are asked.'),
   exchange: unsettable(shortText, 'The exchange to publish to. "" is the default exchange.'),
   routingKey: unsettable(shortText, 'The routing key. On the default exchange, the name of a queue.'),
   properties: unsettable(propertiesSchema, 'The AMQP properties.'),

@@ -24,12 +24,14 @@ function propertiesJson(properties: Properties, margin: Margin): string | undefi
   return entries.length > 0 ? objectJson(entries, margin) : undefined;
 }
 
-interface Preamble {
+interface Layout {
   summary?: string;
   source?: MessageSource;
+  /** Puts the body above the headers, which may fill a screen. */
+  bodyFirst?: boolean;
 }
 
-function messageJson(message: Message, body: StoredBody, preamble: Preamble, margin: Margin): string {
+function messageJson(message: Message, body: StoredBody, layout: Layout, margin: Margin): string {
   const inner = deeper(margin);
   const { headers } = message.properties;
   const { shown, encoding, note } = body;
@@ -38,39 +40,45 @@ function messageJson(message: Message, body: StoredBody, preamble: Preamble, mar
     (format === 'json' || format === 'text') &&
     !(encoding.charset ?? encoding.byteOrderMark ?? encoding.compression ?? note);
   const structured = (): string => (inner === undefined ? shown : indentJson(shown, inner));
+  type Members = [string, string | undefined][];
+  const metadata: Members = [
+    ['properties', propertiesJson(message.properties, inner)],
+    ['headers', headers && tableJson(headers, inner)],
+  ];
+  const content: Members = [
+    ['body', isStructured(format) ? structured() : JSON.stringify(shown)],
+    ['bodyEncoding', implied ? undefined : plainJson({ ...encoding, note }, inner)],
+  ];
   return objectJson(
     [
-      ['summary', preamble.summary && JSON.stringify(preamble.summary)],
+      ['summary', layout.summary && JSON.stringify(layout.summary)],
       ['version', '1'],
-      ['source', plainJson(preamble.source, inner)],
+      ['source', plainJson(layout.source, inner)],
       ['exchange', JSON.stringify(message.exchange)],
       ['routingKey', JSON.stringify(message.routingKey)],
-      ['properties', propertiesJson(message.properties, inner)],
-      ['headers', headers && tableJson(headers, inner)],
-      ['body', isStructured(format) ? structured() : JSON.stringify(shown)],
-      ['bodyEncoding', implied ? undefined : plainJson({ ...encoding, note }, inner)],
+      ...(layout.bodyFirst ? [...content, ...metadata] : [...metadata, ...content]),
       ['originalBody', plainJson(body.original, inner)],
     ],
     margin,
   );
 }
 
-function documentJson(message: Message, body: DecodedBody, source: MessageSource | undefined): string {
-  const failure = diagnose(message, source?.queue);
-  const preamble = { summary: failure && account(failure), source };
-  return `${messageJson(message, readableBody(message, body), preamble, '')}\n`;
+function documentJson(message: Message, body: DecodedBody, layout: Layout): string {
+  const failure = diagnose(message, layout.source?.queue);
+  const summary = failure && account(failure);
+  return `${messageJson(message, readableBody(message, body), { ...layout, summary }, '')}\n`;
 }
 
 /** The text of a `*.amqp.json` file. Scripts read these, so the body is interpreted only with a Protobuf type. */
 export function formatMessageFile(message: Message, source?: MessageSource): string {
   const decoded = decodeBody(message);
   const interpreted = isStructured(decoded.encoding.format) ? decoded : interpret(message, decoded);
-  return documentJson(message, interpreted.encoding.messageType ? interpreted : decoded, source);
+  return documentJson(message, interpreted.encoding.messageType ? interpreted : decoded, { source });
 }
 
 /** What a message's tab shows: a `*.amqp.json` file whose body is as readable as it can be made. */
 export function formatMessageTab(message: Message, source?: MessageSource, expansionLimit?: number): string {
-  return documentJson(message, interpretBody(message, expansionLimit), source);
+  return documentJson(message, interpretBody(message, expansionLimit), { source, bodyFirst: true });
 }
 
 /** One line of a `*.amqp.jsonl` file. */

@@ -2,13 +2,15 @@ import type { Node } from 'jsonc-parser';
 import type { JsonDocument } from '../../base/json/document';
 import type { Message } from '../../message/message';
 import { WireWriter } from '../../message/wire/writer';
-import type { MessageSource } from '../format/schema';
+import type { MessageSource, MessageTarget } from '../format/schema';
 
 export interface SavedMessage {
   message: Message;
   /** False when the file names no exchange or routing key, so that publishing needs a target. */
   hasRoute: boolean;
   source?: MessageSource;
+  /** The connection that a new message is meant for. */
+  target?: MessageTarget;
   /** What the tool that wrote the file may have changed. */
   caveat?: string;
 }
