@@ -159,7 +159,7 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
 
   async function addLockedConnection() {
     await addConnection(uriOf(`${user}:s3cret`), 'Locked');
-    assert.match(await code.confirm('Save Without It'), /lacks the "management" tag/);
+    assert.match(await code.confirm('Remove the URL and Save'), /lacks the "management" tag/);
     await code.row('Add Queue by Name…').waitFor();
   }
 

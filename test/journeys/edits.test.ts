@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { code, connect, onQueue, peek, rabbit, useVsCode } from '../support/journey-hooks';
+import { code, connect, editTab, onQueue, peek, rabbit, useVsCode } from '../support/journey-hooks';
 
 const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
 const notice = /"failed-1" has edits/;
@@ -10,13 +10,7 @@ async function editFirst() {
   await rabbit.queue([], {}, { name: 'work' });
   await connect();
   await peek('failed', '"wrong"');
-  await code.editor.click();
-  await code.page.keyboard.press('ControlOrMeta+f');
-  await code.page.keyboard.type('wrong');
-  await code.page.keyboard.press('Escape');
-  await code.page.keyboard.insertText('right');
-  await code.page.keyboard.press('ControlOrMeta+s');
-  await code.page.locator('.tab.dirty').waitFor({ state: 'detached' });
+  await editTab('wrong', 'right');
 }
 
 describe('a message with edits in its tab', () => {
@@ -43,13 +37,26 @@ describe('a message with edits in its tab', () => {
     );
   });
 
+  it('shows its diff uncovered before an action from the tab itself is confirmed', async () => {
+    await editFirst();
+    await code.titleAction('Move…');
+    await code.pick('Choose a queue or an exchange', 'work');
+    await code.page.locator('.monaco-diff-editor').waitFor();
+    await code.toast(notice).or(code.dialog).waitFor();
+    assert.equal(await code.dialog.count(), 0);
+    await code.toastAction(notice, 'Move with Changes…');
+    await code.confirm('Move');
+    await code.expectToast('Moved 1 message');
+    assert.deepEqual([await rabbit.bodies('work'), await rabbit.bodies('failed')], [['right'], ['other']]);
+  });
+
   it('is told of by an action on the whole queue, and by an ack', async () => {
     await editFirst();
-    await onQueue('Copy All To…', 'failed');
+    await onQueue('Publish a Copy of All…', 'failed');
     await code.pick('Choose a queue or an exchange', 'work');
-    await code.toastAction(notice, 'Copy All without Changes…');
-    assert.match(await code.confirm('Copy'), /The edits in "failed-1" are not used/);
-    await code.expectToast('Copied 2 messages');
+    await code.toastAction(notice, 'Publish All without Changes…');
+    assert.match(await code.confirm('Publish'), /The edits in "failed-1" are not used/);
+    await code.expectToast('Published 2 messages');
     assert.deepEqual(await rabbit.bodies('work'), ['wrong', 'other']);
 
     await code.contextMenu(code.row(/^#1/), 'Ack (Delete)…');

@@ -73,7 +73,8 @@ describe('files, history and guards', () => {
   it('warns before a dump goes back to its dead-letter exchange', async () => {
     await foreignDump();
     await code.contextMenu(code.row('dump'), 'Publish to RabbitMQ');
-    await code.pick('Choose a queue or an exchange', 'The Recorded Exchange');
+    await code.search('Choose a queue or an exchange', 'Publish to');
+    await code.page.getByRole('option', { name: /Publish to exchange "/ }).click();
     assert.match(await code.confirm('Cancel'), /would go back to a dead-letter exchange/);
   });
 
@@ -94,6 +95,16 @@ describe('files, history and guards', () => {
     await code.lens('Publish…');
     await code.pick('Choose a queue or an exchange', 'b.files');
     await code.confirm('Publish');
+    await code.expectToast('Published 1 message');
+    assert.deepEqual(await rabbit.bodies('b.files'), ['{"hello":"world"}']);
+  });
+
+  it("publishes a queue's new message without asking where to", async () => {
+    await rabbit.queue([], {}, { name: 'b.files' });
+    await connect();
+    await code.contextMenu(code.row('b.files'), 'New Message');
+    await code.lens('Publish to queue "b.files" on Local…');
+    assert.match(await code.confirm('Publish'), /Publish 1 message to queue "b.files"\?/);
     await code.expectToast('Published 1 message');
     assert.deepEqual(await rabbit.bodies('b.files'), ['{"hello":"world"}']);
   });
@@ -148,16 +159,16 @@ describe('files, history and guards', () => {
     await code.pick('should reading start?', 'The Latest Messages');
     await code.expectEditorText('"body": "71"');
     await code.row('#1 b.stream').click({ button: 'right' });
-    await code.page.getByRole('menuitem', { name: 'Copy To' }).waitFor();
+    await code.page.getByRole('menuitem', { name: 'Publish a Copy' }).waitFor();
     assert.equal(await code.page.getByRole('menuitem', { name: /Ack|Move|Park/ }).count(), 0);
     await code.page.keyboard.press('Escape');
 
-    await onQueue('Copy All To…', 'b.stream');
+    await onQueue('Publish a Copy of All…', 'b.stream');
     await code.pick('Choose a queue or an exchange', 'b.files');
     await code.pick('should reading start?', 'The Latest Messages');
     await code.answer('How many of the latest', '2');
-    assert.match(await code.confirm('Copy'), /Copy the latest 2 messages/);
-    await code.expectToast('Copied 2 messages');
+    assert.match(await code.confirm('Publish'), /Publish a copy of the latest 2 messages/);
+    await code.expectToast('Published 2 messages');
     assert.deepEqual(await rabbit.bodies('b.files'), ['119', '120']);
   });
 

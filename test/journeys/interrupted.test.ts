@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { eventually } from '../../scripts/support/waiting';
-import { code, connect, onQueue, rabbit, useVsCode } from '../support/journey-hooks';
+import { code, connect, onQueue, rabbit, setReplayOptions, useVsCode } from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 describe('an interrupted action', () => {
@@ -12,10 +12,7 @@ describe('an interrupted action', () => {
     await rabbit.reject('a.work', 30);
     await connect();
     await onQueue('Replay All…', 'a.dead');
-    await code.confirm('Options…');
-    await code.pick('Who should get', 'Only the Queue That Failed');
-    await code.pick('What about failure headers', 'Drop Them');
-    await code.answer('The most messages a second', '3');
+    await setReplayOptions(3);
     await code.confirm('Replay');
     await eventually(async () => assert.ok((await rabbit.count('a.work')) >= 10));
     await code.page.reload();

@@ -61,6 +61,7 @@ describe('the main job', () => {
     await code.answer('Paste the AMQP URI', uriOf(`${user}:wrong`));
     await code.answer('The management URL', `${rabbit.managementUrl}/#/queues`);
     await code.answer('A name for the connection', 'Local');
+    await code.pick('Choose its guards', 'Production and Read-Only');
     assert.match(
       await code.confirm('Edit Connection'),
       new RegExp(`The login failed.*refused the login of "${user}"`, 's'),
@@ -75,6 +76,8 @@ describe('the main job', () => {
         name: 'Local',
         uri: `amqp://${user}@127.0.0.1:${rabbit.ports.amqp}/${vhost}`,
         managementUrl: rabbit.managementUrl,
+        readOnly: true,
+        production: true,
       },
     ]);
   });
@@ -139,7 +142,7 @@ describe('the main job', () => {
     await saveFourthOrder();
     await code.showSidebar('Explorer');
     await code.contextMenu(code.row('a.work-0000.amqp.json'), 'Publish to RabbitMQ');
-    await code.pick('Choose a queue or an exchange', 'The Recorded Exchange');
+    await code.pick('Choose a queue or an exchange', 'Publish to queue "a.work"');
     assert.match(await code.confirm('Publish'), /1 to a.work/);
     await code.expectToast('Published 1 message');
     assert.deepEqual(await rabbit.look('a.work'), orders('1', '4', '5', '4'));

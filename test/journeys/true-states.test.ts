@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { eventually } from '../../scripts/support/waiting';
-import { code, connect, onQueue, rabbit, useVsCode } from '../support/journey-hooks';
+import { code, connect, onQueue, rabbit, setReplayOptions, useVsCode } from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
@@ -52,15 +52,16 @@ describe('what the editor says of a changing queue', () => {
     await connect();
     await onQueue('Replay All…', 'failed');
     await code.confirm('Options…');
-    await code.pick('Who should get', 'Only the Queue That Failed');
-    await code.pick('What about failure headers', 'Drop Them');
-    await code.answer('The most messages a second', '4');
+    await code.search('Type the most messages a second', '9');
+    await code.page.keyboard.press('Escape');
+    await setReplayOptions(4);
     await code.confirm('Replay');
     const progress = /Replaying messages from "failed": ([1-9]\d*) of/;
     const shown = await eventually(async () => progress.exec(await code.toast(progress).innerText())![1]);
     assert.ok(Number(shown) <= (await rabbit.count('work')));
+    await code.expectRow('Replay: failed', /running · [1-9]\d* messages?/);
     await code.toastAction(progress, 'Cancel');
-    await code.expectToast(/Replayed \d+ messages?/);
+    await code.expectToast(/Replayed \d+ messages? from "failed" to queue "work"/);
 
     await onQueue('Replay All…', 'failed');
     assert.match(await code.confirm('Cancel'), /At most 4 a second/);

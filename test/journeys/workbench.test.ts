@@ -1,6 +1,17 @@
 import assert from 'node:assert/strict';
 import { eventually } from '../../scripts/support/waiting';
-import { code, connect, onQueue, policyOf, rabbit, seed, useVsCode, vhost } from '../support/journey-hooks';
+import {
+  code,
+  connect,
+  editTab,
+  onQueue,
+  policyOf,
+  rabbit,
+  seed,
+  setReplayOptions,
+  useVsCode,
+  vhost,
+} from '../support/journey-hooks';
 import { numbered } from '../support/rabbit';
 
 const group = (text: string) => code.table.locator('.group', { hasText: text });
@@ -176,18 +187,13 @@ describe('the dead-letter workbench', () => {
     await connect();
     await code.inlineAction('junk_queue', 'Peek Messages');
     await code.expectEditorText('Rejected 3 times by direct_queue, first at');
-    await code.editor.click();
-    await code.page.keyboard.press('ControlOrMeta+f');
-    await code.page.keyboard.type('example,com');
-    await code.page.keyboard.press('Escape');
-    await code.page.keyboard.insertText('example.com');
-    await code.page.keyboard.press('ControlOrMeta+s');
-    await code.page.locator('.tab.dirty').waitFor({ state: 'detached' });
+    await editTab('example,com', 'example.com');
     assert.equal(await rabbit.count('direct_queue'), 0);
 
     await code.page.keyboard.press('ControlOrMeta+Home');
     await code.lens('Replay with Changes…');
     await code.page.locator('.monaco-diff-editor').waitFor();
+    await code.toastAction('has edits', 'Replay with Changes…');
     assert.match(await code.confirm('Replay'), /The edited message is published.*1 to direct_queue/s);
     await code.expectToast('Replayed 1 message');
     const [replayed] = await rabbit.drain('direct_queue');
@@ -211,10 +217,7 @@ describe('the dead-letter workbench', () => {
     await rabbit.publish('', await rabbit.queue([], {}, { name: 'a.options.dlq' }), ['again'], { headers });
     await connect();
     await onQueue('Replay All…', 'a.options.dlq');
-    await code.confirm('Options…');
-    await code.pick('Who should get the messages?', 'The Original Exchange');
-    await code.pick('What about failure headers', 'Keep Them');
-    await code.answer('The most messages a second', '5');
+    await setReplayOptions('Send Through the Original Exchange', 'Keep the Failure Headers', 5);
     assert.match(await code.confirm('Replay'), /At most 5 a second.*Failure headers are kept/s);
     await code.expectToast('Replayed 1 message');
     const [replayed] = await rabbit.drain(healthy);

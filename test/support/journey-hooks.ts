@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { name as extensionName, publisher } from '../../package.json';
@@ -73,11 +73,12 @@ export async function connect(fields: Record<string, unknown> = {}) {
 }
 
 /** Answers the questions of Add Connection, which stores the URI's password. */
-export async function addConnection(uri: string, name = 'Local') {
+export async function addConnection(uri: string, name = 'Local', guards = 'No Guards') {
   await code.command('RabbitMQ: Add Connection…');
   await code.answer('Paste the AMQP URI', uri);
   await code.answer('The management URL', rabbit.managementUrl);
   await code.answer('A name for the connection', name);
+  await code.pick('Choose its guards', guards);
 }
 
 /** Adds a user of the journey's virtual host, and returns its name. */
@@ -113,6 +114,47 @@ export async function peek(queue: string, text: string) {
   await code.expectEditorText(text);
 }
 
+/** Replaces the first `from` in the last editor, and saves unless told not to. */
+export async function editTab(from: string, to: string, { save = true } = {}) {
+  await code.expectEditorText(from);
+  await code.editor.click();
+  await code.page.keyboard.press('ControlOrMeta+Home');
+  await code.page.keyboard.press('ControlOrMeta+f');
+  await code.page.locator('.find-widget.visible .synthetic-focus').waitFor();
+  await code.page.keyboard.type(from);
+  await code.page.locator('.currentFindMatch').waitFor();
+  await code.page.keyboard.press('Escape');
+  await code.page.keyboard.insertText(to);
+  await code.expectEditorText(to);
+  if (!save) return;
+  await code.page.keyboard.press('ControlOrMeta+s');
+  await code.page.locator('.editor-group-container.active .tab.active.dirty').waitFor({ state: 'detached' });
+}
+
+/** From a replay's confirmation and back to it, once for each: a rate, or the label of an option. */
+export async function setReplayOptions(...options: (number | string)[]) {
+  for (const option of options) {
+    await code.confirm('Options…');
+    await code.search('Type the most messages a second', String(option));
+    await code.option(typeof option === 'number' ? `At Most ${option} a Second` : option).click();
+  }
+}
+
+export async function reloadWindow() {
+  const loaded = code.page.waitForEvent('load', { timeout: 90_000 });
+  await code.command('Developer: Reload Window');
+  await loaded;
+  await code.page.locator('.activitybar').getByRole('tab', { name: 'RabbitMQ' }).waitFor({ timeout: 90_000 });
+}
+
+const storage = () => join(server.userData, 'User/globalStorage', `${publisher}.${extensionName}`);
+
+/** The text of every file that the extension has stored. */
+export const storedFiles = () =>
+  (existsSync(storage()) ? readdirSync(storage(), { recursive: true, withFileTypes: true }) : [])
+    .filter((entry) => entry.isFile())
+    .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'utf8'));
+
 /** Takes seconds. For a journey that needs the extension not yet started, no pin ever made, or an untrusted folder. */
 export async function newWindow(...connections: object[]) {
   await code.close();
@@ -122,7 +164,7 @@ export async function newWindow(...connections: object[]) {
 }
 
 function deleteFiles() {
-  const history = join(server.userData, 'User/globalStorage', `${publisher}.${extensionName}`, 'history');
+  const history = join(storage(), 'history');
   for (const path of [history, ...readdirSync(workspace).map((name) => join(workspace, name))])
     rmSync(path, { recursive: true, force: true });
 }
