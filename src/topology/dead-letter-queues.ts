@@ -14,7 +14,7 @@ export function isNamedLikeDeadLetterQueue(name: string): boolean {
   return usualName.test(name.replace(/([a-z])([A-Z])/g, '$1.$2'));
 }
 
-const text = (queue: QueueInfo, name: string): string | undefined =>
+export const settingText = (queue: QueueInfo, name: string): string | undefined =>
   settingValues(queue, name).find((value) => typeof value === 'string');
 
 /** The queues that other queues dead-letter into, as far as the management API tells. */
@@ -22,8 +22,8 @@ export async function findDeadLetterQueues(
   { management, vhost }: Broker,
   queues: QueueInfo[],
 ): Promise<Set<string>> {
-  const sources = queues.filter((queue) => text(queue, 'dead-letter-exchange') !== undefined);
-  const names = [...new Set(sources.map((queue) => text(queue, 'dead-letter-exchange') ?? ''))]
+  const sources = queues.filter((queue) => settingText(queue, 'dead-letter-exchange') !== undefined);
+  const names = [...new Set(sources.map((queue) => settingText(queue, 'dead-letter-exchange') ?? ''))]
     .filter(Boolean)
     .slice(0, maxExchanges);
   const types = new Map(
@@ -40,8 +40,8 @@ export async function findDeadLetterQueues(
   const known = new Map<string, string[]>();
   const targetsOf = (queue: QueueInfo): string[] => {
     const [exchange = '', routingKey] = [
-      text(queue, 'dead-letter-exchange'),
-      text(queue, 'dead-letter-routing-key'),
+      settingText(queue, 'dead-letter-exchange'),
+      settingText(queue, 'dead-letter-routing-key'),
     ];
     if (exchange === '') return routingKey === undefined ? [] : [routingKey];
     const type = types.get(exchange) ?? '';

@@ -5,7 +5,7 @@ import { hasCode } from '../base/problem';
 import type { ManagementApi } from '../broker/management/api';
 import type { ExchangeInfo, PolicyInfo } from '../broker/management/replies';
 import { matchesName, policiesFitting, queueModel } from './queue-model';
-import type { ExchangeModel, QueueModel, VirtualHost } from './virtual-host';
+import type { DeclaredQueue, DescribedHost, ExchangeModel, QueueModel } from './virtual-host';
 
 const log = new Logger('topology');
 
@@ -26,7 +26,7 @@ export async function loadVirtualHost(
   management: ManagementApi,
   vhost: string,
   { streamsDropDeadLetters = false, newQueue }: Options = {},
-): Promise<VirtualHost> {
+): Promise<DescribedHost> {
   const [policies, operatorPolicies] = await Promise.all([
     management.policies(vhost),
     management.operatorPolicies(vhost).catch(log.fallback('Operator policies are taken from statistics.')),
@@ -35,39 +35,33 @@ export async function loadVirtualHost(
     policies.find((policy) => policy.name === name)?.definition;
   const routingHeaders = new Set<string>();
   const fewAtOnce = pLimit(8);
-  let exchanges: Promise<Map<string, ExchangeInfo>> | undefined;
+  let listed: ReturnType<DescribedHost['exchanges']> | undefined;
   let names: Promise<Set<string>> | undefined;
   let lookUps = 0;
 
-  async function exchange(name: string): Promise<ExchangeModel | undefined> {
-    exchanges ??= management.exchanges(vhost).then((all) => new Map(all.map((each) => [each.name, each])));
-    const info = (await exchanges).get(name);
-    if (!info) return undefined;
-    const { type, internal } = info;
-    const bindings = await fewAtOnce(() => management.bindingsFrom(vhost, name));
-    if (type === 'headers')
-      for (const binding of bindings)
-        for (const key of Object.keys(binding.arguments)) routingHeaders.add(key);
+  function unbound({ name, type, internal, ...info }: ExchangeInfo): Omit<ExchangeModel, 'bindings'> {
     const alternate =
       info.arguments['alternate-exchange'] ?? definitionOf(info.policy)?.['alternate-exchange'];
-    return {
-      name,
-      type,
-      internal,
-      bindings,
-      alternate: typeof alternate === 'string' ? alternate : undefined,
-    };
+    return { name, type, internal, alternate: typeof alternate === 'string' ? alternate : undefined };
   }
 
-  async function queue(name: string): Promise<QueueModel | undefined> {
+  const exchanges: DescribedHost['exchanges'] = () =>
+    (listed ??= management
+      .exchanges(vhost)
+      .then((all) => new Map(all.map((each) => [each.name, unbound(each)]))));
+
+  async function exchange(name: string): Promise<ExchangeModel | undefined> {
+    const found = (await exchanges()).get(name);
+    if (!found) return undefined;
+    const bindings = await fewAtOnce(() => management.bindingsFrom(vhost, name));
+    if (found.type === 'headers')
+      for (const binding of bindings)
+        for (const key of Object.keys(binding.arguments)) routingHeaders.add(key);
+    return { ...found, bindings };
+  }
+
+  const declared = memoize(async (name): Promise<DeclaredQueue | undefined> => {
     if (name === '') return undefined;
-    if (name === newQueue) {
-      const declared = { name, type: 'classic', arguments: {} };
-      const [policy, operator] = [policies, operatorPolicies ?? []].map(
-        (all) => policiesFitting(declared, all)[0],
-      );
-      return queueModel(declared, policy?.definition, operator?.definition);
-    }
     if (++lookUps > maxLookUps) {
       names ??= management.queueNames(vhost).then((all) => new Set(all));
       if (!(await names).has(name)) return undefined;
@@ -83,11 +77,30 @@ export async function loadVirtualHost(
       : policies.some((each) => matchesName(each, name))
         ? await fewAtOnce(() => management.policyName(vhost, name))
         : undefined;
-    const operator = operatorPolicies
-      ? policiesFitting(info, operatorPolicies)[0]?.definition
-      : info.effective_policy_definition;
-    return queueModel(info, definitionOf(policy), operator);
+    const operatorPolicy = operatorPolicies
+      ? policiesFitting(info, operatorPolicies)[0]
+      : { name: info.operator_policy, definition: info.effective_policy_definition ?? {} };
+    return { info, policy: policies.find((each) => each.name === policy), operatorPolicy };
+  });
+
+  async function queue(name: string): Promise<QueueModel | undefined> {
+    if (name !== '' && name === newQueue) {
+      const planned = { name, type: 'classic', arguments: {} };
+      const [policy, operator] = [policies, operatorPolicies ?? []].map(
+        (all) => policiesFitting(planned, all)[0],
+      );
+      return queueModel(planned, policy?.definition, operator?.definition);
+    }
+    const found = await declared(name);
+    return found && queueModel(found.info, found.policy?.definition, found.operatorPolicy?.definition);
   }
 
-  return { exchange: memoize(exchange), queue: memoize(queue), routingHeaders, streamsDropDeadLetters };
+  return {
+    exchange: memoize(exchange),
+    queue: memoize(queue),
+    exchanges,
+    declared,
+    routingHeaders,
+    streamsDropDeadLetters,
+  };
 }

@@ -2,9 +2,9 @@ import type { BindingInfo } from '../broker/management/replies';
 import { asText, header } from '../message/headers';
 import type { Field, Message } from '../message/message';
 
-const words = (key: string): string[] => (key === '' ? [] : key.split('.'));
+export const words = (key: string): string[] => (key === '' ? [] : key.split('.'));
 
-function topicMatches(pattern: string, key: string): boolean {
+export function topicMatches(pattern: string, key: string): boolean {
   const parts = words(key);
   // reached[n] says whether the pattern so far can stand for the key's first n words.
   let reached = [true, ...parts.map(() => false)];

@@ -1,6 +1,7 @@
+import type { BindingInfo } from '../broker/management/replies';
 import type { Message } from '../message/message';
 import { matchers } from './matching';
-import type { QueueModel, VirtualHost } from './virtual-host';
+import type { ExchangeModel, QueueModel, VirtualHost } from './virtual-host';
 
 /** A message with all the keys that route it: its own, and any from `CC` or `BCC`. */
 export interface Keyed {
@@ -13,6 +14,7 @@ export async function namesReached(
   host: VirtualHost,
   first: string,
   { message, keys }: Keyed,
+  onExchange?: (exchange: ExchangeModel, taken: BindingInfo[]) => void,
 ): Promise<Set<string> | undefined> {
   const queues = new Set<string>();
   const exchanges = new Set([first]);
@@ -24,6 +26,7 @@ export async function namesReached(
     const matches = matchers.get(exchange.type);
     if (!matches) return undefined;
     const taken = exchange.bindings.filter((binding) => forEachKey.some((each) => matches(binding, each)));
+    onExchange?.(exchange, taken);
     for (const binding of taken)
       (binding.destination_type === 'queue' ? queues : exchanges).add(binding.destination);
     if (taken.length === 0 && exchange.alternate !== undefined) exchanges.add(exchange.alternate);

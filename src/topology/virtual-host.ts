@@ -1,4 +1,4 @@
-import type { BindingInfo } from '../broker/management/replies';
+import type { BindingInfo, PolicyInfo, QueueInfo } from '../broker/management/replies';
 import type { QueueType } from '../broker/reading/queue-type';
 
 /** A queue's settings as the broker applies them, from its arguments and policies together. */
@@ -30,4 +30,24 @@ export interface VirtualHost {
   readonly routingHeaders: ReadonlySet<string>;
   /** Before RabbitMQ 3.12, a stream drops what is dead-lettered to it. */
   readonly streamsDropDeadLetters: boolean;
+}
+
+export interface AppliedPolicy {
+  name?: string;
+  definition: PolicyInfo['definition'];
+}
+
+/** What a `QueueModel` is made from. */
+export interface DeclaredQueue {
+  info: QueueInfo;
+  policy?: AppliedPolicy;
+  /** For a user who may not list operator policies, this is both policies merged. */
+  operatorPolicy?: AppliedPolicy;
+}
+
+/** A virtual host that can also be shown to a person. */
+export interface DescribedHost extends VirtualHost {
+  declared(queue: string): Promise<DeclaredQueue | undefined>;
+  /** Every exchange, in one request. */
+  exchanges(): Promise<Map<string, Omit<ExchangeModel, 'bindings'>>>;
 }

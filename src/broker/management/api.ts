@@ -3,11 +3,13 @@ import { Logger } from '../../base/log';
 import { Problem } from '../../base/problem';
 import { callApi, notTheApi, type Call, type ManagementEndpoint } from './http';
 import {
+  activitySchema,
   bindingSchema,
   exchangeSchema,
   policySchema,
   queueSchema,
   shovelSchema,
+  type ActivityInfo,
   type BindingInfo,
   type ExchangeInfo,
   type PolicyInfo,
@@ -69,6 +71,13 @@ export class ManagementApi {
     return (await this.withPolicies(vhost, [{ ...info, policy }]))[0] ?? info;
   }
 
+  /** The depth comes as a sample for every ten seconds of the last `seconds`. */
+  queueActivity(vhost: string, name: string, seconds: number): Promise<ActivityInfo> {
+    const query = `lengths_age=${seconds}&lengths_incr=10&enable_queue_totals=true&${columns(activitySchema)}`;
+    const path = `queues/${encode(vhost)}/${encode(name)}?${query}`;
+    return this.get({ path, timeoutMs: impatientMs }, activitySchema);
+  }
+
   /** One page of the queues whose names contain `name`, by name or the fullest first. */
   async queuePage(
     vhost: string,
@@ -105,6 +114,18 @@ export class ManagementApi {
       { path: `exchanges/${encode(vhost)}/${encode(exchange)}/bindings/source` },
       v.array(bindingSchema),
     );
+  }
+
+  /** Leaves out the binding that every queue has to the default exchange. */
+  async bindingsTo(vhost: string, kind: 'queue' | 'exchange', name: string): Promise<BindingInfo[]> {
+    const path = `${kind}s/${encode(vhost)}/${encode(name)}/bindings${kind === 'queue' ? '' : '/destination'}`;
+    return (await this.get({ path }, v.array(bindingSchema))).filter(({ source }) => source !== '');
+  }
+
+  /** Where a browser finds a queue or an exchange. It holds no credentials. */
+  pageUrl(vhost: string, kind: 'queue' | 'exchange', name: string): string {
+    const { origin, pathname } = new URL(this.endpoint.url);
+    return `${origin}${pathname.replace(/\/$/, '')}/#/${kind}s/${encode(vhost)}/${encode(name || 'amq.default')}`;
   }
 
   policies(vhost: string): Promise<PolicyInfo[]> {

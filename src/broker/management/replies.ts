@@ -20,6 +20,7 @@ export const queueSchema = v.object({
   exclusive: flag,
   arguments: settings,
   policy: v.fallback(v.optional(v.string()), undefined),
+  operator_policy: v.fallback(v.optional(v.string()), undefined),
   effective_policy_definition: v.optional(settings),
   delivery_limit: v.fallback(v.optional(v.union([v.number(), v.string()])), undefined),
   messages_ready: statistic,
@@ -35,6 +36,38 @@ export type QueueInfo = v.InferOutput<typeof queueSchema> & {
   /** What `policy` defines, where the broker gave only its name. Unlike the effective one, it lacks operator policies. */
   policyDefinition?: PolicyInfo['definition'];
 };
+
+const rate = v.fallback(v.optional(v.object({ rate: v.number() })), undefined);
+const samples = v.object({ samples: v.array(v.object({ sample: v.number(), timestamp: v.number() })) });
+const rates = v.object({
+  publish_details: rate,
+  deliver_get_details: rate,
+  ack_details: rate,
+  redeliver_details: rate,
+});
+
+/** What changes from second to second. */
+export const activitySchema = v.object({
+  messages_ready: statistic,
+  messages_unacknowledged: statistic,
+  message_bytes: statistic,
+  consumers: statistic,
+  messages_ready_details: v.fallback(v.optional(samples), undefined),
+  message_stats: v.fallback(v.optional(rates), undefined),
+  consumer_details: v.fallback(
+    v.array(
+      v.object({
+        consumer_tag: v.string(),
+        prefetch_count: statistic,
+        ack_required: v.fallback(v.boolean(), true),
+        active: v.fallback(v.boolean(), true),
+        channel_details: settings,
+      }),
+    ),
+    [],
+  ),
+});
+export type ActivityInfo = v.InferOutput<typeof activitySchema>;
 
 export const exchangeSchema = v.object({
   name: v.string(),
