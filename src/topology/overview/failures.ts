@@ -75,14 +75,12 @@ export async function drawFailures(
           ? hops.map((hop) => ({ ...hop, label }))
           : [{ to: { kind: 'exchange', name: exchange }, label }, ...hops];
       let at = picture.put({ kind: 'queue', name: queue.name }, 0);
-      let level = at.level;
       const edges = all.map((hop) => {
         const from = at.node;
-        at = picture.put(hop.to, level + 1);
-        level = Math.max(level, at.level);
+        at = picture.put(hop.to, at.level + 1);
         return picture.connect(from, at.node, hop.label);
       });
-      return { node: at.node, level, edges };
+      return { ...at, edges };
     };
     const lost = new Map<string, PossibleKey[]>();
     let kept = false;

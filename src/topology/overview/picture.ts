@@ -10,12 +10,15 @@ export type FlowNode = { id: string } & (
 export interface FlowEdge {
   from: string;
   to: string;
+  /** The first few of `labelCount`. */
   labels: string[];
+  labelCount: number;
   /** `loop` is on a way from the queue back into it, and `lost` on one that leads nowhere. */
   role?: 'loop' | 'lost';
 }
 
 const maxInRow = 3;
+const maxLabels = 10;
 
 export const idOf = ({ kind, name }: Part): string => `${kind} ${name}`;
 
@@ -23,6 +26,7 @@ export const idOf = ({ kind, name }: Part): string => `${kind} ${name}`;
 export class Picture {
   private readonly levels = new Map<number, FlowNode[]>();
   private readonly places = new Map<string, { level: number; node: FlowNode }>();
+  private readonly labelled = new Set<string>();
   private readonly arrows = new Map<string, FlowEdge>();
 
   get rows(): FlowNode[][] {
@@ -60,10 +64,13 @@ export class Picture {
 
   connect(from: FlowNode, to: FlowNode, label: string): FlowEdge {
     const key = JSON.stringify([from.id, to.id]);
-    const edge = this.arrows.get(key) ?? { from: from.id, to: to.id, labels: [] };
+    const edge = this.arrows.get(key) ?? { from: from.id, to: to.id, labels: [], labelCount: 0 };
     this.arrows.set(key, edge);
     const named = from.kind !== 'more' && to.kind !== 'more';
-    if (named && label && !edge.labels.includes(label)) edge.labels.push(label);
+    if (named && label && !this.labelled.has(key + label)) {
+      this.labelled.add(key + label);
+      if (++edge.labelCount <= maxLabels) edge.labels.push(label);
+    }
     return edge;
   }
 
