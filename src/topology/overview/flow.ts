@@ -1,6 +1,6 @@
 import { count } from '../../base/wording';
 import type { QueueModel } from '../virtual-host';
-import { drawFailures, failureLabel, type Findings } from './failures';
+import { failureLabel, FailureWalk, type Findings } from './failures';
 import { findFeeders } from './feeders';
 import { idOf, Picture, type FlowEdge, type FlowNode } from './picture';
 import type { Site } from './site';
@@ -40,12 +40,8 @@ export async function loadFlow(site: Site, queue: QueueModel): Promise<Flow> {
     picture.connect(...feed({ kind: 'exchange', name: '' }, subject), queue.name);
 
   // Failures come before sources, so that the wait queue of a retry loop lies below the queue that it serves.
-  const findings = await drawFailures(
-    host,
-    picture,
-    { queue, keys },
-    new Set(sources.map((each) => each.queue)),
-  );
+  const walk = new FailureWalk(host, picture, new Set(sources.map((each) => each.queue)));
+  const findings = await walk.from(queue, keys);
   for (const { queue: name, exchange } of sources) {
     const [from, to] = feed(
       { kind: 'queue', name },
