@@ -14,7 +14,7 @@ const pixels = (lengths: Record<string, number>): Record<string, string> =>
 function caption(node: FlowNode): { icon: string; name: string; detail: string } {
   if (node.kind === 'dropped') return { icon: 'warning', name: 'Dropped', detail: 'leads nowhere' };
   if (node.kind === 'more')
-    return { icon: 'ellipsis', name: `${formatNumber(node.parts.length)} more`, detail: 'choose one…' };
+    return { icon: 'ellipsis', name: `${formatNumber(node.parts.length)} more`, detail: 'choose…' };
   const present =
     node.kind === 'exchange'
       ? `${node.type ?? ''} exchange`

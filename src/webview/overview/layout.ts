@@ -55,6 +55,19 @@ function around(edge: FlowEdge, from: Box, to: Box, lane: number): Arrow {
   };
 }
 
+/** Boxes keep below those that lead to them, so that arrows seldom cross. Loops keep to the right, near their lanes. */
+function ordered(rows: FlowNode[][], edges: FlowEdge[], detours: FlowEdge[]): FlowNode[][] {
+  const outer = [...detours, ...edges.filter(({ role }) => role === 'loop')];
+  const isOuter = ({ id }: FlowNode): number =>
+    Number(outer.some(({ from, to }) => from === id || to === id));
+  let above: FlowNode[] = [];
+  const parent = ({ id }: FlowNode): number =>
+    above.findLastIndex((node) => edges.some(({ from, to }) => from === node.id && to === id));
+  return rows.map(
+    (row) => (above = row.toSorted((a, b) => parent(a) - parent(b) || isOuter(a) - isOuter(b))),
+  );
+}
+
 /** Places a flow's rows from top to bottom. It is wider than `room` only where its boxes could not be read otherwise. */
 export function layOut(
   { rows, edges }: Flow,
@@ -62,26 +75,22 @@ export function layOut(
 ): { boxes: Box[]; arrows: Arrow[]; width: number; height: number } {
   const rowOf = new Map(rows.flatMap((row, index) => row.map(({ id }) => [id, index] as const)));
   const detours = edges.filter(({ from, to }) => rowOf.get(to) !== (rowOf.get(from) ?? 0) + 1);
-  const hasDetour = ({ id }: FlowNode): number =>
-    Number(detours.some(({ from, to }) => from === id || to === id));
   const lanes = detours.length * laneWidth + (detours.length > 0 ? 12 : 0);
   const widest = Math.max(...rows.map(({ length }) => length));
   const inner = Math.min(
     Math.max(room - lanes, widest * (minBoxWidth + columnGap) - columnGap),
     widest * (maxBoxWidth + columnGap) - columnGap,
   );
-  const boxes = rows.flatMap((nodes, row) => {
+  const boxes = ordered(rows, edges, detours).flatMap((nodes, row) => {
     const width = Math.min(maxBoxWidth, (inner + columnGap) / nodes.length - columnGap);
     const start = (inner + columnGap - nodes.length * (width + columnGap)) / 2;
-    return nodes
-      .toSorted((a, b) => hasDetour(a) - hasDetour(b))
-      .map((node, column) => ({
-        node,
-        width,
-        left: start + column * (width + columnGap),
-        top: 14 + row * (boxHeight + rowGap),
-        isLast: column === nodes.length - 1,
-      }));
+    return nodes.map((node, column) => ({
+      node,
+      width,
+      left: start + column * (width + columnGap),
+      top: 14 + row * (boxHeight + rowGap),
+      isLast: column === nodes.length - 1,
+    }));
   });
   const direct = edges.filter((edge) => !detours.includes(edge));
   const arrows = edges.flatMap((edge) => {
