@@ -64,8 +64,8 @@ main(async () => {
   await shoot('table-high-contrast');
 
   await useTheme('Light Modern', 'vscode-light');
-  await code.table.locator('#row-2').dblclick();
-  await code.page.locator('.codelens-decoration', { hasText: 'Open Stack Trace' }).waitFor();
+  await code.table.getByRole('tab', { name: 'Path' }).click();
+  await code.table.getByText('Arrived in').waitFor();
   await shoot('table-light');
   await browser.close();
 });

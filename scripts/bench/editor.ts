@@ -112,7 +112,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const inTree = await repeat(async () => {
     const ms = await peekMs(code, queue);
     await code.expectEditorText('"version"');
-    await code.row(queue).click();
+    await code.row(queue).locator('.monaco-tl-twistie').click();
     await code.command('View: Close All Editors');
     return ms;
   });
@@ -156,9 +156,9 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   }
   const regroup = await repeat(async () => {
     const time = await inPage<number>(
-      timeInPage(`document.querySelectorAll('[role=tab]')[1].click()`, '1 group'),
+      timeInPage(`document.querySelectorAll('.groups [role=tab]')[1].click()`, '1 group'),
     );
-    await inPage(timeInPage(`document.querySelectorAll('[role=tab]')[0].click()`, '3 groups'));
+    await inPage(timeInPage(`document.querySelectorAll('.groups [role=tab]')[0].click()`, '3 groups'));
     return time;
   });
   timeRow('regroup 100,000', regroup, 300);

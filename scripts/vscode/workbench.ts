@@ -178,7 +178,7 @@ export class Workbench {
   }
 
   get table(): FrameLocator {
-    return this.page.frameLocator('iframe.webview').frameLocator('#active-frame');
+    return this.page.locator('iframe.webview:visible').last().contentFrame().frameLocator('#active-frame');
   }
 
   async setTheme(name: string): Promise<void> {

@@ -112,6 +112,7 @@ export function startFeatures(
       history,
       onHistoryChange: historyChanged.event,
       messageLists,
+      loader,
       tables,
       notifier,
       restore: (entryId) => restoreEntry(actions, entryId, true),

@@ -1,34 +1,19 @@
 import assert from 'node:assert/strict';
-import axe from 'axe-core';
 import { eventually } from '../../scripts/support/waiting';
 import { code, connect, onQueue, rabbit, useVsCode, vhost } from '../support/journey-hooks';
+import { assertAccessible, tab } from '../support/page';
 import { numbered } from '../support/rabbit';
 
-/** The page in front. Those behind it keep their frames. */
-const page = () => code.page.frameLocator('iframe.webview:visible').frameLocator('#active-frame');
-const box = (name: string | RegExp) => page().locator('.node', { hasText: name });
-const figure = (label: string) => page().locator('.figures div', { hasText: label }).locator('dd');
+const box = (name: string | RegExp) => code.table.locator('.node', { hasText: name });
+const figure = (label: string) => code.table.locator('.figures div', { hasText: label }).locator('dd');
 const activeTab = (name: string) => code.page.locator('.tab.active', { hasText: name });
 
 async function openOverview(queue: string) {
   await onQueue('Inspect Queue', queue);
   await activeTab(queue).waitFor();
-  await eventually(() => page().getByRole('tab', { name: 'Overview' }).click({ timeout: 5000 }), 45_000);
+  await code.table.getByRole('heading', { name: queue, level: 1 }).waitFor();
+  await tab('Overview').click();
   await figure('Ready').waitFor();
-}
-
-async function assertAccessible(selector: string) {
-  const root = page().locator(selector);
-  await root.evaluate(`(() => { ${axe.source} })()`);
-  const { violations } = await root.evaluate((element) =>
-    (window as unknown as { axe: typeof axe }).axe.run(element),
-  );
-  assert.deepEqual(
-    violations.flatMap(({ id, nodes }) =>
-      nodes.map(({ html, failureSummary }) => `${id}: ${html} ${failureSummary}`),
-    ),
-    [],
-  );
 }
 
 /** Orders are retried after ten minutes. The failures of the audit go to an exchange that nobody has declared. */
@@ -62,28 +47,26 @@ describe('overviews', () => {
     await box(/waiting\s*7 ready/).waitFor();
     const [feeder, subject] = [(await box('shop').boundingBox())!, (await box('orders').boundingBox())!];
     assert.ok(feeder.y + feeder.height < subject.y, 'The exchange lies above the queue that it feeds.');
-    await page().getByText('Retry loop').waitFor();
-    await page().getByRole('row', { name: 'Dead-letter exchange retry policy "retries"' }).waitFor();
-    await page().getByText('exchange "<b>lost</b>" does not exist').waitFor();
+    await code.table.getByText('Retry loop').waitFor();
+    await code.table.getByRole('row', { name: 'Dead-letter exchange retry policy "retries"' }).waitFor();
+    await code.table.getByText('exchange "<b>lost</b>" does not exist').waitFor();
     assert.equal(
-      await page().getByRole('link', { name: 'Management Page' }).getAttribute('href'),
+      await code.table.getByRole('link', { name: 'Management Page' }).getAttribute('href'),
       `${rabbit.managementUrl}/#/queues/${vhost}/orders`,
     );
     await box('shop').focus();
     await rabbit.publish('shop', 'order.placed', numbered(2));
     await figure('Ready').filter({ hasText: '5' }).waitFor();
-    await assertAccessible('.overview');
+    await assertAccessible();
 
     await code.page.keyboard.press('Tab');
-    await page().locator('.node:focus', { hasText: 'audit' }).waitFor();
+    await code.table.locator('.node:focus', { hasText: 'audit' }).waitFor();
     await code.page.keyboard.press('Tab');
-    await page().locator('.node:focus', { hasText: 'retry' }).waitFor();
+    await code.table.locator('.node:focus', { hasText: 'retry' }).waitFor();
     await code.page.keyboard.press('Enter');
     await activeTab('retry').waitFor();
-    await eventually(
-      () => page().getByRole('button', { name: 'queue waiting' }).first().click({ timeout: 5000 }),
-      45_000,
-    );
+    await code.table.getByRole('heading', { name: 'retry', level: 1 }).waitFor();
+    await code.table.getByRole('button', { name: 'queue waiting' }).first().click();
     await activeTab('waiting').waitFor();
   });
 
@@ -92,18 +75,18 @@ describe('overviews', () => {
     await connect({ managementUrl: undefined });
     await rabbit.queue(numbered(2), { 'x-expires': 15_000 }, { name: 'brief' });
     await openOverview('brief');
-    await page().getByText('settings and the flow need the management API').waitFor();
-    await page()
+    await code.table.getByText('settings and the flow need the management API').waitFor();
+    await code.table
       .getByRole('img', { name: /Ready messages in the last (1[6-9]|[2-5]\d) s/ })
       .waitFor({ timeout: 45_000 });
-    await assertAccessible('.overview');
+    await assertAccessible();
     await code.command('File: New Untitled Text File');
     await eventually(
       async () => assert.deepEqual(await rabbit.api(`queues/${vhost}?columns=name`), []),
       45_000,
     );
     await code.page.locator('.tab', { hasText: 'brief' }).click();
-    await page().locator('.overview').getByRole('alert').getByText('There is no queue "brief"').waitFor();
+    await code.table.locator('.overview').getByRole('alert').getByText('There is no queue "brief"').waitFor();
   });
 
   it('tells where a key would go, comes back after a reload, and starts a message', async () => {
@@ -114,22 +97,19 @@ describe('overviews', () => {
       region: 'eu',
     });
     await connect();
-    await code.command('RabbitMQ: Open Exchange…');
-    await code.pick('Choose an exchange', 'shop');
-    await page().getByRole('row', { name: 'queue orders order.*' }).waitFor();
-    await page().getByLabel('Routing key').fill('invoice.sent');
-    await page().getByText('It reaches no queue').waitFor();
-    await page().getByLabel('Headers').fill('region: eu');
-    const way = () =>
-      page()
-        .getByRole('listitem')
-        .filter({ hasText: /invoice\.#.*regions.*europe/ });
+    await code.expand('Exchanges');
+    await code.row('shop').click();
+    await code.table.getByRole('row', { name: 'queue orders order.*' }).waitFor();
+    await code.table.getByLabel('Routing key').fill('invoice.sent');
+    await code.table.getByText('It reaches no queue').waitFor();
+    await code.table.getByLabel('Headers').fill('region: eu');
+    const way = () => code.table.getByRole('listitem').filter({ hasText: /invoice\.#.*regions.*europe/ });
     await way().waitFor();
-    await assertAccessible('html');
+    await assertAccessible();
 
     await Promise.all([code.page.waitForEvent('load'), code.command('Developer: Reload Window')]);
     await way().waitFor({ timeout: 90_000 });
-    await page().getByRole('button', { name: 'New Message' }).press('Enter');
+    await code.table.getByRole('button', { name: 'New Message' }).press('Enter');
     await code.expectEditorText('"exchange": "shop"');
   });
 });

@@ -1,9 +1,8 @@
 import assert from 'node:assert/strict';
 import { eventually } from '../../scripts/support/waiting';
 import { code, connect, onQueue, rabbit, setReplayOptions, useVsCode } from '../support/journey-hooks';
+import { button } from '../support/page';
 import { numbered } from '../support/rabbit';
-
-const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
 
 describe('what the editor says of a changing queue', () => {
   useVsCode({ settings: { 'queueInspector.inspectCount': 50 } });
@@ -31,6 +30,7 @@ describe('what the editor says of a changing queue', () => {
     await code.pick('should reading start?', 'The Latest Messages');
     await code.table.getByText(/^50 messages loaded, offsets 70 to 119, read at/).waitFor();
     await code.table.locator('#row-0').getByRole('gridcell').first().waitFor();
+    await button('Save 50…').waitFor();
     const cells = await code.table.locator('#row-0').getByRole('gridcell').allTextContents();
     assert.deepEqual([cells[1], cells.at(-1)], ['70', '71']);
   });

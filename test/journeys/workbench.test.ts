@@ -12,12 +12,9 @@ import {
   useVsCode,
   vhost,
 } from '../support/journey-hooks';
+import { button, filter, filterBox, group, scope } from '../support/page';
 import { numbered } from '../support/rabbit';
 
-const group = (text: string) => code.table.locator('.group', { hasText: text });
-const button = (name: string) => code.table.getByRole('toolbar').getByRole('button', { name });
-const scope = (text: string) => code.table.getByRole('toolbar').getByText(text, { exact: true }).waitFor();
-const filter = (text: string) => code.table.getByRole('textbox', { name: 'Filter' }).fill(text);
 const orderIds = (messages: { content: Buffer }[]) =>
   messages.map(({ content }) => Number(/\d+/.exec(content.toString())));
 
@@ -105,7 +102,7 @@ describe('the dead-letter workbench', () => {
 
   it('is worked by keyboard, and opens a message beside it with its account and stack trace', async () => {
     await loadAllOrders();
-    await code.table.getByRole('textbox', { name: 'Filter' }).press('ArrowDown');
+    await filterBox().press('ArrowDown');
     for (const key of ['ArrowDown', 'Shift+ArrowDown', 'Shift+ArrowDown'])
       await code.page.keyboard.press(key);
     await scope('3 selected');

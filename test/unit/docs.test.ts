@@ -40,7 +40,7 @@ describe("the docs' examples", () => {
         .properties.headers!.length,
       14,
     );
-    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 23);
+    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 26);
   });
 
   it('list every flag', () => {

@@ -2,8 +2,6 @@ import * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
 import { count, formatSize, formatTime } from '../../base/wording';
 import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
-import type { HistoryStore } from '../../files/history/store';
-import { historySource } from '../../sources/saved-sources';
 import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { setContext } from '../common/context-keys';
@@ -13,15 +11,12 @@ import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { escapeLabel, spoken } from '../common/text';
-import type { MessageLists } from '../state/message-lists';
-import { loadWithProgress } from '../state/message-loader';
+import { tableSource, type SourceDependencies } from '../table/sources';
 import type { Tables } from '../table/tables';
 import { announceInterrupted } from './interrupted';
 
-interface Dependencies {
-  history: HistoryStore;
+interface Dependencies extends SourceDependencies {
   onHistoryChange: vscode.Event<void>;
-  messageLists: MessageLists;
   tables: Tables;
   notifier: Notifier;
   /** Confirms and restores the messages of an entry. */
@@ -98,9 +93,9 @@ async function pickEntry(
 
 async function openHistoryEntry(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const entry = await pickEntry(deps, 'Open History Entry', argument);
-  const list = deps.messageLists.create(`${entry.queue} (history)`);
-  const load = (): Promise<unknown> => loadWithProgress(list, historySource(deps.history, entry.id));
-  await deps.tables.show(`history ${entry.id}`, list, load);
+  await deps.tables.show(
+    tableSource(deps, { kind: 'history', id: entry.id, title: `${entry.queue} (history)` }),
+  );
 }
 
 async function deleteHistoryEntry(deps: Dependencies, argument: CommandArgument): Promise<void> {

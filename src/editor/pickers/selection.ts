@@ -49,9 +49,7 @@ export class CurrentSelection {
         return tab && fromTab(tab);
       }
       case 'table':
-        return this.tables.selectionFor(argument.menu, (ref, start) =>
-          this.loader.readQueue(ref, Infinity, start),
-        );
+        return this.tables.selectionFor(argument.menu, (ref) => this.loader.readQueue(ref, Infinity));
       case 'treeMessages': {
         const { clicked, selected } = argument;
         if (selected.some(({ list }) => list !== clicked.list))

@@ -45,11 +45,9 @@ export class WorkspaceFrames {
   private async filesOf(frame: Frame): Promise<vscode.Uri[]> {
     const name = fileNameOf(frame);
     const named = ((await this.searches.get(name)) ?? []).filter(({ path }) => path.endsWith(`/${name}`));
-    const best = bestMatches(
-      frame,
-      named.map(({ path }) => path),
-    );
-    return named.filter(({ path }) => best.includes(path));
+    const paths = named.map((uri) => vscode.workspace.asRelativePath(uri, false));
+    const best = bestMatches(frame, paths);
+    return named.filter((_, index) => best.includes(paths[index] ?? ''));
   }
 
   /** One search serves all the names that are not known yet. */

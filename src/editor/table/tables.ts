@@ -84,7 +84,7 @@ export class Tables {
   /** The selected rows, or else every message that matches the table's query. `loadAll` reads those not yet loaded. */
   async selectionFor(
     menu: MenuContext,
-    loadAll: (ref: QueueRef, start?: undefined) => Promise<unknown>,
+    loadAll: (ref: QueueRef) => Promise<unknown>,
   ): Promise<Chosen | undefined> {
     const table = this.find(menu);
     if (!table) return undefined;

@@ -3,7 +3,7 @@ import { useLayoutEffect, useRef, useState } from 'preact/hooks';
 import { formatNumber, printable } from '../../base/wording';
 import type { Flow } from '../../topology/overview/flow';
 import type { FlowEdge, FlowNode } from '../../topology/overview/picture';
-import { Icon } from '../toolbar';
+import { Icon } from '../icon';
 import { post } from './host';
 import { boxHeight, layOut, type Box } from './layout';
 import { partIcon, partName } from './parts';

@@ -1,7 +1,7 @@
 import type { JSX } from 'preact';
 import { formatTime, printable } from '../../base/wording';
 import type { Part } from '../../topology/overview/trace';
-import { Icon } from '../toolbar';
+import { Icon } from '../icon';
 import { post } from './host';
 import type { Trouble } from './protocol';
 

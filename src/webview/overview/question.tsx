@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useRef } from 'preact/hooks';
 import { count, formatNumber, printable } from '../../base/wording';
 import type { RouteAnswer, RouteQuestion } from '../../topology/overview/question';
-import { Icon } from '../toolbar';
+import { Icon } from '../icon';
 import { Notice, PartLink } from './parts';
 import type { AnswerState } from './protocol';
 
