@@ -33,7 +33,13 @@ async function replayWithChanges() {
 }
 
 describe('tabs after a reload', () => {
-  useVsCode({ settings: { 'files.autoSave': 'off', 'editor.autoClosingQuotes': 'never' } });
+  useVsCode({
+    settings: {
+      'files.autoSave': 'off',
+      'editor.autoSurround': 'never',
+      'editor.autoClosingQuotes': 'never',
+    },
+  });
 
   it('keep saved and unsaved edits, replay them, and leave nothing stored once closed', async () => {
     await peekFailed(['wrong one', 'wrong two', 'untouched']);
