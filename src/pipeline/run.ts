@@ -15,7 +15,7 @@ import { assertCrashAccepted, noteCrash } from './crashed-read';
 import { DelayedMessages } from './delayed-messages';
 import { describeOutcome, emptyOutcome, isComplete, type Context, type Outcome } from './outcome';
 import type { Job, JobContext } from './job';
-import { RateLimitedRounds } from './rate-limited-rounds';
+import { Rounds } from './rounds';
 import { QueueScan, type ScanParts } from './queue-scan';
 import { DeliveryLimitGuard } from './delivery-limit-guard';
 
@@ -178,7 +178,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
         ? Infinity
         : Math.min(longestRoundMs, (queueDetails.consumerTimeoutMs ?? Infinity) / 3);
     const rounds =
-      rate && new RateLimitedRounds(given.selector, given.destination, { rate, roundMs, outcome, limit });
+      rate && new Rounds(given.selector, given.destination, { rate, roundMs, outcome, limit });
     const job = rounds ? { ...given, selector: rounds, destination: rounds } : given;
     const onRescued: JobContext['onRescued'] = (message, position, copy) => {
       if (rounds) rounds.replaced(message, copy);

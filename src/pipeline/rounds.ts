@@ -12,7 +12,7 @@ import { Throttle } from './throttle';
  * A rate limit that never holds a message long enough to meet the consumer timeout. It stands in for a job's
  * selector and destination, ends the read when a round is over, and asks for another that goes on from there.
  */
-export class RateLimitedRounds implements Selector, Destination {
+export class Rounds implements Selector, Destination {
   readonly wanted: number | undefined;
   readonly depth: number | undefined;
   private readonly throttle: Throttle;
