@@ -1,3 +1,5 @@
+import type { Outcome } from '../pipeline/outcome';
+import type { Entry } from '../sources/snapshot';
 import type { Plan } from './plan';
 import type { Request } from './request';
 
@@ -10,16 +12,21 @@ export const withShovel = ({ request, limit }: Plan): Request => ({
   selection: request.selection.kind === 'queue' ? { ...request.selection, limit } : request.selection,
 });
 
-export const withTryOne = ({ request }: Plan): Request => ({ ...request, tryOne: true });
+export const withStages = ({ request }: Plan): Request => ({
+  ...request,
+  verify: request.verify && { ...request.verify, inStages: true },
+});
 
-/** What is left of a replay once the plan `tried`, made by `withTryOne`, has run. */
-export function restAfter({ request }: Plan, tried: Plan): Request {
-  const [all, first] = [request.selection, tried.request.selection];
-  if (all.kind !== 'chosen' || first.kind !== 'chosen') return request;
-  return {
-    ...request,
-    selection: { ...all, entries: all.entries.filter((entry) => !first.entries.includes(entry)) },
-  };
+/**
+ * What is left of a replay in stages that has stopped. Messages that came back are behind it, and not part of it.
+ * @param isLeft Whether a chosen message is still in the queue.
+ */
+export function restAfter({ request, limit = Infinity }: Plan, { done }: Outcome, isLeft: (entry: Entry) => boolean): Request {
+  const { selection, verify } = request;
+  const rest = { ...request, verify: verify && { ...verify, inStages: false } };
+  if (selection.kind === 'saved') return rest;
+  if (selection.kind === 'queue') return { ...rest, selection: { ...selection, limit: limit - done } };
+  return { ...rest, selection: { ...selection, entries: selection.entries.filter(isLeft) } };
 }
 
 export const withLossAccepted = ({ request, target }: Plan): Request => ({

@@ -1,5 +1,6 @@
 import type { HistoryStore } from '../files/history/store';
 import type { SavedMessage } from '../files/input/saved-message';
+import type { StageContext } from '../pipeline/follow/stages';
 import type { JobContext } from '../pipeline/job';
 import type { Context } from '../pipeline/outcome';
 import type { Plan } from './plan';
@@ -21,7 +22,7 @@ export interface PlanContext extends Context {
   beforeReading?(plan: Plan): void;
 }
 
-export interface ExecuteContext extends Context, Pick<JobContext, 'store' | 'onRemoved' | 'onRescued'> {
+export interface ExecuteContext extends StageContext, Pick<JobContext, 'store' | 'onRemoved' | 'onRescued'> {
   /** What the user typed, where the plan needs the queue's name. */
   typedQueueName?: string;
 }

@@ -19,23 +19,30 @@ import { outcomeReport } from './report';
 import {
   acceptsLoss,
   removes,
+ rewriterFor,
   type ChosenSelection,
   type QueueSelection,
   type SavedSelection,
 } from './request';
 import { selectorFor } from './selecting';
+import { Verifier, type FollowContext, type Followed } from './verify';
 import { targetLabel, verbs } from './wording';
 
 const log = new Logger('outcome');
 
-function destinationFor({ request, target }: Plan): Destination {
+export interface ActionOutcome extends Outcome {
+ /** For a replay that is to be verified: waits for what becomes of its messages. */
+ follow?(context: FollowContext): Promise<Followed>;
+}
+
+function destinationFor({ request, target }: Plan, verifier: Verifier | undefined): Destination {
   const { selection, to, output } = request;
   const sameVhost = selection.kind !== 'saved' && selection.broker.address === to?.broker.address;
-  const edited = selection.kind === 'chosen' ? selection.edited : undefined;
   const published =
     to &&
     new ToBroker(to.broker, to.target, {
-      edit: edited && (() => edited),
+      edit: rewriterFor(request),
+ observer: verifier?.follower,
       acceptsLoss: (loss) => acceptsLoss(request, loss),
       mustCheck: target?.unchecked === undefined,
       exchangePrefix: target?.ownExchangePrefix,
@@ -46,10 +53,10 @@ function destinationFor({ request, target }: Plan): Destination {
   return published ? alsoToFiles(published, files) : files;
 }
 
-async function sendSaved(plan: Plan, selection: SavedSelection, context: ExecuteContext): Promise<Outcome> {
+async function sendSaved(plan: Plan, selection: SavedSelection, context: ExecuteContext, verifier: Verifier | undefined): Promise<Outcome> {
   const { rate, restores } = plan.request;
   const outcome = await deliverSaved(
-    { messages: selection.messages(), total: plan.count, destination: destinationFor(plan), rate },
+    { messages: selection.messages(), total: plan.count, destination: destinationFor(plan, verifier), rate },
     context,
   );
   if (restores && outcome.done > 0) {
@@ -64,7 +71,7 @@ async function sendSaved(plan: Plan, selection: SavedSelection, context: Execute
 async function takeFromQueue(
   plan: Plan,
   source: QueueSelection | ChosenSelection,
-  context: ExecuteContext,
+  context: ExecuteContext, verifier: Verifier | undefined
 ): Promise<Outcome> {
   const { request, limit } = plan;
   const matcher = request.rules && new RuleMatcher(request.rules);
@@ -73,10 +80,11 @@ async function takeFromQueue(
     {
       source,
       selector: await selectorFor(source, request.tryOne),
-      destination: destinationFor(plan),
+      destination: destinationFor(plan, verifier),
       remove: matcher ? (message) => matcher.takes(message) : removes(request),
       limit,
       rate: request.rate,
+ stages: verifier?.stages,
       streamStart: source.kind === 'queue' ? source.streamStart : undefined,
       record: plan.history ? { action: verbs[plan.action].name, target: targetLabel(plan) } : undefined,
       journal: plan.history ? await journalHead(plan) : undefined,
@@ -96,28 +104,29 @@ async function takeFromQueue(
   return outcome;
 }
 
-async function carryOut(plan: Plan, context: ExecuteContext): Promise<Outcome> {
+async function carryOut(plan: Plan, context: ExecuteContext, verifier: Verifier | undefined): Promise<Outcome> {
   const { selection, to, shovel } = plan.request;
   if (plan.problem) throw plan.problem;
   if (plan.needsQueueName && context.typedQueueName !== plan.source.queue)
     throw new Problem(`This needs the queue's name, ${plan.source.queue ?? ''}, typed as a confirmation.`);
   if (to && plan.target?.creates !== undefined)
     await createQueue({ broker: to.broker, queue: plan.target.creates });
-  if (selection.kind === 'saved') return sendSaved(plan, selection, context);
+  if (selection.kind === 'saved') return sendSaved(plan, selection, context, verifier);
   if (plan.action === 'purge') return purgeQueue(selection, context);
   const byShovel = shovel ? shovelTarget(plan.request) : undefined;
   if (byShovel !== undefined) return shovelQueue(selection, byShovel, context, plan.limit);
-  return takeFromQueue(plan, selection, context);
+  return takeFromQueue(plan, selection, context, verifier);
 }
 
 /** Carries out a plan, within its guards. It never rejects: what went wrong is in the outcome, beside true counts. */
-export async function execute(plan: Plan, context: ExecuteContext): Promise<Outcome> {
-  const outcome = await carryOut(plan, context).catch((error: unknown): Outcome =>
+export async function execute(plan: Plan, context: ExecuteContext): Promise<ActionOutcome> {
+ const verifier = plan.problem ? undefined : Verifier.of(plan, context);
+  const outcome = await carryOut(plan, context, verifier).catch((error: unknown): Outcome =>
     context.signal?.aborted && !(error instanceof Problem)
       ? { ...emptyOutcome(), cancelled: true }
       : { ...emptyOutcome(), error: toError(error) },
   );
   const { error, ...report } = outcomeReport(outcome);
   log.info(`${plan.action} ${JSON.stringify({ ...report, error: error && describeForLog(outcome.error) })}`);
-  return outcome;
+  return verifier && outcome.done > 0 ? { ...outcome, follow: (following) => verifier.follow(outcome, following) } : outcome;
 }

@@ -51,13 +51,15 @@ async function fingerprintsOf(entries: Entry[]): Promise<string[]> {
 
 /** What a later start must know of an action, should it be interrupted. Only one that publishes can leave doubt. */
 export async function journalHead({ request, count: messages }: Plan): Promise<JournalHead | undefined> {
-  const { action, selection, to, rate, rules, tryOne, output } = request;
+  const { action, selection, to, rate, rules, tryOne, output, edits, verify } = request;
   if (!to || selection.kind === 'saved') return undefined;
   const entries = selection.kind === 'chosen' ? selection.entries : undefined;
   const isPlain = !(
     rules ??
     tryOne ??
     output ??
+ edits ??
+ (verify?.inStages === true || undefined) ??
     (selection.kind === 'chosen' ? selection.edited : selection.filter)
   );
   return {

@@ -1,6 +1,6 @@
 import { TimeSlice } from '../base/time-slice';
 import type { SavedMessage } from '../files/input/saved-message';
-import { header } from '../message/headers';
+import { header, replaysOf } from '../message/headers';
 import type { Message } from '../message/message';
 import { changeDescriptions } from '../message/outgoing';
 import type { Capacity } from '../pipeline/routing/capacity';
@@ -11,6 +11,9 @@ import type { Target } from '../pipeline/target';
 import { nameRoute } from './wording';
 
 const batchSize = 250;
+
+/** A message as it would be sent, unless there is a `refusal`. */
+export type Foreseen = SavedMessage & { refusal?: string };
 
 class Tally extends Map<string, number> {
   add(key: string): void {
@@ -29,6 +32,7 @@ export class Forecast {
   unroutable = 0;
   unknown = 0;
   withoutOrigin = 0;
+ replayedBefore = 0;
   /** Among the refusals: those whose origin does not exist. */
   originGone = 0;
   /** Stay because of a loss that is not accepted. */
@@ -62,7 +66,7 @@ export class Forecast {
 
   /** Reads all the messages, so a broken file is found here, before anything is published. */
   async addAll(
-    messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage>,
+    messages: AsyncIterable<Foreseen> | Iterable<Foreseen>,
     signal?: AbortSignal,
   ): Promise<void> {
     const timeSlice = new TimeSlice(signal);
@@ -71,7 +75,8 @@ export class Forecast {
     for await (const saved of messages) {
       this.total++;
       if (saved.caveat) this.warnings.add(saved.caveat);
-      if (this.action.target.kind === 'recorded' && !saved.hasRoute) this.withoutRoute++;
+if (saved.refusal !== undefined) this.refusals.add(saved.refusal);
+ else if (this.action.target.kind === 'recorded' && !saved.hasRoute) this.withoutRoute++;
       else batch.push(saved);
       bytes += saved.message.body.length;
       if (batch.length >= batchSize || bytes > 2 ** 20) {
@@ -141,6 +146,7 @@ export class Forecast {
       (header(original, 'x-death') ?? header(original, 'x-exception-message'))
     )
       this.backToDeadLetters++;
+if (replaysOf(original) > 0) this.replayedBefore++;
     for (const change of changes) this.changes.add(changeDescriptions[change]);
     for (const change of bodyChanges) this.changes.add(change);
     this.targets.add(nameRoute(copy, only));

@@ -10,6 +10,7 @@ import { runJob } from '../pipeline/run';
 import { savedMessages, Snapshot, type Entry } from '../sources/snapshot';
 import type { PlanContext } from './context';
 import type { Plan } from './plan';
+import { planFix } from './plan-fix';
 import { planTarget } from './plan-target';
 import { removes, type ChosenSelection, type QueueSelection } from './request';
 import { selectorFor } from './selecting';
@@ -121,7 +122,7 @@ async function countAll(messages: Messages): Promise<number> {
 
 /** Adds what depends on the messages themselves: which are taken, where they go, and what changes in them. */
 export async function planMessages(plan: Plan, context: PlanContext): Promise<void> {
-  const { selection, to, rate, tryOne, action } = plan.request;
+  const { selection, to, rate, tryOne, action, edits } = plan.request;
   const messages =
     selection.kind === 'saved'
       ? selection.messages()
@@ -129,7 +130,7 @@ export async function planMessages(plan: Plan, context: PlanContext): Promise<vo
         ? await planChosen(plan, selection)
         : await sampleQueue(plan, selection, context);
   if (rate) plan.notes.push(`At most ${formatNumber(rate)} a second.`);
-  if (to) await planTarget(plan, to, messages, context.signal);
+  if (to) await planTarget(plan, to, edits ? planFix(plan, edits, messages) : messages, context.signal);
   if (selection.kind === 'saved') plan.count = plan.target?.checked ?? (await countAll(messages ?? []));
   if (tryOne) plan.count = Math.min(plan.count, 1);
   if (removes(plan.request) && !(plan.request.rules && messages)) plan.removes = plan.count;

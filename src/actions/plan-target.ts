@@ -3,12 +3,11 @@ import { count, formatNumber, oneLine } from '../base/wording';
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { Broker } from '../broker/broker';
 import { refusalToCreateQueue } from '../broker/publishing/permissions';
-import type { SavedMessage } from '../files/input/saved-message';
 import { assertTargetExists } from '../pipeline/destinations/broker';
 import { Capacity } from '../pipeline/routing/capacity';
 import { newExchangePrefix, Router } from '../pipeline/routing/router';
 import { describeTarget, type Target } from '../pipeline/target';
-import { Forecast } from './forecast';
+import { Forecast, type Foreseen } from './forecast';
 import type { Plan, QueueCount } from './plan';
 import { acceptsLoss, removes } from './request';
 import { describeBroker, listTargets } from './wording';
@@ -83,6 +82,22 @@ function notesOf({ action }: Plan, target: Target, expected: Forecast): string[]
   ].filter((note) => typeof note === 'string');
 }
 
+const maxCounted = 20;
+
+async function withoutConsumer({ checks }: Router, expected: Forecast): Promise<string[]> {
+  const queues = byQueue(expected.queues).slice(0, maxCounted).map(({ queue }) => queue);
+  const counts = await Promise.all(queues.map((queue) => checks.firstCount(queue)));
+  return queues.filter((_, index) => typeof counts[index] === 'object' && counts[index].consumers === 0);
+}
+
+function replayNotes(target: Target, { replayedBefore }: Forecast, idle: string[]): string[] {
+  const names = oneLine(idle.map((queue) => `"${queue}"`).join(', '), 300);
+  return [
+    idle.length > 0 && `${names} ${idle.length === 1 ? 'has' : 'have'} no consumer now. Messages will wait there, unless a worker polls.`,
+    target.kind === 'origin' && replayedBefore > 0 && `${count(replayedBefore, 'of them was', 'of them were')} replayed before, and failed again.`,
+  ].filter((note) => typeof note === 'string');
+}
+
 function nameOf({ request, count: total }: Plan, target: Target, expected: Forecast): string {
   if (target.kind === 'queue' || target.kind === 'exchange') return describeTarget(target);
   const names = [...expected.targets];
@@ -94,7 +109,7 @@ function nameOf({ request, count: total }: Plan, target: Target, expected: Forec
 export async function planTarget(
   plan: Plan,
   { broker, target }: { broker: Broker; target: Target },
-  messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage> | undefined,
+  messages: AsyncIterable<Foreseen> | Iterable<Foreseen> | undefined,
   signal?: AbortSignal,
 ): Promise<void> {
   const { request } = plan;
@@ -106,7 +121,7 @@ export async function planTarget(
   const ownExchangePrefix = newExchangePrefix();
   const follow = async (
     connection: AmqpConnection,
-  ): Promise<{ creates?: string; expected: Forecast; unchecked?: string }> => {
+  ): Promise<{ creates?: string; expected: Forecast; unchecked?: string; idle: string[] }> => {
     const creates = await queueToCreate(plan, connection, target);
     const router = await Router.open(broker, connection, target, {
       exchangePrefix: ownExchangePrefix,
@@ -120,9 +135,10 @@ export async function planTarget(
     };
     const expected = new Forecast(router, new Capacity(broker, router.checks, source, signal), action);
     await expected.addAll(messages ?? [], signal);
-    return { creates, expected, unchecked: router.unchecked };
+    const idle = target.kind === 'origin' ? await withoutConsumer(router, expected) : [];
+ return { creates, expected, idle, unchecked: router.unchecked };
   };
-  const { creates, expected, unchecked } = await broker.withConnection('planning', follow, signal);
+  const { creates, expected, idle, unchecked } = await broker.withConnection('planning', follow, signal);
   if (expected.withoutRoute > 0) {
     throw new Problem(
       `${count(expected.withoutRoute)} ${expected.withoutRoute === 1 ? 'records' : 'record'} no exchange or routing key. Give a target for them.`,
@@ -131,7 +147,7 @@ export async function planTarget(
   if (creates !== undefined) plan.notes.push(`"${creates}" will be created, as a durable classic queue.`);
   plan.warnings.unshift(...(unchecked ? [unchecked] : []), ...warningsOf(expected, plan, sourceQueue));
   plan.changes.push(...expected.changes);
-  plan.notes.push(...notesOf(plan, target, expected));
+  plan.notes.push(...notesOf(plan, target, expected), ...replayNotes(target, expected, idle));
   if (!messages && (target.kind === 'queue' || target.kind === 'origin'))
     plan.notes.push(
       `Where no other route is safe, messages go through a temporary exchange, ${ownExchangePrefix}*.`,
@@ -152,5 +168,6 @@ export async function planTarget(
     losses: losses.sorted().map(([reason, total]) => ({ reason, messages: total })),
     undeliverable: unroutable + withoutOrigin + sum(expected.refusals) + expected.heldBack,
     ownExchanges: [...expected.ownExchanges],
+ ...(target.kind === 'origin' && { withoutConsumer: idle, replayedBefore: expected.replayedBefore }),
   };
 }

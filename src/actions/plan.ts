@@ -49,6 +49,19 @@ export interface PlannedTarget {
   undeliverable: number;
   /** How many of those cannot be replayed, as they record no origin. */
   withoutOrigin: number;
+  /** For a replay: the queues that have no consumer now, and how many of the messages were replayed before. */
+  withoutConsumer?: string[];
+  replayedBefore?: number;
+}
+
+export interface PlannedFix {
+  /** As sentences. */
+  edits: string[];
+  changed: number;
+  same: number;
+  /** How many the edits cannot apply to. Those stay. */
+  unfit: number;
+  samples: { position: number; lines: string[] }[];
 }
 
 /**
@@ -69,6 +82,7 @@ export interface Plan {
   /** The run looks at no more messages than this, however many have arrived since. */
   limit?: number;
   target?: PlannedTarget;
+  fix?: PlannedFix;
   folder?: string;
   /** What reading the queue can change. */
   costs: Cost[];
@@ -82,7 +96,7 @@ export interface Plan {
   /** Whether the user must type the queue's name. `execute` refuses without it. */
   needsQueueName: boolean;
   /** Other ways to do it that the user can be offered. */
-  alternatives: ('tryOne' | 'shovel' | 'acceptLoss' | 'chooseTarget')[];
+  alternatives: ('stages' | 'tryOne' | 'shovel' | 'acceptLoss' | 'chooseTarget')[];
 }
 
 /** Whether the run would do all that was asked, as far as the plan can tell. */

@@ -1,5 +1,6 @@
 import { describeForLog, Logger } from '../base/log';
 import { toError } from '../base/problem';
+import { planVerifying, withReplayId } from './verify';
 import { describeBroker } from './wording';
 import type { PlanContext } from './context';
 import type { Plan } from './plan';
@@ -51,12 +52,13 @@ function planGuards(plan: Plan, { keepsHistory }: PlanContext): void {
  * gives a plan with a `problem`.
  */
 export async function plan(request: Request, context: PlanContext): Promise<Plan> {
-  const draft = emptyPlan(request);
+  const draft = emptyPlan(withReplayId(request));
   try {
     request.to?.broker.assertWritable();
     await planQueue(draft, context);
     await planMessages(draft, context);
     await planShovel(draft);
+planVerifying(draft);
     planGuards(draft, context);
     log.info(JSON.stringify(planReport(draft)));
   } catch (error) {

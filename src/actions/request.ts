@@ -5,6 +5,8 @@ import type { HistoryEntry } from '../files/history/entry';
 import type { SavedMessage } from '../files/input/saved-message';
 import type { DumpWriter } from '../files/output/dump';
 import type { Filter } from '../message/filter/compile';
+import { compileFix } from '../message/fix/apply';
+import type { Edit } from '../message/fix/edits';
 import type { Message } from '../message/message';
 import type { AckRule } from '../message/rules';
 import type { Target } from '../pipeline/target';
@@ -66,6 +68,10 @@ export interface Request {
   rate?: number;
   /** Replays only the first message that has an origin. */
   tryOne?: boolean;
+  /** Made in each message before it is published. One that they do not fit stays. */
+ edits?: Edit[];
+ /** Follows a replay for so long. In stages, it is also how long the first ones are watched. */
+ verify?: { seconds: number; inStages: boolean };
   /** Lets the broker move the messages. */
   shovel?: boolean;
   /** Goes on even where messages, or parts of them, would be lost. */
@@ -84,4 +90,15 @@ export function removes({ action, selection }: Request): boolean {
 
 export function acceptsLoss({ acceptLoss, shownLosses }: Request, loss: string): boolean {
   return acceptLoss === true && (shownLosses?.includes(loss) ?? true);
+}
+
+/** What gives the message to publish in place of one, or the reason why that must stay. */
+export function rewriterFor({ selection, edits }: Request): ((message: Message) => Message | string) | undefined {
+  const edited = selection.kind === 'chosen' ? selection.edited : undefined;
+  if (!edits) return edited && (() => edited);
+  const fix = compileFix(edits);
+  return (message) => {
+    const result = fix(edited ?? message);
+    return result.kind === 'unfit' ? result.reason : result.kind === 'same' ? (edited ?? message) : result.message;
+  };
 }

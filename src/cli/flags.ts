@@ -27,6 +27,12 @@ export const flagHelp = {
   'original-exchange': ['', 'With -replay, publish to the original exchange, and so to all its subscribers.'],
   'keep-failure-headers': ['', 'With -replay, keep the failure headers and retry counters.'],
   'try-one': ['', 'With -replay, replay only the first message that has an origin.'],
+  verify: ['SECONDS', 'With -replay, go in stages, watch for so long, and stop if messages come back.'],
+  set: ['PATH=JSON', 'Set a body field, header or property before publishing: body.currency="EUR".'],
+  unset: ['PATH', 'Remove a body field, header or property before publishing.'],
+  rename: ['PATH=NAME', 'Rename a body field or header before publishing.'],
+  'replace-text': ['TEXT', 'Replace this text in the body before publishing. -with-text must follow.'],
+  'with-text': ['TEXT', 'What replaces the text of -replace-text.'],
   rate: ['N', 'Publish at most N messages a second.'],
   'accept-loss': ['', 'Go on even where messages, or parts of them, would be lost.'],
   'messages-to-post-dir': ['DIR', 'Publish saved messages, instead of reading a queue.'],
@@ -41,9 +47,15 @@ export const flagHelp = {
 } as const;
 
 type FlagName = keyof typeof flagHelp;
-export type Flags = { [Name in FlagName]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string };
+const editFlags = ['set', 'unset', 'rename', 'replace-text', 'with-text'] as const;
+type EditFlag = (typeof editFlags)[number];
 
-const narrowing = ['filter', 'proto', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri'];
+export type Flags = { [Name in Exclude<FlagName, EditFlag>]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string } & {
+ /** These can be repeated, and their order counts. */
+ edits?: [flag: EditFlag, value: string][];
+};
+
+const narrowing = ['filter', 'proto', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri', 'verify'];
 
 export function usage(): string {
   const lines = Object.entries(flagHelp).map(
@@ -64,6 +76,7 @@ export function parseFlags(args: string[]): Flags {
   const flags: Record<string, string | boolean | undefined> = {};
   const rest = [...args];
   const empty: string[] = [];
+ const edits: NonNullable<Flags['edits']> = [];
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const [, given, attached] = /^--?([a-zA-Z][\w-]*)(?:=(.*))?$/s.exec(arg) ?? [];
     if (given === undefined) {
@@ -88,13 +101,15 @@ export function parseFlags(args: string[]): Flags {
       const value = attached ?? rest.shift();
       if (value === undefined) throw new UsageProblem(`-${name} needs a value.`);
       if (value.trim() === '' && narrowing.includes(name)) empty.push(name);
-      flags[name] = value === '' ? undefined : value;
+const edit = editFlags.find((each) => each === name);
+ if (edit) edits.push([edit, value]);
+ else flags[name] = value === '' ? undefined : value;
     }
   }
   // An unset shell variable must not turn "these messages" into "all of them", nor a move into a deletion.
   const harmful = empty.find(
-    (name) => name === 'filter' || name === 'to-queue' || flags.ack === true || flags.shovel,
+    (name) => name === 'filter' || name === 'verify' || name === 'to-queue' || flags.ack === true || flags.shovel,
   );
   if (harmful) throw new UsageProblem(`-${harmful} is empty. Give it a value, or leave it out.`);
-  return flags;
+  return edits.length > 0 ? { ...(flags as Flags), edits } : flags;
 }

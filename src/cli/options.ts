@@ -6,7 +6,9 @@ import { ManagementApi } from '../broker/management/api';
 import { layouts, type FileLayout } from '../files/output/file-dump';
 import { compileFilter, type Filter } from '../message/filter/compile';
 import { describeError } from '../base/problem';
+import type { Edit } from '../message/fix/edits';
 import type { Target } from '../pipeline/target';
+import { editsFrom } from './edits';
 import { UsageProblem, type Flags } from './flags';
 
 /** The flags, checked and turned into what a request takes. */
@@ -19,6 +21,7 @@ export interface Options {
   filter: Filter | undefined;
   limit: number | undefined;
   rate: number | undefined;
+ edits: Edit[] | undefined;
   /** How ambiguous parts of the URIs were understood. */
   notes: string[];
 }
@@ -84,7 +87,7 @@ function outputFrom({
 function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'target' | 'output'>): void {
   const posting = flags['messages-to-post-dir'] !== undefined;
   const rules = flags['messages-to-ack'] !== undefined;
-  const replayOption = (['original-exchange', 'keep-failure-headers', 'try-one'] as const).find(
+  const replayOption = (['original-exchange', 'keep-failure-headers', 'try-one', 'verify'] as const).find(
     (name) => flags[name],
   );
   const beyondShovel = [
@@ -114,6 +117,10 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       `-${replayOption ?? ''} is an option of -replay. Add that, or leave it out.`,
     ],
     [posting && flags['try-one'], '-try-one reads a queue. To try one saved message, give its file.'],
+[posting && flags.verify, '-verify replays from a queue. Leave it out for saved messages.'],
+[flags.verify && flags['try-one'], '-verify begins with one message already. Leave out -try-one.'],
+[flags.edits && flags.shovel, '-shovel moves messages unseen, so it cannot change them. Use -to-queue with -ack.'],
+[flags.edits && !posting && !target, `-${flags.edits?.[0]?.[0] ?? ''} changes what is published. Add -replay, -to-queue or -new-exchange.`],
     [flags.shovel && !flags['to-queue'], '-shovel needs -to-queue.'],
     [
       flags.shovel && beyondShovel.some(Boolean),
@@ -138,6 +145,7 @@ export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Optio
   if (!/^\d+$/.test(most)) throw new UsageProblem('-max-messages takes a whole number; 0 is all.');
   if (rate !== undefined && !(Number(rate) >= 0.1))
     throw new UsageProblem('-rate takes messages a second, from 0.1.');
+if (flags.verify !== undefined && !(Number(flags.verify) >= 1 && Number(flags.verify) <= 86_400)) throw new UsageProblem('-verify takes seconds, from 1 to 86400.');
   const target = targetFrom(flags);
   const output = outputFrom(flags);
   checkCombinations(flags, { target, output });
@@ -158,6 +166,7 @@ export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Optio
     filter: filter === undefined ? undefined : forFlag('filter', () => compileFilter(filter)),
     limit: Number(most) || undefined,
     rate: rate === undefined ? undefined : Number(rate),
+edits: editsFrom(flags),
     notes,
   };
 }

@@ -1,4 +1,5 @@
 import type { Plan } from '../actions/plan';
+import { describeFix } from '../actions/plan-fix';
 import { removes } from '../actions/request';
 import { describeOnward, describeRoutes } from '../actions/wording';
 import { count, formatNumber } from '../base/wording';
@@ -47,6 +48,7 @@ export function showPlan(plan: Plan, dryRun: boolean, terminal: Terminal): void 
   if (dryRun) terminal.say(intention(plan));
   if (dryRun || terminal.verbose)
     terminal.say(
+...describeFix(plan).flat(),
       ...describeRoutes(plan).map((line) => `  ${line}`),
       ...describeOnward(plan),
       ...plan.changes,

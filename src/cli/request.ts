@@ -33,7 +33,7 @@ function actionOf({ flags, target }: Options): ActionName {
 
 /** What the flags ask for. */
 export async function requestFrom(options: Options, terminal: Terminal): Promise<Request> {
-  const { flags, broker, targetBroker, target, filter, limit, rate } = options;
+  const { flags, broker, targetBroker, target, filter, limit, rate, edits } = options;
   const {
     'messages-to-post-dir': folder,
     'messages-to-ack': rulesFile,
@@ -45,7 +45,7 @@ export async function requestFrom(options: Options, terminal: Terminal): Promise
       action: 'publish',
       selection: await savedFromFiles([folder], filter),
       to: { broker: targetBroker, target: target ?? { kind: 'recorded' } },
-      rate,
+      rate, edits,
       acceptLoss,
     };
   }
@@ -57,6 +57,8 @@ export async function requestFrom(options: Options, terminal: Terminal): Promise
     rules: rulesFile === undefined ? undefined : await readRulesFile(rulesFile),
     rate,
     acceptLoss,
+edits,
+ verify: flags.verify === undefined ? undefined : { seconds: Number(flags.verify), inStages: true },
     tryOne: flags['try-one'] === true || undefined,
     shovel: flags.shovel === true || undefined,
   };

@@ -3,6 +3,8 @@ import { execute } from '../actions/execute';
 import { confirmedProgress, expectsSuccess, type Plan } from '../actions/plan';
 import { plan } from '../actions/planner';
 import { outcomeReport, planReport } from '../actions/report';
+import { describeResult } from '../actions/result-wording';
+import { hasWorked, type Followed } from '../actions/verify';
 import { HistoryStore } from '../files/history/store';
 import { inFile } from '../files/input/text';
 import { stateFolder } from '../files/state-folder';
@@ -12,9 +14,9 @@ import { showOutcome, showPlan, showSource } from './render';
 import { requestFrom } from './request';
 import type { Terminal } from './terminal';
 
-async function writeReport(path: string | undefined, planned: Plan, outcome?: Outcome): Promise<void> {
+async function writeReport(path: string | undefined, planned: Plan, outcome?: Outcome, followed?: Followed): Promise<void> {
   if (path === undefined) return;
-  const report = { plan: planReport(planned), outcome: outcome && outcomeReport(outcome) };
+  const report = { plan: planReport(planned), outcome: outcome && outcomeReport(outcome), result: followed && { ...followed.result, doubt: followed.doubt } };
   await writeFile(path, `${JSON.stringify(report, null, 2)}\n`).catch((error: unknown) => {
     throw inFile(path, error);
   });
@@ -57,5 +59,10 @@ export async function run(options: Options, terminal: Terminal, signal: AbortSig
   });
   showOutcome(planned, outcome, terminal);
   await writeReport(report, planned, outcome);
-  return isComplete(outcome);
+  const followed = await outcome.follow?.({ signal });
+  if (!followed) return isComplete(outcome);
+  terminal.say(...describeResult(followed.result), ...(followed.doubt ? [followed.doubt] : []));
+  terminal.warn(...followed.notices);
+  await writeReport(report, planned, outcome, followed);
+  return isComplete(outcome) && hasWorked(followed);
 }

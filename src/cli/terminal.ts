@@ -34,12 +34,12 @@ export class Terminal {
     if (this.verbose) this.say(line);
   }
 
-  progress({ read, total, waiting }: Progress): void {
+  progress({ read, total, waiting, pause }: Progress): void {
     if (waiting) return this.say('Waiting for another action on this queue…');
     if (!process.stderr.isTTY || Date.now() - this.shownAt < 100) return;
     this.shownAt = Date.now();
     this.progressShown = true;
-    process.stderr.write(`\r${formatNumber(read)} of ${formatNumber(total)}\x1b[K`);
+    process.stderr.write(`\r${formatNumber(read)} of ${formatNumber(total)}${pause ? `, ${pause}` : ''}\x1b[K`);
   }
 
   private clearProgress(): void {

@@ -6,6 +6,7 @@ import { registerActions } from './actions';
 import type { ActionDependencies } from './actions/dependencies';
 import { finishEntry } from './actions/finish';
 import { restoreEntry } from './actions/restore';
+import { StageWaits } from './actions/stage-waits';
 import { CommandRegistry } from './commands/registry';
 import { Notifier } from './common/notifier';
 import { registerConnections } from './connections';
@@ -88,6 +89,7 @@ export function startFeatures(
     currentSelection,
     queuePicker,
     messagePicker,
+ stageWaits: new StageWaits(),
   };
 
   registerConnections(commands, subscriptions, { connections, storedLists, messageLists, notifier });

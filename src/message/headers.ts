@@ -48,3 +48,7 @@ export function withHeader(message: Message, name: string, field: Field): Messag
 
 export const streamOffsetOf = (message: Message): number | undefined =>
   asNumber(header(message, 'x-stream-offset'));
+
+export const replayCounter = 'x-replay-count';
+
+export const replaysOf = (message: Message): number => asNumber(header(message, replayCounter)) ?? 0;

@@ -1,10 +1,10 @@
 import { hiddenDeaths } from './failure/broker';
 import { detourHeaders } from './failure/detour';
 import { failureSources, isFailureHeader } from './failure/diagnose';
-import { asNumber, brokerCounters, header } from './headers';
+import { brokerCounters, replayCounter, replaysOf } from './headers';
 import { stringField, type Message, type Table } from './message';
 
-const replayCounter = 'x-replay-count';
+export const replayIdHeader = 'x-replay-id';
 const noteHeader = 'x-parked-note';
 
 /** Every deliberate difference between a message that came in and the one that goes out. */
@@ -14,6 +14,7 @@ export const changeDescriptions = {
   userId: "Another user's user_id becomes the header x-original-user-id, as the broker would refuse it.",
   failureHeaders: 'Failure headers and retry counters are dropped.',
   replayCount: `The header ${replayCounter} counts the replay.`,
+  replayId: `The header ${replayIdHeader} marks this replay, so that its failures can be told from others.`,
   note: `The note is added as the header ${noteHeader}.`,
   deaths: `x-death becomes ${hiddenDeaths}, or RabbitMQ 3 would misjudge a cycle by it, or record the next failure with an old routing key.`,
   exchange:
@@ -37,7 +38,7 @@ export interface Prepared {
 }
 
 export interface Adjustments {
-  replay?: { keepFailureHeaders: boolean };
+  replay?: { keepFailureHeaders: boolean; replayId?: string };
   note?: string;
 }
 
@@ -85,7 +86,10 @@ export function prepareOutgoing(
     } else if (name === 'CC' || name === 'BCC') {
       changes.add('copies');
       added.push([`x-original-${name.toLowerCase()}`, field]);
-    } else if (resets && (isFailureHeader(name, given) || isRetryCounter(name, given))) {
+} else if (replay && name === replayIdHeader) {
+ // An earlier replay must not be blamed for this one's failure.
+ changes.add('replayCount');
+ } else if (resets && (isFailureHeader(name, given) || isRetryCounter(name, given))) {
       changes.add('failureHeaders');
     } else {
       return true;
@@ -100,9 +104,13 @@ export function prepareOutgoing(
   }
   if (replay) {
     changes.add('replayCount');
-    const replays = Math.min((asNumber(header(message, replayCounter)) ?? 0) + 1, 2 ** 31 - 1);
+    const replays = Math.min(replaysOf(message) + 1, 2 ** 31 - 1);
     added.push([replayCounter, { type: 'int32', value: Math.max(1, Math.trunc(replays)) }]);
   }
+if (replay?.replayId !== undefined) {
+ changes.add('replayId');
+ added.push([replayIdHeader, stringField(replay.replayId)]);
+ }
   if (note) {
     changes.add('note');
     added.push([noteHeader, stringField(note)]);

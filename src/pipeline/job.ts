@@ -6,6 +6,7 @@ import type { HistoryStore } from '../files/history/store';
 import type { Message } from '../message/message';
 import type { Destination } from './destinations/destination';
 import type { Context } from './outcome';
+import type { Stages } from './rounds';
 import type { Selector } from './selectors';
 
 /** Peek, ack, move, copy, replay, park and dump differ only in these. */
@@ -19,6 +20,7 @@ export interface Job {
   limit?: number;
   /** Messages a second. */
   rate?: number;
+  stages?: Stages;
   streamStart?: StreamStart;
   /** Names the history entry that gets a copy of whatever is removed. Without it there is none. */
   record?: { action: string; target?: string };

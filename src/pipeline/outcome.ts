@@ -9,6 +9,8 @@ export interface Progress {
   done: number;
   /** Set while another action has the queue. */
   waiting?: boolean;
+ /** What a replay in stages is waiting for. */
+ pause?: string;
 }
 
 export interface Context {
@@ -32,6 +34,8 @@ export interface Outcome {
   /** Set when the broker may have dropped messages that were read. A notice says where their copies are. */
   atRisk: boolean;
   cancelled: boolean;
+  /** Why a replay in stages did not go on. */
+ stopped?: string;
   error?: Error;
   queueDetails?: QueueDetails;
   /** How many messages the queue had at the start, and has ready now. */
@@ -69,7 +73,8 @@ export function tallyFailure(outcome: Outcome, result: DeliveryResult | undefine
 export function isComplete(outcome: Outcome): boolean {
   return (
     !outcome.error &&
-    !outcome.cancelled &&
+!outcome.cancelled &&
+ outcome.stopped === undefined &&
     !outcome.atRisk &&
     !outcome.rules?.unmatched.length &&
     outcome.kept + outcome.unknown + outcome.missing === 0
@@ -91,7 +96,8 @@ export function describeOutcome(outcome: Outcome, { verb, where, removes }: Phra
   const were = (messages: number): string => `${formatNumber(messages)} ${messages === 1 ? 'was' : 'were'}`;
   const nothingHappened = error && done + unknown === 0;
   return [
-    outcome.cancelled && 'Cancelled.',
+outcome.cancelled && 'Cancelled.',
+ outcome.stopped && `Stopped. ${outcome.stopped}`,
     nothingHappened
       ? `${error.message} Nothing was ${verb.toLowerCase()}.`
       : `${verb} ${count(done)} ${where}.`,

@@ -15,7 +15,8 @@ import { assertCrashAccepted, noteCrash } from './crashed-read';
 import { DelayedMessages } from './delayed-messages';
 import { describeOutcome, emptyOutcome, isComplete, type Context, type Outcome } from './outcome';
 import type { Job, JobContext } from './job';
-import { Rounds } from './rounds';
+import { Rounds, type Look } from './rounds';
+import { everything } from './selectors';
 import { QueueScan, type ScanParts } from './queue-scan';
 import { DeliveryLimitGuard } from './delivery-limit-guard';
 
@@ -172,13 +173,23 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
     if (outcome.cancelled) return;
     assertCrashAccepted(queueDetails, context.acceptsCrash);
 
-    const { rate, limit = Infinity } = given;
+    const { rate, stages, limit = Infinity } = given;
     const roundMs =
       queueDetails.type === 'stream'
         ? Infinity
         : Math.min(longestRoundMs, (queueDetails.consumerTimeoutMs ?? Infinity) / 3);
-    const rounds =
-      rate && new Rounds(given.selector, given.destination, { rate, roundMs, outcome, limit });
+const look: Look = async (destination) => {
+  const seen = emptyOutcome();
+  const reading = { source: given.source, selector: everything, destination, remove: false };
+  const quiet = { ...context, onRescued, onProgress: undefined };
+  await readOnce({ job: reading, context: quiet, outcome: seen, recording: undefined, delayed, sourceLost }, connection, queueDetails);
+  outcome.error ??= seen.error;
+  outcome.atRisk ||= seen.atRisk;
+  outcome.remaining = seen.remaining;
+  return seen;
+};
+const pace = rate ? { rate, roundMs } : undefined;
+const rounds = (pace ?? stages) && new Rounds(given.selector, given.destination, { pace, stages, outcome, limit, look });
     const job = rounds ? { ...given, selector: rounds, destination: rounds } : given;
     const onRescued: JobContext['onRescued'] = (message, position, copy) => {
       if (rounds) rounds.replaced(message, copy);
@@ -198,7 +209,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
           connection,
           queueDetails,
         );
-      while (!outcome.error && !context.signal?.aborted && job.selector.again?.());
+      while (!outcome.error && !context.signal?.aborted && (await job.selector.again?.()));
     } finally {
       await noteCrash(given.source, queueDetails, connection, outcome);
       await job.destination.close?.();
@@ -207,7 +218,7 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
     const unfound =
       (job.selector.wanted ?? 0) - outcome.done - outcome.kept - outcome.unknown - outcome.missing;
     outcome.cancelled = context.signal?.aborted === true;
-    if (unfound > 0) outcome[outcome.error || outcome.cancelled ? 'kept' : 'missing'] += unfound;
+    if (unfound > 0) outcome[outcome.error || outcome.cancelled || outcome.stopped ? 'kept' : 'missing'] += unfound;
     delayed.account(outcome);
   });
   if (recording)

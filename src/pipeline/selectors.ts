@@ -11,7 +11,7 @@ export interface Selector {
   /** True once no later message can be taken. */
   satisfied?(): boolean;
   /** Asked at the end of a read. True asks for another. */
-  again?(): boolean;
+  again?(): boolean | Promise<boolean>;
 }
 
 export const everything: Selector = { takes: () => true };

@@ -18,7 +18,7 @@ export interface Column {
   field?: string;
 }
 
-export type TableAction = 'replay' | 'move' | 'copy' | 'park' | 'ack' | 'publish' | 'save';
+export type TableAction = 'replay' | 'fix' | 'move' | 'copy' | 'park' | 'ack' | 'publish' | 'save';
 
 /** The commands about what the page shows. */
 export type ViewCommand =

@@ -8,6 +8,7 @@ import type { TableAction } from './protocol';
 
 const buttons: Record<TableAction, [title: string, icon: string]> = {
   replay: ['Replay', 'debug-restart'],
+  fix: ['Fix', 'wrench'],
   publish: ['Publish', 'send'],
   move: ['Move', 'arrow-right'],
   copy: ['Publish', 'send'],
@@ -67,7 +68,7 @@ export function ActionBar({
           <button
             key={action}
             // In a narrow page, the lesser ones are left to More Actions.
-            class={action === mainAction ? 'primary' : index < 2 || action === 'ack' ? 'flat' : 'flat lesser'}
+            class={action === mainAction ? 'primary' : index < 2 || action === 'ack' ? 'flat' : action === 'move' || action === 'save' ? 'flat lesser' : 'flat least'}
             title={hint}
             disabled={disabled}
             onClick={() => run(action)}

@@ -47,6 +47,6 @@ describe("a command's argument", () => {
     });
     const menu = { tableId: 'ab12', webviewSection: 'group', group: '' };
     assert.deepEqual(parse({ ...menu, webview: 'queueInspector.table' }), { kind: 'table', place: {}, menu });
-    assert.deepEqual(parse({ ...place, id: '1', action: 'Ack' }), { kind: 'historyEntry', place, id: '1' });
+    assert.deepEqual(parse({ ...place, id: '1', action: 'Ack' }), { kind: 'byId', place, id: '1' });
   });
 });

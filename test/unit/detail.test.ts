@@ -128,7 +128,7 @@ describe('columns that tell no rows apart', () => {
   const [a, b] = ['a', 'b'].map((routingKey) => ({ ...withBody('same', { type: 'Order' }), routingKey }));
   const uniform = async (...messages: Message[]) =>
     Object.fromEntries(await uniformColumns(columns, entriesOf(messages)));
-  const empty = { time: '', origin: '', cause: '', attempts: '' };
+  const empty = { time: '', origin: '', cause: '', attempts: '', replays: '' };
 
   it('are the empty and the equal ones', async () => {
     assert.deepEqual(await uniform(a!, b!), { ...empty, type: 'Order', size: '4 B' });

@@ -1,4 +1,5 @@
 import type { Plan } from '../../actions/plan';
+import { describeFix } from '../../actions/plan-fix';
 import { removes } from '../../actions/request';
 import { describeAmount, describeOnward, describeRoutes, targetLabel, verbs } from '../../actions/wording';
 import { count, formatNumber, oneLine } from '../../base/wording';
@@ -14,7 +15,7 @@ export interface Confirmation {
 }
 
 export const alternativeButtons = {
-  tryOne: 'Try One First',
+  stages: 'Replay in Stages',
   shovel: 'Let the Broker Move Them',
   acceptLoss: 'Accept the Loss…',
   chooseTarget: 'Choose a Target…',
@@ -23,13 +24,16 @@ export const alternativeButtons = {
 const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
+const stagesInShort = 'sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.';
+
 const maxNamed = 5;
 export const maxWarnings = 8;
 
 function question(plan: Plan): string {
   const { action, source, request } = plan;
   const amount = describeAmount(plan);
-  const start = `${verbs[action].name} ${action === 'copy' ? 'a copy of ' : ''}${amount}`;
+  const name = plan.fix ? `Fix and ${verbs[action].name.toLowerCase()}` : verbs[action].name;
+ const start = `${name} ${action === 'copy' ? 'a copy of ' : ''}${amount}`;
   const target = request.to?.target;
   if (action === 'ack')
     return `${start}? This deletes ${plan.count === 1 ? 'it' : 'them'} from "${source.queue ?? ''}".`;
@@ -92,6 +96,7 @@ export function confirmationOf(plan: Plan, costs: string[], historyDays: number)
     paragraphs: [
       places(plan),
       ackedMessages(plan),
+      ...describeFix(plan),
       plan.notes,
       routes(plan),
       firstOf(
@@ -103,12 +108,13 @@ export function confirmationOf(plan: Plan, costs: string[], historyDays: number)
       alternatives.includes('shovel')
         ? [`"${alternativeButtons.shovel}" uses a one-off shovel. ${shovelLimits}`]
         : [],
+alternatives.includes('stages') ? [`"${alternativeButtons.stages}" ${stagesInShort}`] : [],
       costs,
       undoing(plan, historyDays),
     ],
     button:
       (target?.creates === undefined ? '' : 'Create and ') +
-      verbs[action].name +
+verbs[action].name + (plan.request.verify?.inStages ? ' in Stages' : '') +
       (plan.request.acceptLoss && target?.losses.length ? ' Despite the Loss' : ''),
   };
 }

@@ -9,6 +9,7 @@ import type { MessageLists } from '../state/message-lists';
 import type { MessageLoader } from '../state/message-loader';
 import type { QueueListCache } from '../state/queue-list-cache';
 import type { StoredLists } from '../state/stored-lists';
+import type { StageWaits } from './stage-waits';
 
 /** What the handlers of the action commands share. */
 export interface ActionDependencies {
@@ -23,4 +24,5 @@ export interface ActionDependencies {
   currentSelection: CurrentSelection;
   queuePicker: QueuePicker;
   messagePicker: MessagePicker;
+ stageWaits: StageWaits;
 }

@@ -3,12 +3,13 @@ import {
   withFallbackQueue,
   withLossAccepted,
   withShovel,
-  withTryOne,
+withStages,
 } from '../../actions/alternatives';
+import type { ActionOutcome } from '../../actions/execute';
 import type { Plan } from '../../actions/plan';
 import type { Request } from '../../actions/request';
+import { describeResult } from '../../actions/result-wording';
 import { askToType, confirm, unlessCancelled } from '../common/dialogs';
-import type { Button } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
@@ -16,6 +17,7 @@ import type { EditorAction } from './action';
 import { alternativeButtons, confirmationOf } from './confirmation';
 import type { ActionDependencies } from './dependencies';
 import { settleEdits } from './edits';
+import { followReplay, resultButtons } from './follow';
 import { loadSample, planInEditor } from './planning';
 import { runPlan, showOutcome } from './run';
 
@@ -38,7 +40,8 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
     setting('history.maxAgeDays'),
   );
   if (action.confirmOnlyWarnings && plan.warnings.length === 0) return button;
-  const others = plan.alternatives.map((name) => alternativeButtons[name]);
+  // A replay in stages begins with one message, so the editor has no button for trying one.
+  const others = plan.alternatives.flatMap((name) => (name === 'tryOne' ? [] : alternativeButtons[name]));
   const answer = await confirm(
     question,
     action.warning ? [[`⚠ ${action.warning}`], ...paragraphs] : paragraphs,
@@ -75,20 +78,37 @@ export async function confirmAndRun(
   }
 
   let plan = shown;
-  const buttons: Button[] = [];
   if (answer === alternativeButtons.shovel) plan = await planInEditor(deps, withShovel(shown));
-  if (answer === alternativeButtons.tryOne) {
-    plan = await planInEditor(deps, withTryOne(shown));
-    const rest = { ...action, request: restAfter(shown, plan), ready: (shown.source.ready ?? 0) - 1 };
-    buttons.push({ title: 'Replay the Rest…', run: () => confirmAndRun(deps, rest) });
+  if (answer === alternativeButtons.stages && !shown.request.verify?.inStages) {
+    const staged = { ...action, request: withStages(shown) };
+    plan = await planAction(deps, staged);
+    // Stages can cost more than the plan that was confirmed.
+    if (plan.warnings.length > shown.warnings.length) return confirmAndRun(deps, staged, plan);
   }
   const typedQueueName = plan.needsQueueName
     ? await askToType(plan.source.queue ?? '', confirmationOf(plan, [], 0).question)
     : undefined;
   const outcome = await runPlan(deps, action, plan, typedQueueName);
   action.onEnd?.(plan, outcome);
-  if (action.report) action.report(plan, outcome);
-  else showOutcome(deps, action, plan, outcome, { buttons });
+  if (action.report) return action.report(plan, outcome);
+  if (outcome.stopped !== undefined) return reportStop(deps, action, plan, outcome);
+  showOutcome(deps, action, plan, outcome, {});
+  if (outcome.follow && action.targetPlace) void followReplay(deps, action.targetPlace, outcome);
+}
+
+/** Tells why a replay in stages has stopped, and offers to go on all the same. */
+async function reportStop(deps: ActionDependencies, action: EditorAction, plan: Plan, outcome: ActionOutcome): Promise<void> {
+  const { result } = (await outcome.follow?.({})) ?? {};
+  const replayRest = (): Promise<void> => {
+    const left = new Set(action.chosen?.list.entries);
+    return confirmAndRun(deps, { ...action, request: restAfter(plan, outcome, (entry) => left.has(entry)), ready: outcome.remaining });
+  };
+  const notices = new Set([...(result ? describeResult(result) : []), ...outcome.notices]);
+  const buttons = [
+    ...(result && action.targetPlace ? resultButtons(action.targetPlace, result) : []),
+    { title: 'Replay the Rest…', run: replayRest },
+  ];
+  showOutcome(deps, action, plan, { ...outcome, notices }, { buttons });
 }
 
 /** Asks about edits, plans an action, has it confirmed, runs it and tells how it ended. */

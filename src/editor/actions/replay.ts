@@ -1,30 +1,37 @@
-import { queueKey } from '../../connections/refs';
+import { queueKey, type VhostRef } from '../../connections/refs';
 import { replayToQueue } from '../../pipeline/target';
 import type { CommandArgument } from '../commands/argument';
 import type { Selection } from '../common/selection';
+import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
+import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
 import { perform } from './perform';
 import { askReplayOption } from './replay-options';
-import { actionTo, openSelection } from './selection';
+import { actionTo, openSelection, type OpenSelection } from './selection';
 
-async function replaySelection(deps: ActionDependencies, picked: Selection): Promise<void> {
-  const open = await openSelection(deps, 'replay', picked);
-  const place =
-    open.ref ?? (await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps)));
+/** A replay with the rate that was last used there, which is followed afterwards. */
+export async function replayAction(deps: ActionDependencies, open: OpenSelection, place: VhostRef): Promise<EditorAction> {
   const action = await actionTo(deps, open, { place, target: replayToQueue });
   const owner = `rate ${open.ref ? queueKey(open.ref) : 'files'}`;
   const rate = Number(deps.storedLists.list('recent', owner)[0]) || undefined;
-  await perform(deps, {
+  const seconds = setting('followReplaySeconds');
+  return {
     ...action,
-    request: { ...action.request, rate },
+    request: { ...action.request, rate, verify: seconds > 0 ? { seconds, inStages: false } : undefined },
     askOptions: askReplayOption,
-    onEnd({ request }, { cancelled, error }) {
+    onEnd({ request }, { cancelled, error, stopped }) {
       // Whoever slowed a replay down must not get the rest of it at full speed.
-      const kept = (cancelled || error) && request.rate ? [String(request.rate)] : [];
-      if (!request.tryOne) void deps.storedLists.set('recent', owner, kept);
+      const kept = (cancelled || error || stopped) && request.rate ? [String(request.rate)] : [];
+      void deps.storedLists.set('recent', owner, kept);
     },
-  });
+  };
+}
+
+async function replaySelection(deps: ActionDependencies, picked: Selection): Promise<void> {
+  const open = await openSelection(deps, 'replay', picked);
+  const place = open.ref ?? (await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps)));
+  await perform(deps, await replayAction(deps, open, place));
 }
 
 export async function replay(deps: ActionDependencies, argument: CommandArgument): Promise<void> {

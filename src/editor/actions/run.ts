@@ -1,10 +1,12 @@
-import { execute } from '../../actions/execute';
+import { randomUUID } from 'node:crypto';
+import { execute, type ActionOutcome } from '../../actions/execute';
 import { confirmedProgress, type Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
 import { targetLabel, verbs } from '../../actions/wording';
 import type { QueueRef, VhostRef } from '../../connections/refs';
-import { describeOutcome, isComplete, type Outcome } from '../../pipeline/outcome';
+import { describeOutcome, isComplete, type Context, type Outcome } from '../../pipeline/outcome';
 import { QueueChanges } from '../../sources/queue-changes';
+import { id } from '../common/ids';
 import { showHistory, type Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Chosen } from '../common/selection';
@@ -41,7 +43,7 @@ async function updateSource(
     removing: removes(request),
     outcome,
   });
-  const editWasSent = outcome.done > 0 && picked?.edited && request.to;
+  const editWasSent = outcome.done > 0 && (picked?.edited ?? request.edits) && request.to;
   if (gone) await tabs.closeRemoved(gone, editWasSent ? chosen?.tab : undefined);
 }
 
@@ -68,23 +70,27 @@ export async function runPlan(
   shown: Shown,
   plan: Plan,
   typedQueueName: string | undefined,
-): Promise<Outcome> {
+): Promise<ActionOutcome> {
   // Now, not at the end: by then the user may be typing elsewhere.
   shown.chosen?.refocus?.();
   const changes = new QueueChanges((shown.ref && deps.messageLists.find(shown.ref)?.entries.length) ?? 0);
   const { queue, label } = plan.source;
   const title = `${verbs[plan.action].doing} messages from ${queue === undefined ? label : `"${queue}"`}`;
   const { onRemoved, onRescued } = changes;
-  const outcome = await withProgress(title, (context) =>
+  const runId = randomUUID();
+  const goOn = `[Go On](command:${id('goOn')}?${encodeURIComponent(JSON.stringify({ id: runId }))})`;
+  const running = (context: Required<Context>): Promise<ActionOutcome> =>
     execute(plan, {
       ...context,
       onProgress: (progress) => context.onProgress(confirmedProgress(plan, progress)),
+      onStageWait: (skip) => deps.stageWaits.set(runId, skip),
       store: deps.history,
       typedQueueName,
       onRemoved,
       onRescued,
-    }),
-  );
+    });
+  const outcome = await withProgress(title, running, goOn);
+  deps.stageWaits.delete(runId);
   await updateSource(deps, shown, plan, outcome, changes);
   if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
   return outcome;

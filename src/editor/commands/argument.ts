@@ -22,9 +22,10 @@ export type CommandArgument = { place: Place } & (
   /** Any other item of the Queues view. */
   | { kind: 'treeItem'; exchange?: string }
   | { kind: 'table'; menu: MenuContext }
-  | { kind: 'historyEntry'; id: string }
-  /** From a key binding, a notification's button or another extension. It has only its `place`. */
-  | { kind: 'place' }
+  /** A history entry, or a running action. */
+  | { kind: 'byId'; id: string }
+  /** From a key binding, a notification's button or another extension. */
+  | { kind: 'place'; filter?: string }
 );
 
 // Key bindings are written by hand, so a member of the wrong type counts as absent and is asked for.
@@ -44,7 +45,7 @@ const menuSchema = v.object({
   field: text,
   line: text,
 });
-const historyEntrySchema = v.object({ id: v.string() });
+const byIdSchema = v.object({ id: v.string() });
 
 function parseAs<Schema extends v.GenericSchema>(
   schema: Schema,
@@ -80,6 +81,6 @@ export function parseArgument(
   if (item) return { kind: 'treeItem', place, exchange: item.info?.name };
   const menu = parseAs(menuSchema, first);
   if (menu) return { kind: 'table', place, menu };
-  const entry = parseAs(historyEntrySchema, first);
-  return entry ? { kind: 'historyEntry', place, id: entry.id } : { kind: 'place', place };
+  const entry = parseAs(byIdSchema, first);
+  return entry ? { kind: 'byId', place, id: entry.id } : { kind: 'place', place, ...parseAs(v.object({ filter: v.string() }), first) };
 }

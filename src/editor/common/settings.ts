@@ -6,6 +6,7 @@ type NumberSetting =
   | 'inspectCount'
   | 'holdLimit'
   | 'refreshSeconds'
+ | 'followReplaySeconds'
   | 'memoryBudgetMiB'
   | 'maxDecodedBodyMiB'
   | 'history.maxAgeDays'
@@ -15,7 +16,7 @@ type NumberSetting =
 export function setting(name: NumberSetting): number {
   const configuration = vscode.workspace.getConfiguration(prefix);
   const value = configuration.get(name);
-  const least = name === 'refreshSeconds' ? 0 : 1;
+  const least = name.endsWith('Seconds') ? 0 : 1;
   const usable = typeof value === 'number' && value >= least;
   return (
     (usable ? Math.floor(value) : Number(configuration.inspect(name)?.defaultValue)) *

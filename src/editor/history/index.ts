@@ -1,19 +1,20 @@
 import * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
-import { count, formatSize, formatTime } from '../../base/wording';
-import type { EntryStatus, HistoryEntry } from '../../files/history/entry';
+import { count } from '../../base/wording';
+import type { HistoryEntry } from '../../files/history/entry';
+import { suspectQueue } from '../../files/history/replay-result';
 import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { setContext } from '../common/context-keys';
 import { confirm } from '../common/dialogs';
-import { id } from '../common/ids';
 import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
-import { escapeLabel, spoken } from '../common/text';
+import { spoken } from '../common/text';
 import { tableSource, type SourceDependencies } from '../table/sources';
 import type { Tables } from '../table/tables';
 import { announceInterrupted } from './interrupted';
+import { description, icons, label, treeItem } from './items';
 
 interface Dependencies extends SourceDependencies {
   onHistoryChange: vscode.Event<void>;
@@ -25,49 +26,6 @@ interface Dependencies extends SourceDependencies {
   finish(entryId: string): Promise<void>;
 }
 
-const icons: Record<EntryStatus, [icon: string, color?: string]> = {
-  running: ['sync~spin'],
-  done: ['check'],
-  cancelled: ['circle-slash'],
-  incomplete: ['warning', 'list.warningForeground'],
-  interrupted: ['debug-disconnect', 'list.warningForeground'],
-  failed: ['error', 'list.errorForeground'],
-};
-
-const label = ({ action, queue }: HistoryEntry): string => `${action}: ${queue}`;
-
-function description({ saved, status, restoredAt, startedAt, connection, action }: HistoryEntry): string {
-  const state = restoredAt ? 'restored' : status === 'done' ? '' : status;
-  return [state, action !== 'Purge' && count(saved), formatTime(Date.parse(startedAt)), connection]
-    .filter(Boolean)
-    .join(' · ');
-}
-
-function treeItem(entry: HistoryEntry): vscode.TreeItem {
-  const [icon, color] = icons[entry.status];
-  const lines = [
-    entry.summary ??
-      (entry.status === 'interrupted' &&
-        'The editor ended during this action. Everything that it removed is here.'),
-    `Started: ${formatTime(Date.parse(entry.startedAt), true)}`,
-    `Connection: ${entry.connection}, virtual host ${entry.vhost}`,
-    entry.target && `Target: ${entry.target}`,
-    `Kept here: ${count(entry.saved)}, ${formatSize(entry.bytes)}`,
-  ];
-  return {
-    id: entry.id,
-    label: escapeLabel(label(entry)),
-    description: description(entry),
-    tooltip: lines.filter(Boolean).join('\n'),
-    iconPath: new vscode.ThemeIcon(icon, color ? new vscode.ThemeColor(color) : undefined),
-    contextValue: entry.status === 'running' ? 'running' : entry.saved > 0 ? 'entry restorable' : 'entry',
-    command:
-      entry.saved > 0
-        ? { title: 'Open Messages', command: id('openHistoryEntry'), arguments: [entry] }
-        : undefined,
-  };
-}
-
 /** @param fewest How many messages an entry must hold to be offered. */
 async function pickEntry(
   { history }: Dependencies,
@@ -76,7 +34,7 @@ async function pickEntry(
   fewest = 1,
 ): Promise<HistoryEntry> {
   const entries = (await history.list()).filter(({ status }) => status !== 'running');
-  const given = argument.kind === 'historyEntry' ? argument.id : undefined;
+  const given = argument.kind === 'byId' ? argument.id : undefined;
   const entry = entries.find((each) => each.id === given);
   if (entry) return entry;
   const offered = entries.filter(({ saved }) => saved >= fewest);
@@ -96,6 +54,13 @@ async function openHistoryEntry(deps: Dependencies, argument: CommandArgument): 
   await deps.tables.show(
     tableSource(deps, { kind: 'history', id: entry.id, title: `${entry.queue} (history)` }),
   );
+}
+
+async function showFailedAgain(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const { connection, vhost, result } = await pickEntry(deps, 'Show Messages That Failed Again', argument);
+  const queue = result && suspectQueue(result);
+  if (!result || queue === undefined) throw new Problem('No message of that action is known to have failed again.');
+  await deps.tables.show(tableSource(deps, { kind: 'queue', connection, vhost, queue }), result.filter);
 }
 
 async function deleteHistoryEntry(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -148,6 +113,7 @@ export function registerHistory(
   commands.register(deps, {
     openHistoryEntry,
     deleteHistoryEntry,
+ showFailedAgain,
     restore: async (_, argument) => deps.restore((await pickEntry(deps, 'Restore Messages', argument)).id),
   });
   return {

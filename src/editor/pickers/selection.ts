@@ -3,6 +3,7 @@ import { Problem } from '../../base/problem';
 import { count } from '../../base/wording';
 import type { QueueRef } from '../../connections/refs';
 import type { MessageList } from '../../sources/message-list';
+import { runQuery } from '../../sources/query';
 import type { CommandArgument, ListedMessage } from '../commands/argument';
 import { messageLabel } from '../common/message-label';
 import type { Chosen } from '../common/selection';
@@ -64,6 +65,15 @@ export class CurrentSelection {
   /** The queue of a partly loaded table whose button was pressed with nothing selected and nothing filtered out. */
   wholeQueue(argument: CommandArgument): QueueRef | undefined {
     return argument.kind === 'table' ? this.tables.wholeQueueFor(argument.menu) : undefined;
+  }
+
+  /** All of a list's source, or what its page is narrowed to. A queue that is not wholly loaded is read. */
+  async matchingIn(given: MessageList): Promise<Chosen> {
+    const list = given.ref ? await this.loader.whole(given.ref) : given;
+    const query = { filter: '', groupBy: 'cause', ...this.tables.queryOf(list), sort: undefined };
+    const { rows, filterProblem } = await runQuery(list.entries, query, []);
+    if (filterProblem) throw new Problem(filterProblem.text);
+    return { list, entries: rows };
   }
 
   inActiveTable(): Chosen | undefined {

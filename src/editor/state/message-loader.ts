@@ -40,6 +40,12 @@ interface Dependencies {
 export class MessageLoader {
   constructor(private readonly dependencies: Dependencies) {}
 
+  /** A queue's list with all its messages, or for a stream, with those that were loaded. */
+  async whole(ref: QueueRef): Promise<MessageList> {
+    const list = this.dependencies.messageLists.find(ref);
+    return list && (list.isComplete || list.queueDetails?.type === 'stream') ? list : this.readQueue(ref, Infinity);
+  }
+
   /**
    * Reads the first messages of a queue into its message list, after telling what that costs. A failure is shown here,
    * and ends the command.

@@ -39,9 +39,9 @@ export function describeActions(
   list: MessageList,
   isDeadLetterQueue: boolean,
 ): Pick<TableState, 'actions' | 'mainAction'> {
-  if (!list.ref) return { actions: ['publish', 'replay', 'save'], mainAction: 'publish' };
-  if (!connections.canRemoveFrom(list)) return { actions: ['save', 'copy'] };
+  if (!list.ref) return { actions: ['publish', 'replay', 'fix', 'save'], mainAction: 'publish' };
+  if (!connections.canRemoveFrom(list)) return { actions: ['save', 'copy', 'fix'] };
   if (isDeadLetterQueue)
-    return { actions: ['replay', 'move', 'copy', 'park', 'save', 'ack'], mainAction: 'replay' };
-  return { actions: ['move', 'copy', 'replay', 'park', 'save', 'ack'] };
+    return { actions: ['replay', 'fix', 'move', 'copy', 'park', 'save', 'ack'], mainAction: 'replay' };
+  return { actions: ['move', 'copy', 'replay', 'fix', 'park', 'save', 'ack'] };
 }

@@ -12,12 +12,12 @@ export const fieldCommands = {
   }),
   groupByField: viewCommand(async (table, { field }) => {
     const groupBy = field ?? (await pickField('Group by Field', table.list.entries, []));
-    table.post({ type: 'change', changes: { groupBy } });
+    table.changeQuery({ groupBy });
   }),
   filterByValue: viewCommand((table, { line }) => {
     const node = table.detail.nodeAt(line);
     if (node?.field === undefined) return;
     const filter = narrowFilter(table.results.query.filter, filterFor(node.field, node.value()));
-    table.post({ type: 'change', changes: { filter } });
+    table.changeQuery({ filter });
   }),
 };

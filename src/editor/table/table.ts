@@ -3,6 +3,7 @@ import { describeError } from '../../base/problem';
 import { queueKey } from '../../connections/refs';
 import { completeFilter } from '../../sources/completion';
 import type { MessageList } from '../../sources/message-list';
+import type { Query } from '../../sources/query';
 import type { MenuContext, PageSource, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
 import type { MessageTabs } from '../documents/tabs';
@@ -39,6 +40,7 @@ export class Table {
   /** Until the user does something in it, the next queue that is clicked takes its place. */
   isPreview = false;
   private readonly unread: UnreadQueue | undefined;
+  private awaitsPage: Partial<Query>[] | undefined = [];
   private version = 0;
   private reads = 0;
   private closed = false;
@@ -104,6 +106,12 @@ export class Table {
     }
   }
 
+  /** The page owns the query, and hears nothing until it has sent its first. */
+  changeQuery(changes: Partial<Query>): void {
+    if (this.awaitsPage) this.awaitsPage.push(changes);
+    else this.post({ type: 'change', changes });
+  }
+
   refocus(): void {
     if (!this.closed && this.panel.active) this.panel.reveal();
   }
@@ -138,6 +146,8 @@ export class Table {
     const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
     switch (message.type) {
       case 'query':
+for (const changes of this.awaitsPage ?? []) this.post({ type: 'change', changes });
+ this.awaitsPage = undefined;
         return results.refresh(message.query);
       case 'rows': {
         const columns = results.shownColumns();

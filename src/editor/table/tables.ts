@@ -1,8 +1,8 @@
 import type * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
-import type { QueueRef } from '../../connections/refs';
+import { queueKey, type QueueRef } from '../../connections/refs';
 import type { MessageList } from '../../sources/message-list';
-import { isNarrowed, runQuery } from '../../sources/query';
+import { isNarrowed, runQuery, type Query } from '../../sources/query';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { createPanel, loadPage } from '../common/page';
@@ -28,16 +28,20 @@ export class Tables {
 
   constructor(private readonly dependencies: TableDependencies) {}
 
-  /** Opens a page and reads its messages, or brings up the one that is open. */
-  async show(source: TableSource): Promise<void> {
+  /**
+ * Opens a page and reads its messages, or brings up the one that is open.
+ * @param filter Shows only these, which takes a new read of the whole source.
+ */
+  async show(source: TableSource, filter?: string): Promise<void> {
     const existing = this.open.get(keyOf(source));
     const table = existing ?? this.add(source);
     table.isPreview = false;
     table.panel.reveal();
     table.post({ type: 'showMessages' });
-    if (existing?.list.readAt) return;
+if (filter !== undefined) table.changeQuery({ filter, chosen: undefined, period: undefined });
+ else if (existing?.list.readAt) return;
     try {
-      await table.load(false);
+      await table.load(filter !== undefined);
     } catch (error) {
       if (!existing && table.list.entries.length === 0) table.panel.dispose();
       throw error;
@@ -67,6 +71,12 @@ export class Tables {
     return [...this.open.values()].find(({ list, panel }) =>
       menu ? list.id === menu.tableId : panel.active,
     );
+  }
+
+  /** What the page of a list's queue is narrowed to, if it has a page. */
+  queryOf({ ref, id }: MessageList): Query | undefined {
+    const isOfList = ({ list }: Table): boolean => (ref && list.ref ? queueKey(list.ref) === queueKey(ref) : list.id === id);
+    return [...this.open.values()].find(isOfList)?.results.query;
   }
 
   activeSelection(): Chosen | undefined {

@@ -1,4 +1,5 @@
 import * as v from 'valibot';
+import { replayResultSchema } from './replay-result';
 
 /** The content of an action's `entry.json`. Its messages are beside it in `messages.amqp.jsonl`. */
 export const entrySchema = v.object({
@@ -17,6 +18,8 @@ export const entrySchema = v.object({
   summary: v.optional(v.string()),
   /** How many messages the entry holds. */
   saved: v.number(),
+  /** For a replay that was followed. */
+ result: v.optional(replayResultSchema),
   restoredAt: v.optional(v.string()),
   /** Holds messages that the broker may have dropped, so only the user removes it. */
   pinned: v.optional(v.boolean()),

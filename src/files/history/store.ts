@@ -7,9 +7,10 @@ import { readMessageText } from '../input/read';
 import type { SavedMessage } from '../input/saved-message';
 import { countLines, inFile, readTextChunks } from '../input/text';
 import { isOwnerAtWork } from '../process-owner';
-import { entryFile, entrySchema, messagesFile, type EntrySubject, type HistoryEntry } from './entry';
+import { entryFile, entrySchema, messagesFile, type EntryData, type EntrySubject, type HistoryEntry } from './entry';
 import { readJournal, type JournalHead, type Standing } from './journal';
 import { Recording, writeEntry } from './recording';
+import type { ReplayResult } from './replay-result';
 import { journalFile } from './unfinished';
 
 /** A crash can leave half a line at the end. Its message was not flushed, so it was never acked. */
@@ -90,9 +91,12 @@ export class HistoryStore {
     await rm(join(this.folder, id, journalFile), { force: true });
   }
 
-  async markRestored({ id, bytes, ...data }: HistoryEntry): Promise<void> {
-    await writeEntry(join(this.folder, id), { ...data, restoredAt: new Date().toISOString() });
-    this.onChange();
+  markRestored({ id }: HistoryEntry): Promise<void> {
+    return this.amend(id, { restoredAt: new Date().toISOString() });
+  }
+
+  noteResult(id: string, result: ReplayResult): Promise<void> {
+    return this.amend(id, { result });
   }
 
   async delete(id: string): Promise<void> {
@@ -111,6 +115,14 @@ export class HistoryStore {
       await this.delete(entry.id);
       total -= entry.bytes;
     }
+  }
+
+  /** Goes by the entry as it is now, which may have been amended or deleted since the caller read it. */
+  private async amend(id: string, changes: Partial<EntryData>): Promise<void> {
+    const entry = await this.get(id);
+    if (!entry) return;
+    await writeEntry(join(this.folder, id), v.parse(entrySchema, { ...entry, ...changes }));
+    this.onChange();
   }
 
   private messagesPath(id: string): string {

@@ -2,7 +2,7 @@ import { count, exchangeLabel, oneLine } from '../../base/wording';
 import { broker } from '../failure/broker';
 import { account } from '../failure/diagnose';
 import type { Failure } from '../failure/failure';
-import { asNumber, asText, header, withHeader } from '../headers';
+import { asText, header, replaysOf, withHeader } from '../headers';
 import type { Message } from '../message';
 
 export interface WayStep {
@@ -44,7 +44,7 @@ export function wayOf(message: Message, queue: string | undefined): WayStep[] {
       { kind: death.reason === 'expired' ? 'expired' : 'failed', text: account(death) },
     ];
   });
-  const replays = asNumber(header(message, 'x-replay-count'));
+  const replays = replaysOf(message);
   return [
     ...(replays ? [{ kind: 'route', text: `Replayed ${count(replays, 'time')} before` } as const] : []),
     ...steps,

@@ -2,7 +2,7 @@ import { decodeBody, isStructured } from '../body/decode';
 import { interpret } from '../body/interpret';
 import { causeOf } from '../failure/cause';
 import { diagnose, frameworkType, originLabel } from '../failure/diagnose';
-import { asText, decimalText, header } from '../headers';
+import { asText, decimalText, header, replaysOf } from '../headers';
 import { jsonPaths, jsonValuesAt } from '../../base/json/lookup';
 import type { Field, Message } from '../message';
 import { displayTime, isoTime } from '../../base/time';
@@ -22,6 +22,7 @@ export interface Summary {
   cause: string;
   type: string;
   attempts: number | undefined;
+ replays: number;
   /** When it failed or, failing that, when it was published. Milliseconds since 1970. */
   time: number | undefined;
   isFailureTime: boolean;
@@ -72,6 +73,7 @@ export function summarise(message: Message, queue: string | undefined): Summary 
     cause: exception ? causeOf(exception) : reason,
     type: type ?? '',
     attempts,
+ replays: replaysOf(message),
     time: time ?? displayTime(message.properties.timestamp),
     isFailureTime: time !== undefined,
     size: message.body.length,

@@ -10,6 +10,7 @@ const summaryFields = [
   'cause',
   'type',
   'attempts',
+ 'replays',
   'size',
   'time',
 ];

@@ -7,6 +7,7 @@ import { Publisher } from '../../broker/publishing/publisher';
 import type { Message } from '../../message/message';
 import { changeDescriptions, unexpectedChanges } from '../../message/outgoing';
 import type { Outcome } from '../outcome';
+import type { BrokerChecks } from '../routing/broker-checks';
 import { Capacity } from '../routing/capacity';
 import { warningsAbout } from '../routing/hazards';
 import { originUnknown } from '../routing/origins';
@@ -26,9 +27,18 @@ interface Opened {
   signal: AbortSignal | undefined;
 }
 
+export interface SendObserver {
+  opened(outcome: Outcome): void;
+  /** The message waits for a promise. */
+  beforeSending(selected: SelectedMessage, routing: Sendable, checks: BrokerChecks): Promise<void> | undefined;
+  /** The broker has confirmed it. */
+  sent(routing: Sendable): void;
+}
+
 export interface PublishOptions {
-  /** Gives what to publish in place of a message. */
-  edit?(message: Message): Message;
+  /** Gives what to publish in place of a message, or why it must stay. */
+  edit?(message: Message): Message | string;
+ observer?: SendObserver;
   /** Hears of each message as it will be in its new queue. */
   onAddressed?(selected: SelectedMessage, copy: Message): void;
   /** Whether to send a message although this would be lost. */
@@ -91,6 +101,7 @@ export class ToBroker implements Destination {
     );
     this.opened = { publisher, router, capacity, waiter, ownExchanges, outcome, signal };
     signal?.addEventListener('abort', this.skipWaiting);
+ this.options.observer?.opened(outcome);
   }
 
   async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
@@ -98,10 +109,11 @@ export class ToBroker implements Destination {
     const results: Promise<DeliveryResult>[] = [];
     const handedOverAt = Date.now();
     if (!opened || this.isStopped) return batch.map(() => skipped);
-    const edited = batch.map((each) => ({
-      ...each,
-      message: this.options.edit?.(each.message) ?? each.message,
-    }));
+const edits = batch.map(({ message }) => this.options.edit?.(message) ?? message);
+    const edited = batch.map((each, index) => {
+      const message = edits[index];
+      return typeof message === 'object' && message !== each.message ? { ...each, message } : each;
+    });
     // Batches are routed side by side, as that may wait for the broker, but none may overtake another.
     const routed = opened.router.routeAll(edited).catch(toError);
     await this.inTurn(async () => {
@@ -114,7 +126,10 @@ export class ToBroker implements Destination {
         });
       if (unchecked) opened.outcome.notices.add(unchecked);
       for (const [index, selected] of batch.entries()) {
-        const routing = routings[index] ?? originUnknown;
+const unfit = edits[index];
+ const routing = typeof unfit === 'string' ? { reason: unfit } : (routings[index] ?? originUnknown);
+ const observing = 'decision' in routing && this.options.observer?.beforeSending(selected, routing, opened.router.checks);
+ if (observing) await observing;
         const preparing =
           'reason' in routing ? routing.reason : this.prepare(opened, selected, routing, handedOverAt);
         const refusal = preparing instanceof Promise ? await preparing : preparing;
@@ -180,6 +195,9 @@ export class ToBroker implements Destination {
     if (decision.warning) outcome.notices.add(decision.warning);
     for (const warning of warningsAbout(copy)) outcome.notices.add(warning);
     this.options.onAddressed?.(selected, copy);
-    return publisher.publish({ message, queue, unchecked: !decision.course });
+const { observer } = this.options;
+    const result = publisher.publish({ message, queue, unchecked: !decision.course });
+    if (observer) void result.then(({ kind }) => kind === 'safe' && observer.sent(routing));
+    return result;
   }
 }
