@@ -3,13 +3,13 @@ import { endOfString } from './layout';
 // Finds values in valid JSON of bounded depth without parsing the rest: several times faster than a parse,
 // and numbers stay text.
 
-function skipSpace(text: string, from: number): number {
+export function skipSpace(text: string, from: number): number {
   let at = from;
   while (text.charCodeAt(at) <= 32) at++;
   return at;
 }
 
-function endOfValue(text: string, start: number): number {
+export function endOfValue(text: string, start: number): number {
   let depth = 0;
   for (let at = start; at < text.length; at++) {
     const code = text.charCodeAt(at);
@@ -20,7 +20,7 @@ function endOfValue(text: string, start: number): number {
   return text.length;
 }
 
-function stringAt(text: string, start: number, end: number): string {
+export function stringAt(text: string, start: number, end: number): string {
   const inner = text.slice(start + 1, end);
   return inner.includes('\\') ? (JSON.parse(`"${inner}"`) as string) : inner;
 }

@@ -13,13 +13,13 @@ import { ProtobufDecoder } from './protobuf/decode';
 import { editProtobuf } from './protobuf/edit';
 import { editPhp, readPhp } from './serialised-php';
 
-interface Editable {
+export interface Editable {
   /** Undefined if the bytes are not of the format. */
   json: string | undefined;
   write: (json: string) => Buffer;
 }
 
-function editable(bytes: Buffer, encoding: BodyEncoding): Editable {
+export function editable(bytes: Buffer, encoding: BodyEncoding): Editable {
   const { format, messageType, charset } = encoding;
   if (format === 'php') return { json: readPhp(bytes), write: (json) => editPhp(bytes, json) };
   if (format === 'amqp-1.0')

@@ -6,10 +6,10 @@ import { editPhp, readPhp } from './serialised-php';
 
 // Envelopes often carry their payload in a string: as JSON, or PHP-serialised as Laravel does.
 
-const maxLayers = 4;
+export const maxLayers = 4;
 const mayHoldData = /"(?:(?:\\[nrt]| ){0,16}[[{]|[aOC]:\d)/;
 
-function dataIn(text: string): { json: string; isPhp: boolean } | undefined {
+export function dataIn(text: string): { json: string; isPhp: boolean } | undefined {
   if (/^\s*[[{]/.test(text)) {
     // "[1]" and "{}" are as likely to be plain text, and are readable as they are.
     const holdsJson = text.includes('"') && !measureJson(text).tooDeep && isJson(text);
