@@ -95,7 +95,8 @@ export function difference(before: string, after: string): Splice {
   while (start < shorter && before[start] === after[start]) start++;
   if (start > 0 && isLowSurrogate(before, start)) start--;
   let tail = 0;
-  while (tail < shorter - start && before[before.length - 1 - tail] === after[after.length - 1 - tail]) tail++;
+  while (tail < shorter - start && before[before.length - 1 - tail] === after[after.length - 1 - tail])
+    tail++;
   if (isLowSurrogate(before, before.length - tail)) tail--;
   return { start, end: before.length - tail, text: after.slice(start, after.length - tail) };
 }

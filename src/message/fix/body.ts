@@ -22,7 +22,8 @@ export const charsetRefusal = "The body's charset lacks a character of the new t
 
 const refusals: Partial<Record<string, string>> = {
   php: 'In a PHP-serialised body, values can be changed, but not added, removed or renamed.',
-  'amqp-1.0': 'In an AMQP 1.0 body, values can be changed within their types, but not added, removed or renamed.',
+  'amqp-1.0':
+    'In an AMQP 1.0 body, values can be changed within their types, but not added, removed or renamed.',
   protobuf: "The edit does not fit the body's Protobuf type, or would lose unknown fields.",
 };
 
@@ -30,7 +31,8 @@ function binaryFields({ text, bytes }: DecodedBody, format: BinaryFormat): Field
   const refusal = `The ${formatNames[format]} body cannot be encoded again without changing other values or their types.`;
   const write = (json: string): Buffer => {
     const edited = jsonToBinary(json, format);
-    const isExact = jsonToBinary(text, format).equals(bytes) && binaryToJson(edited, format) === canonicalJson(json);
+    const isExact =
+      jsonToBinary(text, format).equals(bytes) && binaryToJson(edited, format) === canonicalJson(json);
     if (!isExact) throw new Unfit(refusal);
     return edited;
   };
@@ -72,7 +74,9 @@ export function bodyStep(edit: PathEdit, path: string): (message: Message) => Me
     const fields = fieldsOf(message, decoded);
     if (!fields) throw new Unfit('The body is not JSON, or another format whose fields can be edited.');
     const findings = new Findings(edit);
-    const splices = orUnfit(heldPhpRefusal, () => new JsonEditor(fields.json, prepared, findings).splices(path));
+    const splices = orUnfit(heldPhpRefusal, () =>
+      new JsonEditor(fields.json, prepared, findings).splices(path),
+    );
     findings.conclude();
     if (splices.length === 0) return message;
     const bytes = orUnfit(fields.refusal, () => fields.write(spliced(fields.json, splices)));

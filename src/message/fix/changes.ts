@@ -54,10 +54,17 @@ function memberChanges(place: Place, before: Member[], after: Member[], isOrdere
       const [to, fresh] = paired.get(member) ?? [];
       if (to === undefined || !fresh) return [{ ...within(place, name), before: value }];
       const now = within(place, to);
-      const renamed = { ...within(place, name), before: value, after: value, to: { name: to, path: now.path } };
+      const renamed = {
+        ...within(place, name),
+        before: value,
+        after: value,
+        to: { name: to, path: now.path },
+      };
       return [...(to === name ? [] : [renamed]), ...changesAt(now, value, fresh)];
     }),
-    ...after.filter((each) => !kept.has(each)).map(([name, value]) => ({ ...within(place, name), after: value })),
+    ...after
+      .filter((each) => !kept.has(each))
+      .map(([name, value]) => ({ ...within(place, name), after: value })),
   ];
 }
 

@@ -29,7 +29,9 @@ function scalarsOf(value: Value): string[] {
 /** Each message has a value of its own to move, and a `set` would give them all this one's. */
 export function refuseMoves(changes: Change[]): void {
   const added = new Set(changes.flatMap(({ before, after }) => (after && !before ? scalarsOf(after) : [])));
-  const moved = changes.find(({ before, after }) => before && !after && scalarsOf(before).some((each) => added.has(each)));
+  const moved = changes.find(
+    ({ before, after }) => before && !after && scalarsOf(before).some((each) => added.has(each)),
+  );
   if (moved) {
     throw new Problem(
       `The value of ${oneLine(moved.path, 80)} seems to have moved, and a fix can rename a field only where it is. ` +

@@ -89,7 +89,12 @@ export function deriveEdits(original: Message, edited: Message): Edit[] {
     ...body.edits(),
     ...checked(original, changes, (result) => envelopeChanges(result, edited).length === 0),
   ];
-  if (edits.length === 0 && !decodeBody(original).bytes.equals(decodeBody({ ...original, body: edited.body }).bytes))
-    throw new Problem('Only spacing, escapes or the order of fields differ, which a fix keeps. Change a value or a name.');
+  if (
+    edits.length === 0 &&
+    !decodeBody(original).bytes.equals(decodeBody({ ...original, body: edited.body }).bytes)
+  )
+    throw new Problem(
+      'Only spacing, escapes or the order of fields differ, which a fix keeps. Change a value or a name.',
+    );
   return edits;
 }

@@ -12,7 +12,8 @@ function excerpt(text: string, start: number, end: number): string {
   const part = text.slice(start, end);
   // The context is counted in code units, and may end inside a character.
   const whole = (piece: string): string => oneLine(piece.replace(/\p{Surrogate}/gu, ''), maxLine);
-  const shown = part.length > maxLine ? `${whole(part.slice(0, 90))} … ${whole(part.slice(-40))}` : whole(part);
+  const shown =
+    part.length > maxLine ? `${whole(part.slice(0, 90))} … ${whole(part.slice(-40))}` : whole(part);
   return (start > 0 ? '…' : '') + shown + (end < text.length ? '…' : '');
 }
 
@@ -37,7 +38,9 @@ function envelopeLines({ path, before, after, to }: Change): string[] {
   const line = (sign: string, name: string, json: string): string =>
     `${sign} ${oneLine(name, 60)}: ${oneLine(json, 80)}`;
   const isRetyped = before && after && before.type !== after.type;
-  const [old, fresh] = [before, after].map((value) => (isRetyped ? value?.json : (value?.plain ?? value?.json)));
+  const [old, fresh] = [before, after].map((value) =>
+    isRetyped ? value?.json : (value?.plain ?? value?.json),
+  );
   return [
     ...(old === undefined ? [] : [line('-', path, old)]),
     ...(fresh === undefined ? [] : [line('+', to?.path ?? path, fresh)]),

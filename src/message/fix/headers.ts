@@ -25,7 +25,8 @@ class HeaderEditor {
       : table.find(([name, field]) => hasChildren(field) && pathAfter(name, path) !== undefined)?.[0];
     const changing = (wanted: string, change: (field: Field) => Field): Table =>
       table.map(([name, field]) => [name, name === wanted ? change(field) : field]);
-    if (parent !== undefined) return changing(parent, (field) => this.inside(field, path.slice(parent.length + 1)));
+    if (parent !== undefined)
+      return changing(parent, (field) => this.inside(field, path.slice(parent.length + 1)));
     if (edit.kind === 'unset') {
       findings.changed ||= isHere;
       return table.filter(([name]) => name !== path);
@@ -64,7 +65,8 @@ class HeaderEditor {
     if (edit.old && !isNew && !isOld && old.type === 'array' && old.value.length > 0)
       return { type: 'array', value: old.value.map((item) => this.set(item, edit)) };
     if (!this.findings.overwrites(edit, isNew, isOld)) return old;
-    if (!field) throw this.findings.unfit(`has the type ${old.type} at PATH, which the new value does not fit`);
+    if (!field)
+      throw this.findings.unfit(`has the type ${old.type} at PATH, which the new value does not fit`);
     return field;
   }
 }

@@ -15,7 +15,8 @@ const reach = 1000;
 const maxTokensApart = 200;
 const tokensInStep = 4;
 
-export const tokensAfter = (text: string, at: number): string[] => text.slice(at, at + reach).match(token) ?? [];
+export const tokensAfter = (text: string, at: number): string[] =>
+  text.slice(at, at + reach).match(token) ?? [];
 
 export const tokensBefore = (text: string, at: number, from = 0): string[] =>
   text.slice(Math.max(from, at - reach), at).match(token) ?? [];
@@ -29,7 +30,8 @@ function skipped(old: string[], fresh: string[]): [number, number] | undefined {
     return x <= old.length && y <= fresh.length;
   };
   for (let apart = 1; apart <= maxTokensApart; apart++)
-    for (let x = 0; x <= apart; x++) if (agree(x, apart - x)) return [lengthOf(old, x), lengthOf(fresh, apart - x)];
+    for (let x = 0; x <= apart; x++)
+      if (agree(x, apart - x)) return [lengthOf(old, x), lengthOf(fresh, apart - x)];
   return undefined;
 }
 

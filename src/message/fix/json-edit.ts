@@ -95,7 +95,9 @@ export class JsonEditor {
     if (!data.isPhp || splices.length === 0) return insideString(this.text, open, splices);
     // One value at a time, so that what lies between two of them keeps its escapes.
     const bytes = Buffer.from(held);
-    const each = splices.map((splice) => difference(held, editPhp(bytes, spliced(json, [splice])).toString()));
+    const each = splices.map((splice) =>
+      difference(held, editPhp(bytes, spliced(json, [splice])).toString()),
+    );
     return insideString(this.text, open, each);
   }
 

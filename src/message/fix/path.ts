@@ -24,7 +24,8 @@ export function parsePath(written: string): Path {
   if (editableProperties.includes(field)) return { scope: 'properties', rest: rest as PropertyName };
   const shown = `"${oneLine(text, 80)}"`;
   if (scope) throw new Problem(`${shown} is not a property. ${suggestion(field, editableProperties)}`);
-  if (field === 'type') throw new Problem('"type" has several sources. For the property, write properties.type.');
+  if (field === 'type')
+    throw new Problem('"type" has several sources. For the property, write properties.type.');
   if (field === 'exchange' || field === 'routingKey')
     throw new Problem(`A fix cannot change ${shown}. Move the messages to another target instead.`);
   if (plainFields.includes(field))

@@ -39,7 +39,8 @@ export function replaceStep(edit: ReplaceEdit): (message: Message) => Message {
       throw new Unfit('The body is not text, so no text can be replaced in it.');
     const parts = partsAround(decoded.text, text, edit);
     if (parts.length === 1) {
-      if (required && partsAround(decoded.text, by, edit).length === 1) throw new Unfit('The body does not have the text to replace.');
+      if (required && partsAround(decoded.text, by, edit).length === 1)
+        throw new Unfit('The body does not have the text to replace.');
       return message;
     }
     const edited = parts.join(by);
@@ -50,7 +51,9 @@ export function replaceStep(edit: ReplaceEdit): (message: Message) => Message {
     const bytes = orUnfit(charsetRefusal, () => writeText(edited, decoded.encoding));
     const result = withBytes(message, decoded, bytes);
     if (encoding.format === 'php' && interpretBody(result).encoding.format !== 'php')
-      throw new Unfit('The replacement would break the PHP-serialised body, which records the length of each text.');
+      throw new Unfit(
+        'The replacement would break the PHP-serialised body, which records the length of each text.',
+      );
     return result;
   };
 }

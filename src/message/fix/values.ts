@@ -27,7 +27,10 @@ function jsonParts(json: string, holder = ''): ReturnType<NonNullable<Value['par
   return {
     shape: holder + json.charAt(0),
     isArray: json.startsWith('['),
-    entries: entriesAt(json, 0).map(({ name, valueStart, end }) => [name, jsonValue(json.slice(valueStart, end))]),
+    entries: entriesAt(json, 0).map(({ name, valueStart, end }) => [
+      name,
+      jsonValue(json.slice(valueStart, end)),
+    ]),
   };
 }
 
@@ -38,7 +41,9 @@ function plainJson(field: Field): string | undefined {
   if (field.type === 'bytes') return isUtf8(field.value) ? JSON.stringify(field.value.toString()) : undefined;
   if (field.type === 'timestamp') return timestampJson(field.value);
   if (field.type === 'decimal') return decimalText(field);
-  return field.type.includes('int') && 'value' in field ? (field.value as number | bigint).toString() : undefined;
+  return field.type.includes('int') && 'value' in field
+    ? (field.value as number | bigint).toString()
+    : undefined;
 }
 
 function fieldValue(field: Field): Value {
