@@ -21,7 +21,11 @@ export const withStages = ({ request }: Plan): Request => ({
  * What is left of a replay in stages that has stopped. Messages that came back are behind it, and not part of it.
  * @param isLeft Whether a chosen message is still in the queue.
  */
-export function restAfter({ request, limit = Infinity }: Plan, { done }: Outcome, isLeft: (entry: Entry) => boolean): Request {
+export function restAfter(
+  { request, limit = Infinity }: Plan,
+  { done }: Outcome,
+  isLeft: (entry: Entry) => boolean,
+): Request {
   const { selection, verify } = request;
   const rest = { ...request, verify: verify && { ...verify, inStages: false } };
   if (selection.kind === 'saved') return rest;

@@ -19,7 +19,7 @@ import { outcomeReport } from './report';
 import {
   acceptsLoss,
   removes,
- rewriterFor,
+  rewriterFor,
   type ChosenSelection,
   type QueueSelection,
   type SavedSelection,
@@ -31,8 +31,8 @@ import { targetLabel, verbs } from './wording';
 const log = new Logger('outcome');
 
 export interface ActionOutcome extends Outcome {
- /** For a replay that is to be verified: waits for what becomes of its messages. */
- follow?(context: FollowContext): Promise<Followed>;
+  /** For a replay that is to be verified: waits for what becomes of its messages. */
+  follow?(context: FollowContext): Promise<Followed>;
 }
 
 function destinationFor({ request, target }: Plan, verifier: Verifier | undefined): Destination {
@@ -42,7 +42,7 @@ function destinationFor({ request, target }: Plan, verifier: Verifier | undefine
     to &&
     new ToBroker(to.broker, to.target, {
       edit: rewriterFor(request),
- observer: verifier?.follower,
+      observer: verifier?.follower,
       acceptsLoss: (loss) => acceptsLoss(request, loss),
       mustCheck: target?.unchecked === undefined,
       exchangePrefix: target?.ownExchangePrefix,
@@ -53,7 +53,12 @@ function destinationFor({ request, target }: Plan, verifier: Verifier | undefine
   return published ? alsoToFiles(published, files) : files;
 }
 
-async function sendSaved(plan: Plan, selection: SavedSelection, context: ExecuteContext, verifier: Verifier | undefined): Promise<Outcome> {
+async function sendSaved(
+  plan: Plan,
+  selection: SavedSelection,
+  context: ExecuteContext,
+  verifier: Verifier | undefined,
+): Promise<Outcome> {
   const { rate, restores } = plan.request;
   const outcome = await deliverSaved(
     { messages: selection.messages(), total: plan.count, destination: destinationFor(plan, verifier), rate },
@@ -71,7 +76,8 @@ async function sendSaved(plan: Plan, selection: SavedSelection, context: Execute
 async function takeFromQueue(
   plan: Plan,
   source: QueueSelection | ChosenSelection,
-  context: ExecuteContext, verifier: Verifier | undefined
+  context: ExecuteContext,
+  verifier: Verifier | undefined,
 ): Promise<Outcome> {
   const { request, limit } = plan;
   const matcher = request.rules && new RuleMatcher(request.rules);
@@ -84,7 +90,7 @@ async function takeFromQueue(
       remove: matcher ? (message) => matcher.takes(message) : removes(request),
       limit,
       rate: request.rate,
- stages: verifier?.stages,
+      stages: verifier?.stages,
       streamStart: source.kind === 'queue' ? source.streamStart : undefined,
       record: plan.history ? { action: verbs[plan.action].name, target: targetLabel(plan) } : undefined,
       journal: plan.history ? await journalHead(plan) : undefined,
@@ -104,7 +110,11 @@ async function takeFromQueue(
   return outcome;
 }
 
-async function carryOut(plan: Plan, context: ExecuteContext, verifier: Verifier | undefined): Promise<Outcome> {
+async function carryOut(
+  plan: Plan,
+  context: ExecuteContext,
+  verifier: Verifier | undefined,
+): Promise<Outcome> {
   const { selection, to, shovel } = plan.request;
   if (plan.problem) throw plan.problem;
   if (plan.needsQueueName && context.typedQueueName !== plan.source.queue)
@@ -120,7 +130,7 @@ async function carryOut(plan: Plan, context: ExecuteContext, verifier: Verifier 
 
 /** Carries out a plan, within its guards. It never rejects: what went wrong is in the outcome, beside true counts. */
 export async function execute(plan: Plan, context: ExecuteContext): Promise<ActionOutcome> {
- const verifier = plan.problem ? undefined : Verifier.of(plan, context);
+  const verifier = plan.problem ? undefined : Verifier.of(plan, context);
   const outcome = await carryOut(plan, context, verifier).catch((error: unknown): Outcome =>
     context.signal?.aborted && !(error instanceof Problem)
       ? { ...emptyOutcome(), cancelled: true }
@@ -128,5 +138,7 @@ export async function execute(plan: Plan, context: ExecuteContext): Promise<Acti
   );
   const { error, ...report } = outcomeReport(outcome);
   log.info(`${plan.action} ${JSON.stringify({ ...report, error: error && describeForLog(outcome.error) })}`);
-  return verifier && outcome.done > 0 ? { ...outcome, follow: (following) => verifier.follow(outcome, following) } : outcome;
+  return verifier && outcome.done > 0
+    ? { ...outcome, follow: (following) => verifier.follow(outcome, following) }
+    : outcome;
 }

@@ -58,8 +58,8 @@ export async function journalHead({ request, count: messages }: Plan): Promise<J
     rules ??
     tryOne ??
     output ??
- edits ??
- (verify?.inStages === true || undefined) ??
+    edits ??
+    (verify?.inStages === true || undefined) ??
     (selection.kind === 'chosen' ? selection.edited : selection.filter)
   );
   return {

@@ -32,7 +32,7 @@ export class Forecast {
   unroutable = 0;
   unknown = 0;
   withoutOrigin = 0;
- replayedBefore = 0;
+  replayedBefore = 0;
   /** Among the refusals: those whose origin does not exist. */
   originGone = 0;
   /** Stay because of a loss that is not accepted. */
@@ -65,18 +65,15 @@ export class Forecast {
   ) {}
 
   /** Reads all the messages, so a broken file is found here, before anything is published. */
-  async addAll(
-    messages: AsyncIterable<Foreseen> | Iterable<Foreseen>,
-    signal?: AbortSignal,
-  ): Promise<void> {
+  async addAll(messages: AsyncIterable<Foreseen> | Iterable<Foreseen>, signal?: AbortSignal): Promise<void> {
     const timeSlice = new TimeSlice(signal);
     const batch: SavedMessage[] = [];
     let bytes = 0;
     for await (const saved of messages) {
       this.total++;
       if (saved.caveat) this.warnings.add(saved.caveat);
-if (saved.refusal !== undefined) this.refusals.add(saved.refusal);
- else if (this.action.target.kind === 'recorded' && !saved.hasRoute) this.withoutRoute++;
+      if (saved.refusal !== undefined) this.refusals.add(saved.refusal);
+      else if (this.action.target.kind === 'recorded' && !saved.hasRoute) this.withoutRoute++;
       else batch.push(saved);
       bytes += saved.message.body.length;
       if (batch.length >= batchSize || bytes > 2 ** 20) {
@@ -146,7 +143,7 @@ if (saved.refusal !== undefined) this.refusals.add(saved.refusal);
       (header(original, 'x-death') ?? header(original, 'x-exception-message'))
     )
       this.backToDeadLetters++;
-if (replaysOf(original) > 0) this.replayedBefore++;
+    if (replaysOf(original) > 0) this.replayedBefore++;
     for (const change of changes) this.changes.add(changeDescriptions[change]);
     for (const change of bodyChanges) this.changes.add(change);
     this.targets.add(nameRoute(copy, only));

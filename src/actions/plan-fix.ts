@@ -9,10 +9,20 @@ import type { Plan, PlannedFix } from './plan';
 const maxSamples = 3;
 
 /** Gives the messages as they would be sent, and counts into the plan what the edits do to them. */
-export function planFix(plan: Plan, edits: Edit[], messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage> | undefined): AsyncIterable<Foreseen> | undefined {
+export function planFix(
+  plan: Plan,
+  edits: Edit[],
+  messages: AsyncIterable<SavedMessage> | Iterable<SavedMessage> | undefined,
+): AsyncIterable<Foreseen> | undefined {
   edits.forEach(checkEdit);
   const fix = compileFix(edits);
-  const planned: PlannedFix = (plan.fix = { edits: edits.map(describeEdit), changed: 0, same: 0, unfit: 0, samples: [] });
+  const planned: PlannedFix = (plan.fix = {
+    edits: edits.map(describeEdit),
+    changed: 0,
+    same: 0,
+    unfit: 0,
+    samples: [],
+  });
   async function* fixed(all: NonNullable<typeof messages>): AsyncGenerator<Foreseen> {
     for await (const saved of all) {
       const result = fix(saved.message);

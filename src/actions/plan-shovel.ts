@@ -8,7 +8,15 @@ import type { Request } from './request';
 const worthAShovel = 10_000;
 
 /** The target queue, if the request is of the kind that a shovel can carry out. */
-export function shovelTarget({ action, selection, to, output, rules, rate, edits }: Request): string | undefined {
+export function shovelTarget({
+  action,
+  selection,
+  to,
+  output,
+  rules,
+  rate,
+  edits,
+}: Request): string | undefined {
   const plainMove = action === 'move' && !output && !rules && !rate && !edits;
   const wholeQueue = selection.kind === 'queue' && !selection.filter;
   return plainMove &&

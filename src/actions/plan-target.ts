@@ -85,7 +85,9 @@ function notesOf({ action }: Plan, target: Target, expected: Forecast): string[]
 const maxCounted = 20;
 
 async function withoutConsumer({ checks }: Router, expected: Forecast): Promise<string[]> {
-  const queues = byQueue(expected.queues).slice(0, maxCounted).map(({ queue }) => queue);
+  const queues = byQueue(expected.queues)
+    .slice(0, maxCounted)
+    .map(({ queue }) => queue);
   const counts = await Promise.all(queues.map((queue) => checks.firstCount(queue)));
   return queues.filter((_, index) => typeof counts[index] === 'object' && counts[index].consumers === 0);
 }
@@ -93,8 +95,11 @@ async function withoutConsumer({ checks }: Router, expected: Forecast): Promise<
 function replayNotes(target: Target, { replayedBefore }: Forecast, idle: string[]): string[] {
   const names = oneLine(idle.map((queue) => `"${queue}"`).join(', '), 300);
   return [
-    idle.length > 0 && `${names} ${idle.length === 1 ? 'has' : 'have'} no consumer now. Messages will wait there, unless a worker polls.`,
-    target.kind === 'origin' && replayedBefore > 0 && `${count(replayedBefore, 'of them was', 'of them were')} replayed before, and failed again.`,
+    idle.length > 0 &&
+      `${names} ${idle.length === 1 ? 'has' : 'have'} no consumer now. Messages will wait there, unless a worker polls.`,
+    target.kind === 'origin' &&
+      replayedBefore > 0 &&
+      `${count(replayedBefore, 'of them was', 'of them were')} replayed before, and failed again.`,
   ].filter((note) => typeof note === 'string');
 }
 
@@ -136,7 +141,7 @@ export async function planTarget(
     const expected = new Forecast(router, new Capacity(broker, router.checks, source, signal), action);
     await expected.addAll(messages ?? [], signal);
     const idle = target.kind === 'origin' ? await withoutConsumer(router, expected) : [];
- return { creates, expected, idle, unchecked: router.unchecked };
+    return { creates, expected, idle, unchecked: router.unchecked };
   };
   const { creates, expected, idle, unchecked } = await broker.withConnection('planning', follow, signal);
   if (expected.withoutRoute > 0) {
@@ -168,6 +173,6 @@ export async function planTarget(
     losses: losses.sorted().map(([reason, total]) => ({ reason, messages: total })),
     undeliverable: unroutable + withoutOrigin + sum(expected.refusals) + expected.heldBack,
     ownExchanges: [...expected.ownExchanges],
- ...(target.kind === 'origin' && { withoutConsumer: idle, replayedBefore: expected.replayedBefore }),
+    ...(target.kind === 'origin' && { withoutConsumer: idle, replayedBefore: expected.replayedBefore }),
   };
 }

@@ -58,7 +58,7 @@ export async function plan(request: Request, context: PlanContext): Promise<Plan
     await planQueue(draft, context);
     await planMessages(draft, context);
     await planShovel(draft);
-planVerifying(draft);
+    planVerifying(draft);
     planGuards(draft, context);
     log.info(JSON.stringify(planReport(draft)));
   } catch (error) {

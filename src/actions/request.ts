@@ -69,9 +69,9 @@ export interface Request {
   /** Replays only the first message that has an origin. */
   tryOne?: boolean;
   /** Made in each message before it is published. One that they do not fit stays. */
- edits?: Edit[];
- /** Follows a replay for so long. In stages, it is also how long the first ones are watched. */
- verify?: { seconds: number; inStages: boolean };
+  edits?: Edit[];
+  /** Follows a replay for so long. In stages, it is also how long the first ones are watched. */
+  verify?: { seconds: number; inStages: boolean };
   /** Lets the broker move the messages. */
   shovel?: boolean;
   /** Goes on even where messages, or parts of them, would be lost. */
@@ -93,12 +93,19 @@ export function acceptsLoss({ acceptLoss, shownLosses }: Request, loss: string):
 }
 
 /** What gives the message to publish in place of one, or the reason why that must stay. */
-export function rewriterFor({ selection, edits }: Request): ((message: Message) => Message | string) | undefined {
+export function rewriterFor({
+  selection,
+  edits,
+}: Request): ((message: Message) => Message | string) | undefined {
   const edited = selection.kind === 'chosen' ? selection.edited : undefined;
   if (!edits) return edited && (() => edited);
   const fix = compileFix(edits);
   return (message) => {
     const result = fix(edited ?? message);
-    return result.kind === 'unfit' ? result.reason : result.kind === 'same' ? (edited ?? message) : result.message;
+    return result.kind === 'unfit'
+      ? result.reason
+      : result.kind === 'same'
+        ? (edited ?? message)
+        : result.message;
   };
 }

@@ -3,7 +3,8 @@ import { totalOf, type FailureQueueResult, type ReplayResult } from '../files/hi
 
 // A result says only what can be known: a message that has not come back may yet fail.
 
-const verb = (messages: number, one: string, many: string): string => `${formatNumber(messages)} ${messages === 1 ? one : many}`;
+const verb = (messages: number, one: string, many: string): string =>
+  `${formatNumber(messages)} ${messages === 1 ? one : many}`;
 
 function caveatsOf({ queue, unread, drained, expires }: FailureQueueResult): string[] {
   const name = `"${oneLine(queue)}"`;
@@ -18,16 +19,33 @@ function caveatsOf({ queue, unread, drained, expires }: FailureQueueResult): str
 
 export function describeResult(result: ReplayResult): string[] {
   const { sent, waiting, seconds, queues, causes } = result;
-  const [failed, others, unread] = [totalOf(result, 'failedAgain'), totalOf(result, 'others'), totalOf(result, 'unread')];
+  const [failed, others, unread] = [
+    totalOf(result, 'failedAgain'),
+    totalOf(result, 'others'),
+    totalOf(result, 'unread'),
+  ];
   const away = sent - failed - unread - (waiting ?? 0);
-  const named = causes.map(({ cause, messages }) => (cause || 'no cause recorded') + (causes.length > 1 ? ` (${formatNumber(messages)})` : ''));
+  const named = causes.map(
+    ({ cause, messages }) =>
+      (cause || 'no cause recorded') + (causes.length > 1 ? ` (${formatNumber(messages)})` : ''),
+  );
   const notBack = `not come back in ${formatDuration(Math.max(1, seconds) * 1000)}`;
   return [
-    failed > 0 && `${formatNumber(failed)} of ${count(sent, 'replayed message')} failed again: ${named.join('; ').replace(/\.$/, '')}.`,
-    away > 0 && queues.length > 0 && waiting !== undefined && `${verb(away, 'was taken and has', 'were taken and have')} ${notBack}.`,
-    away > 0 && queues.length > 0 && waiting === undefined && `${verb(away, 'has', 'have')} ${notBack}, but may not have been taken.`,
-    away > 0 && queues.length === 0 && `${verb(away, 'was', 'were')} ${waiting === undefined ? 'sent' : 'taken'}. Where failures go is unknown, so none would have been seen.`,
-    waiting && `${waiting > 1 ? 'Up to ' : ''}${verb(waiting, 'may still wait', 'still wait')} for a consumer.`,
+    failed > 0 &&
+      `${formatNumber(failed)} of ${count(sent, 'replayed message')} failed again: ${named.join('; ').replace(/\.$/, '')}.`,
+    away > 0 &&
+      queues.length > 0 &&
+      waiting !== undefined &&
+      `${verb(away, 'was taken and has', 'were taken and have')} ${notBack}.`,
+    away > 0 &&
+      queues.length > 0 &&
+      waiting === undefined &&
+      `${verb(away, 'has', 'have')} ${notBack}, but may not have been taken.`,
+    away > 0 &&
+      queues.length === 0 &&
+      `${verb(away, 'was', 'were')} ${waiting === undefined ? 'sent' : 'taken'}. Where failures go is unknown, so none would have been seen.`,
+    waiting &&
+      `${waiting > 1 ? 'Up to ' : ''}${verb(waiting, 'may still wait', 'still wait')} for a consumer.`,
     ...queues.flatMap(caveatsOf),
     others > 0 && `${count(others, 'other message')} failed meanwhile.`,
   ].filter((sentence) => typeof sentence === 'string');

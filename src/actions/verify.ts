@@ -41,7 +41,10 @@ export const hasWorked = ({ result, doubt }: Followed): boolean =>
 export function withReplayId(request: Request): Request {
   const { to, verify } = request;
   if (!verify || to?.target.kind !== 'origin') return request;
-  return { ...request, to: { ...to, target: { ...to.target, replayId: `r${randomBytes(5).toString('hex')}` } } };
+  return {
+    ...request,
+    to: { ...to, target: { ...to.target, replayId: `r${randomBytes(5).toString('hex')}` } },
+  };
 }
 
 export function planVerifying(plan: Plan): void {
@@ -49,7 +52,9 @@ export function planVerifying(plan: Plan): void {
   if (!verify || plan.action !== 'replay') return;
   const wait = formatDuration(verify.seconds * 1000);
   if (!verify.inStages) {
-    plan.notes.push(`The result is followed for ${wait}. A dead-letter queue that grows meanwhile is read, if that costs nothing.`);
+    plan.notes.push(
+      `The result is followed for ${wait}. A dead-letter queue that grows meanwhile is read, if that costs nothing.`,
+    );
     if (selection.kind !== 'saved' && plan.removes > 1) plan.alternatives.unshift('stages');
     return;
   }
@@ -76,11 +81,13 @@ export class Verifier {
     { broker, replayId }: Pick<ConstructorParameters<typeof Follower>[0], 'broker' | 'replayId'>,
   ) {
     const { selection } = plan.request;
-    const sourceQueue = selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
+    const sourceQueue =
+      selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
     const mayRead = (queue: string, details: QueueDetails): boolean => {
       const costs = readingCosts(details, { held: details.ready });
       // The plan of a replay in stages has told what reading its source costs.
-      if (verify.inStages && queue === sourceQueue) return !costs.some(({ kind }) => kind === 'memory' || kind === 'crash');
+      if (verify.inStages && queue === sourceQueue)
+        return !costs.some(({ kind }) => kind === 'memory' || kind === 'crash');
       return costs.length === 0 && details.type !== 'stream' && details.ready <= maxFreeDepth;
     };
     const reading = { store: context.store, sensitive: !broker.history };
@@ -92,7 +99,9 @@ export class Verifier {
   static of(plan: Plan, context: ExecuteContext): Verifier | undefined {
     const { verify, to } = plan.request;
     const replayId = to?.target.kind === 'origin' ? to.target.replayId : undefined;
-    return verify && to && replayId ? new Verifier(plan, context, verify, { broker: to.broker, replayId }) : undefined;
+    return verify && to && replayId
+      ? new Verifier(plan, context, verify, { broker: to.broker, replayId })
+      : undefined;
   }
 
   /** Waits for the result, and keeps it in the history. A replay that has stopped has its result already. It never rejects. */
@@ -102,10 +111,15 @@ export class Verifier {
     let kept = Promise.resolve();
     let keptFigures = '';
     const keep = (result: ReplayResult, isFinal: boolean): void => {
-      const figures = JSON.stringify([result.waiting === 0, result.queues.map(({ failedAgain }) => failedAgain)]);
+      const figures = JSON.stringify([
+        result.waiting === 0,
+        result.queues.map(({ failedAgain }) => failedAgain),
+      ]);
       if (historyId === undefined || (figures === keptFigures && !isFinal)) return;
       keptFigures = figures;
-      kept = kept.then(() => this.context.store.noteResult(historyId, result)).catch(log.fallback('The result was not kept.'));
+      kept = kept
+        .then(() => this.context.store.noteResult(historyId, result))
+        .catch(log.fallback('The result was not kept.'));
     };
     let doubt: string | undefined;
     try {
@@ -114,10 +128,13 @@ export class Verifier {
         keep(result, false);
         onCount?.(result);
       };
-      const waited = stopped === undefined && (await waitForResult(follower, { ...wait, matters: (failures) => failures > 0, onCount: counted }));
+      const waited =
+        stopped === undefined &&
+        (await waitForResult(follower, { ...wait, matters: (failures) => failures > 0, onCount: counted }));
       if (waited && waited.standsStill) doubt = nobodyConsumes(follower.waitingIn, seconds);
     } catch (error) {
-      if (!signal?.aborted) doubt = `The ${count(this.plan.count)} could not be followed any further. ${describeError(error)}`;
+      if (!signal?.aborted)
+        doubt = `The ${count(this.plan.count)} could not be followed any further. ${describeError(error)}`;
     }
     if (signal?.aborted) doubt = 'Following was cancelled.';
     const result = follower.result();
@@ -132,5 +149,6 @@ function sendableTest({ request, source }: Plan): (message: Message) => boolean 
   const rewrite = rewriterFor(request);
   const hasFallback = request.to?.target.kind === 'origin' && request.to.target.fallbackQueue !== undefined;
   return (message) =>
-    typeof rewrite?.(message) !== 'string' && (hasFallback || diagnose(message, source.queue)?.origin !== undefined);
+    typeof rewrite?.(message) !== 'string' &&
+    (hasFallback || diagnose(message, source.queue)?.origin !== undefined);
 }

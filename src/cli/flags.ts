@@ -50,9 +50,11 @@ type FlagName = keyof typeof flagHelp;
 const editFlags = ['set', 'unset', 'rename', 'replace-text', 'with-text'] as const;
 type EditFlag = (typeof editFlags)[number];
 
-export type Flags = { [Name in Exclude<FlagName, EditFlag>]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string } & {
- /** These can be repeated, and their order counts. */
- edits?: [flag: EditFlag, value: string][];
+export type Flags = {
+  [Name in Exclude<FlagName, EditFlag>]?: (typeof flagHelp)[Name][0] extends '' ? boolean : string;
+} & {
+  /** These can be repeated, and their order counts. */
+  edits?: [flag: EditFlag, value: string][];
 };
 
 const narrowing = ['filter', 'proto', 'messages-to-ack', 'new-exchange', 'to-queue', 'new-uri', 'verify'];
@@ -76,7 +78,7 @@ export function parseFlags(args: string[]): Flags {
   const flags: Record<string, string | boolean | undefined> = {};
   const rest = [...args];
   const empty: string[] = [];
- const edits: NonNullable<Flags['edits']> = [];
+  const edits: NonNullable<Flags['edits']> = [];
   for (let arg = rest.shift(); arg !== undefined; arg = rest.shift()) {
     const [, given, attached] = /^--?([a-zA-Z][\w-]*)(?:=(.*))?$/s.exec(arg) ?? [];
     if (given === undefined) {
@@ -101,14 +103,15 @@ export function parseFlags(args: string[]): Flags {
       const value = attached ?? rest.shift();
       if (value === undefined) throw new UsageProblem(`-${name} needs a value.`);
       if (value.trim() === '' && narrowing.includes(name)) empty.push(name);
-const edit = editFlags.find((each) => each === name);
- if (edit) edits.push([edit, value]);
- else flags[name] = value === '' ? undefined : value;
+      const edit = editFlags.find((each) => each === name);
+      if (edit) edits.push([edit, value]);
+      else flags[name] = value === '' ? undefined : value;
     }
   }
   // An unset shell variable must not turn "these messages" into "all of them", nor a move into a deletion.
   const harmful = empty.find(
-    (name) => name === 'filter' || name === 'verify' || name === 'to-queue' || flags.ack === true || flags.shovel,
+    (name) =>
+      name === 'filter' || name === 'verify' || name === 'to-queue' || flags.ack === true || flags.shovel,
   );
   if (harmful) throw new UsageProblem(`-${harmful} is empty. Give it a value, or leave it out.`);
   return edits.length > 0 ? { ...(flags as Flags), edits } : flags;

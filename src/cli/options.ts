@@ -21,7 +21,7 @@ export interface Options {
   filter: Filter | undefined;
   limit: number | undefined;
   rate: number | undefined;
- edits: Edit[] | undefined;
+  edits: Edit[] | undefined;
   /** How ambiguous parts of the URIs were understood. */
   notes: string[];
 }
@@ -117,10 +117,16 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
       `-${replayOption ?? ''} is an option of -replay. Add that, or leave it out.`,
     ],
     [posting && flags['try-one'], '-try-one reads a queue. To try one saved message, give its file.'],
-[posting && flags.verify, '-verify replays from a queue. Leave it out for saved messages.'],
-[flags.verify && flags['try-one'], '-verify begins with one message already. Leave out -try-one.'],
-[flags.edits && flags.shovel, '-shovel moves messages unseen, so it cannot change them. Use -to-queue with -ack.'],
-[flags.edits && !posting && !target, `-${flags.edits?.[0]?.[0] ?? ''} changes what is published. Add -replay, -to-queue or -new-exchange.`],
+    [posting && flags.verify, '-verify replays from a queue. Leave it out for saved messages.'],
+    [flags.verify && flags['try-one'], '-verify begins with one message already. Leave out -try-one.'],
+    [
+      flags.edits && flags.shovel,
+      '-shovel moves messages unseen, so it cannot change them. Use -to-queue with -ack.',
+    ],
+    [
+      flags.edits && !posting && !target,
+      `-${flags.edits?.[0]?.[0] ?? ''} changes what is published. Add -replay, -to-queue or -new-exchange.`,
+    ],
     [flags.shovel && !flags['to-queue'], '-shovel needs -to-queue.'],
     [
       flags.shovel && beyondShovel.some(Boolean),
@@ -145,7 +151,8 @@ export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Optio
   if (!/^\d+$/.test(most)) throw new UsageProblem('-max-messages takes a whole number; 0 is all.');
   if (rate !== undefined && !(Number(rate) >= 0.1))
     throw new UsageProblem('-rate takes messages a second, from 0.1.');
-if (flags.verify !== undefined && !(Number(flags.verify) >= 1 && Number(flags.verify) <= 86_400)) throw new UsageProblem('-verify takes seconds, from 1 to 86400.');
+  if (flags.verify !== undefined && !(Number(flags.verify) >= 1 && Number(flags.verify) <= 86_400))
+    throw new UsageProblem('-verify takes seconds, from 1 to 86400.');
   const target = targetFrom(flags);
   const output = outputFrom(flags);
   checkCombinations(flags, { target, output });
@@ -166,7 +173,7 @@ if (flags.verify !== undefined && !(Number(flags.verify) >= 1 && Number(flags.ve
     filter: filter === undefined ? undefined : forFlag('filter', () => compileFilter(filter)),
     limit: Number(most) || undefined,
     rate: rate === undefined ? undefined : Number(rate),
-edits: editsFrom(flags),
+    edits: editsFrom(flags),
     notes,
   };
 }

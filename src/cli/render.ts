@@ -48,7 +48,7 @@ export function showPlan(plan: Plan, dryRun: boolean, terminal: Terminal): void 
   if (dryRun) terminal.say(intention(plan));
   if (dryRun || terminal.verbose)
     terminal.say(
-...describeFix(plan).flat(),
+      ...describeFix(plan).flat(),
       ...describeRoutes(plan).map((line) => `  ${line}`),
       ...describeOnward(plan),
       ...plan.changes,

@@ -45,7 +45,8 @@ export async function requestFrom(options: Options, terminal: Terminal): Promise
       action: 'publish',
       selection: await savedFromFiles([folder], filter),
       to: { broker: targetBroker, target: target ?? { kind: 'recorded' } },
-      rate, edits,
+      rate,
+      edits,
       acceptLoss,
     };
   }
@@ -57,8 +58,8 @@ export async function requestFrom(options: Options, terminal: Terminal): Promise
     rules: rulesFile === undefined ? undefined : await readRulesFile(rulesFile),
     rate,
     acceptLoss,
-edits,
- verify: flags.verify === undefined ? undefined : { seconds: Number(flags.verify), inStages: true },
+    edits,
+    verify: flags.verify === undefined ? undefined : { seconds: Number(flags.verify), inStages: true },
     tryOne: flags['try-one'] === true || undefined,
     shovel: flags.shovel === true || undefined,
   };

@@ -14,9 +14,18 @@ import { showOutcome, showPlan, showSource } from './render';
 import { requestFrom } from './request';
 import type { Terminal } from './terminal';
 
-async function writeReport(path: string | undefined, planned: Plan, outcome?: Outcome, followed?: Followed): Promise<void> {
+async function writeReport(
+  path: string | undefined,
+  planned: Plan,
+  outcome?: Outcome,
+  followed?: Followed,
+): Promise<void> {
   if (path === undefined) return;
-  const report = { plan: planReport(planned), outcome: outcome && outcomeReport(outcome), result: followed && { ...followed.result, doubt: followed.doubt } };
+  const report = {
+    plan: planReport(planned),
+    outcome: outcome && outcomeReport(outcome),
+    result: followed && { ...followed.result, doubt: followed.doubt },
+  };
   await writeFile(path, `${JSON.stringify(report, null, 2)}\n`).catch((error: unknown) => {
     throw inFile(path, error);
   });

@@ -39,7 +39,9 @@ export class Terminal {
     if (!process.stderr.isTTY || Date.now() - this.shownAt < 100) return;
     this.shownAt = Date.now();
     this.progressShown = true;
-    process.stderr.write(`\r${formatNumber(read)} of ${formatNumber(total)}${pause ? `, ${pause}` : ''}\x1b[K`);
+    process.stderr.write(
+      `\r${formatNumber(read)} of ${formatNumber(total)}${pause ? `, ${pause}` : ''}\x1b[K`,
+    );
   }
 
   private clearProgress(): void {

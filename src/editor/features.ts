@@ -89,7 +89,7 @@ export function startFeatures(
     currentSelection,
     queuePicker,
     messagePicker,
- stageWaits: new StageWaits(),
+    stageWaits: new StageWaits(),
   };
 
   registerConnections(commands, subscriptions, { connections, storedLists, messageLists, notifier });

@@ -86,10 +86,10 @@ export function prepareOutgoing(
     } else if (name === 'CC' || name === 'BCC') {
       changes.add('copies');
       added.push([`x-original-${name.toLowerCase()}`, field]);
-} else if (replay && name === replayIdHeader) {
- // An earlier replay must not be blamed for this one's failure.
- changes.add('replayCount');
- } else if (resets && (isFailureHeader(name, given) || isRetryCounter(name, given))) {
+    } else if (replay && name === replayIdHeader) {
+      // An earlier replay must not be blamed for this one's failure.
+      changes.add('replayCount');
+    } else if (resets && (isFailureHeader(name, given) || isRetryCounter(name, given))) {
       changes.add('failureHeaders');
     } else {
       return true;
@@ -107,10 +107,10 @@ export function prepareOutgoing(
     const replays = Math.min(replaysOf(message) + 1, 2 ** 31 - 1);
     added.push([replayCounter, { type: 'int32', value: Math.max(1, Math.trunc(replays)) }]);
   }
-if (replay?.replayId !== undefined) {
- changes.add('replayId');
- added.push([replayIdHeader, stringField(replay.replayId)]);
- }
+  if (replay?.replayId !== undefined) {
+    changes.add('replayId');
+    added.push([replayIdHeader, stringField(replay.replayId)]);
+  }
   if (note) {
     changes.add('note');
     added.push([noteHeader, stringField(note)]);

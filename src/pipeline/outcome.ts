@@ -9,8 +9,8 @@ export interface Progress {
   done: number;
   /** Set while another action has the queue. */
   waiting?: boolean;
- /** What a replay in stages is waiting for. */
- pause?: string;
+  /** What a replay in stages is waiting for. */
+  pause?: string;
 }
 
 export interface Context {
@@ -35,7 +35,7 @@ export interface Outcome {
   atRisk: boolean;
   cancelled: boolean;
   /** Why a replay in stages did not go on. */
- stopped?: string;
+  stopped?: string;
   error?: Error;
   queueDetails?: QueueDetails;
   /** How many messages the queue had at the start, and has ready now. */
@@ -73,8 +73,8 @@ export function tallyFailure(outcome: Outcome, result: DeliveryResult | undefine
 export function isComplete(outcome: Outcome): boolean {
   return (
     !outcome.error &&
-!outcome.cancelled &&
- outcome.stopped === undefined &&
+    !outcome.cancelled &&
+    outcome.stopped === undefined &&
     !outcome.atRisk &&
     !outcome.rules?.unmatched.length &&
     outcome.kept + outcome.unknown + outcome.missing === 0
@@ -96,8 +96,8 @@ export function describeOutcome(outcome: Outcome, { verb, where, removes }: Phra
   const were = (messages: number): string => `${formatNumber(messages)} ${messages === 1 ? 'was' : 'were'}`;
   const nothingHappened = error && done + unknown === 0;
   return [
-outcome.cancelled && 'Cancelled.',
- outcome.stopped && `Stopped. ${outcome.stopped}`,
+    outcome.cancelled && 'Cancelled.',
+    outcome.stopped && `Stopped. ${outcome.stopped}`,
     nothingHappened
       ? `${error.message} Nothing was ${verb.toLowerCase()}.`
       : `${verb} ${count(done)} ${where}.`,

@@ -56,7 +56,7 @@ export class Rounds implements Selector, Destination {
     private readonly options: Options,
   ) {
     this.wanted = selector.wanted;
-this.throttle = options.pace && new Throttle(options.pace.rate);
+    this.throttle = options.pace && new Throttle(options.pace.rate);
   }
 
   /** A stage reads no further than it must, as what it hands back may cost a delivery. */
@@ -76,18 +76,18 @@ this.throttle = options.pace && new Throttle(options.pace.rate);
   }
 
   takes(message: Message): boolean {
-const { pace, stages } = this.options;
- this.roundEnds ??= Date.now() + (pace?.roundMs ?? Infinity);
- if (stages?.isOwn(message)) return false;
+    const { pace, stages } = this.options;
+    this.roundEnds ??= Date.now() + (pace?.roundMs ?? Infinity);
+    if (stages?.isOwn(message)) return false;
     const key = fingerprint(message);
     if (this.ahead.take(key)) return false;
     if (this.owed.take(key)) return true;
-if (this.exhausted() || this.stageIsFull()) return false;
+    if (this.exhausted() || this.stageIsFull()) return false;
     this.judged++;
     this.advancedThisRound = true;
     const taken = this.selector.takes(message);
-if (taken) stages?.took(message);
- else this.passed.add(key);
+    if (taken) stages?.took(message);
+    else this.passed.add(key);
     return taken;
   }
 
@@ -98,7 +98,11 @@ if (taken) stages?.took(message);
   async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
     const stopped = (): boolean =>
       this.signal?.aborted === true || (this.failure ?? this.options.outcome.error) !== undefined;
-    const results = await (this.throttle?.deliver(this.destination, batch, () => stopped() || this.roundIsOver()) ?? this.destination.deliver(batch));
+    const results = await (this.throttle?.deliver(
+      this.destination,
+      batch,
+      () => stopped() || this.roundIsOver(),
+    ) ?? this.destination.deliver(batch));
     batch.forEach(({ message, remove }, index) => {
       const kind = results[index]?.kind;
       if (kind === 'skipped') this.skippedThisRound++;
@@ -115,7 +119,7 @@ if (taken) stages?.took(message);
     [this.owed, this.passed].find((set) => set.take(key))?.add(fingerprint(copy));
   }
 
-async again(): Promise<boolean> {
+  async again(): Promise<boolean> {
     const { outcome, stages, look } = this.options;
     if (stages && this.stageIsFull() && this.owed.size === 0 && !this.exhausted()) {
       outcome.stopped = await stages.whyStop(look);
@@ -147,8 +151,8 @@ async again(): Promise<boolean> {
   }
 
   private stageIsFull(): boolean {
- return (this.options.stages?.room ?? Infinity) <= 0;
- }
+    return (this.options.stages?.room ?? Infinity) <= 0;
+  }
 
   private roundIsOver(): boolean {
     return Date.now() > (this.roundEnds ?? Infinity);

@@ -178,18 +178,24 @@ export async function runJob(given: Job, context: JobContext): Promise<Outcome> 
       queueDetails.type === 'stream'
         ? Infinity
         : Math.min(longestRoundMs, (queueDetails.consumerTimeoutMs ?? Infinity) / 3);
-const look: Look = async (destination) => {
-  const seen = emptyOutcome();
-  const reading = { source: given.source, selector: everything, destination, remove: false };
-  const quiet = { ...context, onRescued, onProgress: undefined };
-  await readOnce({ job: reading, context: quiet, outcome: seen, recording: undefined, delayed, sourceLost }, connection, queueDetails);
-  outcome.error ??= seen.error;
-  outcome.atRisk ||= seen.atRisk;
-  outcome.remaining = seen.remaining;
-  return seen;
-};
-const pace = rate ? { rate, roundMs } : undefined;
-const rounds = (pace ?? stages) && new Rounds(given.selector, given.destination, { pace, stages, outcome, limit, look });
+    const look: Look = async (destination) => {
+      const seen = emptyOutcome();
+      const reading = { source: given.source, selector: everything, destination, remove: false };
+      const quiet = { ...context, onRescued, onProgress: undefined };
+      await readOnce(
+        { job: reading, context: quiet, outcome: seen, recording: undefined, delayed, sourceLost },
+        connection,
+        queueDetails,
+      );
+      outcome.error ??= seen.error;
+      outcome.atRisk ||= seen.atRisk;
+      outcome.remaining = seen.remaining;
+      return seen;
+    };
+    const pace = rate ? { rate, roundMs } : undefined;
+    const rounds =
+      (pace ?? stages) &&
+      new Rounds(given.selector, given.destination, { pace, stages, outcome, limit, look });
     const job = rounds ? { ...given, selector: rounds, destination: rounds } : given;
     const onRescued: JobContext['onRescued'] = (message, position, copy) => {
       if (rounds) rounds.replaced(message, copy);
@@ -218,7 +224,8 @@ const rounds = (pace ?? stages) && new Rounds(given.selector, given.destination,
     const unfound =
       (job.selector.wanted ?? 0) - outcome.done - outcome.kept - outcome.unknown - outcome.missing;
     outcome.cancelled = context.signal?.aborted === true;
-    if (unfound > 0) outcome[outcome.error || outcome.cancelled || outcome.stopped ? 'kept' : 'missing'] += unfound;
+    if (unfound > 0)
+      outcome[outcome.error || outcome.cancelled || outcome.stopped ? 'kept' : 'missing'] += unfound;
     delayed.account(outcome);
   });
   if (recording)

@@ -16,8 +16,8 @@ export type Target =
       keepFailureHeaders: boolean;
       /** Gets those whose origin is unknown or gone. */
       fallbackQueue?: string;
- /** Marks the messages, so that those which fail again can be told from other failures. */
- replayId?: string;
+      /** Marks the messages, so that those which fail again can be told from other failures. */
+      replayId?: string;
     };
 
 export const replayToQueue = { kind: 'origin', through: 'queue', keepFailureHeaders: false } as const;

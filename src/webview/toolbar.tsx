@@ -68,7 +68,15 @@ export function ActionBar({
           <button
             key={action}
             // In a narrow page, the lesser ones are left to More Actions.
-            class={action === mainAction ? 'primary' : index < 2 || action === 'ack' ? 'flat' : action === 'move' || action === 'save' ? 'flat lesser' : 'flat least'}
+            class={
+              action === mainAction
+                ? 'primary'
+                : index < 2 || action === 'ack'
+                  ? 'flat'
+                  : action === 'move' || action === 'save'
+                    ? 'flat lesser'
+                    : 'flat least'
+            }
             title={hint}
             disabled={disabled}
             onClick={() => run(action)}

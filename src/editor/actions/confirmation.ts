@@ -24,7 +24,8 @@ export const alternativeButtons = {
 const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
-const stagesInShort = 'sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.';
+const stagesInShort =
+  'sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.';
 
 const maxNamed = 5;
 export const maxWarnings = 8;
@@ -33,7 +34,7 @@ function question(plan: Plan): string {
   const { action, source, request } = plan;
   const amount = describeAmount(plan);
   const name = plan.fix ? `Fix and ${verbs[action].name.toLowerCase()}` : verbs[action].name;
- const start = `${name} ${action === 'copy' ? 'a copy of ' : ''}${amount}`;
+  const start = `${name} ${action === 'copy' ? 'a copy of ' : ''}${amount}`;
   const target = request.to?.target;
   if (action === 'ack')
     return `${start}? This deletes ${plan.count === 1 ? 'it' : 'them'} from "${source.queue ?? ''}".`;
@@ -108,13 +109,14 @@ export function confirmationOf(plan: Plan, costs: string[], historyDays: number)
       alternatives.includes('shovel')
         ? [`"${alternativeButtons.shovel}" uses a one-off shovel. ${shovelLimits}`]
         : [],
-alternatives.includes('stages') ? [`"${alternativeButtons.stages}" ${stagesInShort}`] : [],
+      alternatives.includes('stages') ? [`"${alternativeButtons.stages}" ${stagesInShort}`] : [],
       costs,
       undoing(plan, historyDays),
     ],
     button:
       (target?.creates === undefined ? '' : 'Create and ') +
-verbs[action].name + (plan.request.verify?.inStages ? ' in Stages' : '') +
+      verbs[action].name +
+      (plan.request.verify?.inStages ? ' in Stages' : '') +
       (plan.request.acceptLoss && target?.losses.length ? ' Despite the Loss' : ''),
   };
 }

@@ -24,5 +24,5 @@ export interface ActionDependencies {
   currentSelection: CurrentSelection;
   queuePicker: QueuePicker;
   messagePicker: MessagePicker;
- stageWaits: StageWaits;
+  stageWaits: StageWaits;
 }

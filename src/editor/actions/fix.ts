@@ -25,18 +25,32 @@ type Sending = 'replay' | 'move' | 'copy' | 'publish';
 function waysToSend({ connections, messageLists }: ActionDependencies, picked: Selection): Option<Sending>[] {
   const list = 'all' in picked ? (messageLists.find(picked.all) ?? { ref: picked.all }) : picked.list;
   const replay = { value: 'replay', label: 'Replay the Fixed Messages…', icon: 'debug-restart' } as const;
-  const copy = { value: 'copy', label: 'Publish Fixed Copies…', description: 'the originals stay', icon: 'send' } as const;
+  const copy = {
+    value: 'copy',
+    label: 'Publish Fixed Copies…',
+    description: 'the originals stay',
+    icon: 'send',
+  } as const;
   if (!list.ref) return [{ value: 'publish', label: 'Publish the Fixed Messages…', icon: 'send' }, replay];
   if (!connections.canRemoveFrom(list)) return [copy];
   return [replay, { value: 'move', label: 'Move the Fixed Messages…', icon: 'arrow-right' }, copy];
 }
 
 /** A message cannot be changed in its queue, so a fix always comes with sending it somewhere. */
-async function sendingAction(deps: ActionDependencies, steps: Steps, picked: Selection, how: Sending, edits: Edit[]): Promise<EditorAction> {
+async function sendingAction(
+  deps: ActionDependencies,
+  steps: Steps,
+  picked: Selection,
+  how: Sending,
+  edits: Edit[],
+): Promise<EditorAction> {
   const open = await steps.once(async () => withStreamRange(await openSelection(deps, how, picked)));
   const place = open.ref ?? (await deps.queuePicker.pickVhost(steps));
   const { selection } = open;
-  const own = selection.kind === 'saved' && how === 'publish' ? await steps.once(() => ownTargets(selection)) : undefined;
+  const own =
+    selection.kind === 'saved' && how === 'publish'
+      ? await steps.once(() => ownTargets(selection))
+      : undefined;
   const action =
     how === 'replay'
       ? await replayAction(deps, open, place)
@@ -53,7 +67,10 @@ export async function fix(deps: ActionDependencies, argument: CommandArgument): 
       edits.push(await askEdit(steps, entries));
       const how = await steps.pick<Sending | undefined>({
         placeholder: `${edits.map(describeEdit).join(' ')} What next?`,
-        options: [...waysToSend(deps, picked), { value: undefined, label: 'Add Another Change…', icon: 'add' }],
+        options: [
+          ...waysToSend(deps, picked),
+          { value: undefined, label: 'Add Another Change…', icon: 'add' },
+        ],
       });
       if (how) return sendingAction(deps, steps, picked, how, edits);
     }
@@ -93,7 +110,11 @@ export async function applyToMatching(deps: ActionDependencies, argument: Comman
         : await steps.pick({
             placeholder: 'Which messages?',
             options: [
-              { value: changed, label: `The ${count(changed.length, 'Message')} That It Changes`, icon: 'edit' },
+              {
+                value: changed,
+                label: `The ${count(changed.length, 'Message')} That It Changes`,
+                icon: 'edit',
+              },
               {
                 value: all.entries,
                 label: `All ${count(all.entries.length, 'Message')}`,
@@ -103,7 +124,10 @@ export async function applyToMatching(deps: ActionDependencies, argument: Comman
             ],
           });
     const picked = { ...all, entries };
-    const how = await steps.pick({ placeholder: `${edits.map(describeEdit).join(' ')} What next?`, options: waysToSend(deps, picked) });
+    const how = await steps.pick({
+      placeholder: `${edits.map(describeEdit).join(' ')} What next?`,
+      options: waysToSend(deps, picked),
+    });
     return sendingAction(deps, steps, picked, how, edits);
   });
   // The tab's edit is the change itself, so there is nothing to ask about it.

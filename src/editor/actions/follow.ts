@@ -15,7 +15,12 @@ export function resultButtons({ connection, vhost }: VhostRef, result: ReplayRes
   return [commandButton(title, 'inspect', { connection, vhost, queue, filter: result.filter })];
 }
 
-function tell({ notifier }: ActionDependencies, place: VhostRef, { result, doubt, notices }: Followed, inHistory: boolean): void {
+function tell(
+  { notifier }: ActionDependencies,
+  place: VhostRef,
+  { result, doubt, notices }: Followed,
+  inHistory: boolean,
+): void {
   const buttons = resultButtons(place, result);
   // The plan has said that nobody consumes them, and the History view keeps it.
   if (buttons.length === 0 && notices.length === 0 && !doubt && result.waiting === result.sent) return;
@@ -25,10 +30,17 @@ function tell({ notifier }: ActionDependencies, place: VhostRef, { result, doubt
 }
 
 /** Follows a replay from the status bar, and tells its result. It ends early if its connection is changed or removed. */
-export async function followReplay(deps: ActionDependencies, place: VhostRef, outcome: ActionOutcome): Promise<void> {
+export async function followReplay(
+  deps: ActionDependencies,
+  place: VhostRef,
+  outcome: ActionOutcome,
+): Promise<void> {
   const { connections, queueLists } = deps;
   const addressOf = (): Promise<string | undefined> =>
-    connections.broker(place).then(({ address }) => address, () => undefined);
+    connections.broker(place).then(
+      ({ address }) => address,
+      () => undefined,
+    );
   const address = await addressOf();
   const abort = new AbortController();
   const listening = connections.onDidChange(async () => (await addressOf()) !== address && abort.abort());
@@ -42,6 +54,9 @@ export async function followReplay(deps: ActionDependencies, place: VhostRef, ou
   );
   listening.dispose();
   if (!followed || abort.signal.aborted) return;
-  void queueLists.recount(place, followed.result.queues.map(({ queue }) => queue));
+  void queueLists.recount(
+    place,
+    followed.result.queues.map(({ queue }) => queue),
+  );
   tell(deps, place, followed, outcome.historyId !== undefined);
 }

@@ -21,7 +21,8 @@ export function registerActions(commands: CommandRegistry, deps: ActionDependenc
     replay,
     replayAll,
     goOn({ stageWaits }, argument) {
-      if (!stageWaits.goOn(argument.kind === 'byId' ? argument.id : undefined)) throw new Problem('No replay in stages is waiting.');
+      if (!stageWaits.goOn(argument.kind === 'byId' ? argument.id : undefined))
+        throw new Problem('No replay in stages is waiting.');
     },
     fix,
     applyToMatching,

@@ -3,7 +3,7 @@ import {
   withFallbackQueue,
   withLossAccepted,
   withShovel,
-withStages,
+  withStages,
 } from '../../actions/alternatives';
 import type { ActionOutcome } from '../../actions/execute';
 import type { Plan } from '../../actions/plan';
@@ -97,11 +97,20 @@ export async function confirmAndRun(
 }
 
 /** Tells why a replay in stages has stopped, and offers to go on all the same. */
-async function reportStop(deps: ActionDependencies, action: EditorAction, plan: Plan, outcome: ActionOutcome): Promise<void> {
+async function reportStop(
+  deps: ActionDependencies,
+  action: EditorAction,
+  plan: Plan,
+  outcome: ActionOutcome,
+): Promise<void> {
   const { result } = (await outcome.follow?.({})) ?? {};
   const replayRest = (): Promise<void> => {
     const left = new Set(action.chosen?.list.entries);
-    return confirmAndRun(deps, { ...action, request: restAfter(plan, outcome, (entry) => left.has(entry)), ready: outcome.remaining });
+    return confirmAndRun(deps, {
+      ...action,
+      request: restAfter(plan, outcome, (entry) => left.has(entry)),
+      ready: outcome.remaining,
+    });
   };
   const notices = new Set([...(result ? describeResult(result) : []), ...outcome.notices]);
   const buttons = [

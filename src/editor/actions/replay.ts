@@ -11,7 +11,11 @@ import { askReplayOption } from './replay-options';
 import { actionTo, openSelection, type OpenSelection } from './selection';
 
 /** A replay with the rate that was last used there, which is followed afterwards. */
-export async function replayAction(deps: ActionDependencies, open: OpenSelection, place: VhostRef): Promise<EditorAction> {
+export async function replayAction(
+  deps: ActionDependencies,
+  open: OpenSelection,
+  place: VhostRef,
+): Promise<EditorAction> {
   const action = await actionTo(deps, open, { place, target: replayToQueue });
   const owner = `rate ${open.ref ? queueKey(open.ref) : 'files'}`;
   const rate = Number(deps.storedLists.list('recent', owner)[0]) || undefined;
@@ -30,7 +34,8 @@ export async function replayAction(deps: ActionDependencies, open: OpenSelection
 
 async function replaySelection(deps: ActionDependencies, picked: Selection): Promise<void> {
   const open = await openSelection(deps, 'replay', picked);
-  const place = open.ref ?? (await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps)));
+  const place =
+    open.ref ?? (await Steps.run('Replay Messages', (steps) => deps.queuePicker.pickVhost(steps)));
   await perform(deps, await replayAction(deps, open, place));
 }
 

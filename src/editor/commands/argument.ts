@@ -82,5 +82,7 @@ export function parseArgument(
   const menu = parseAs(menuSchema, first);
   if (menu) return { kind: 'table', place, menu };
   const entry = parseAs(byIdSchema, first);
-  return entry ? { kind: 'byId', place, id: entry.id } : { kind: 'place', place, ...parseAs(v.object({ filter: v.string() }), first) };
+  return entry
+    ? { kind: 'byId', place, id: entry.id }
+    : { kind: 'place', place, ...parseAs(v.object({ filter: v.string() }), first) };
 }

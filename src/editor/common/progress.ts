@@ -27,7 +27,10 @@ export async function withProgress<T>(
       reportedAt = Date.now();
       if (waiting) return report.report({ message: waitingText });
       const now = Math.max(percent, (100 * read) / Math.max(total, read, 1));
-      report.report({ message: `${formatNumber(read)} of ${formatNumber(total)}${pause ? `, ${pause}. ${whilePaused}` : ''}`, increment: now - percent });
+      report.report({
+        message: `${formatNumber(read)} of ${formatNumber(total)}${pause ? `, ${pause}. ${whilePaused}` : ''}`,
+        increment: now - percent,
+      });
       percent = now;
     },
   });

@@ -6,7 +6,7 @@ type NumberSetting =
   | 'inspectCount'
   | 'holdLimit'
   | 'refreshSeconds'
- | 'followReplaySeconds'
+  | 'followReplaySeconds'
   | 'memoryBudgetMiB'
   | 'maxDecodedBodyMiB'
   | 'history.maxAgeDays'

@@ -42,7 +42,7 @@ export function lensesFor(
   const lenses: [wanted: unknown, title: string, command: CommandName][] = [
     [replayable, edited ? 'Replay with Changes…' : 'Replay…', 'replay'],
     [edited, 'Show Changes', 'showChanges'],
- [edited, 'Apply This Change to All Matching…', 'applyToMatching'],
+    [edited, 'Apply This Change to All Matching…', 'applyToMatching'],
     [true, publishTitle(connections, saved), 'publish'],
     [true, 'Open Body', 'openBody'],
     [mayBeProtobuf.test(text), 'Choose Protobuf Type…', 'chooseProtobufType'],

@@ -59,7 +59,8 @@ async function openHistoryEntry(deps: Dependencies, argument: CommandArgument): 
 async function showFailedAgain(deps: Dependencies, argument: CommandArgument): Promise<void> {
   const { connection, vhost, result } = await pickEntry(deps, 'Show Messages That Failed Again', argument);
   const queue = result && suspectQueue(result);
-  if (!result || queue === undefined) throw new Problem('No message of that action is known to have failed again.');
+  if (!result || queue === undefined)
+    throw new Problem('No message of that action is known to have failed again.');
   await deps.tables.show(tableSource(deps, { kind: 'queue', connection, vhost, queue }), result.filter);
 }
 
@@ -113,7 +114,7 @@ export function registerHistory(
   commands.register(deps, {
     openHistoryEntry,
     deleteHistoryEntry,
- showFailedAgain,
+    showFailedAgain,
     restore: async (_, argument) => deps.restore((await pickEntry(deps, 'Restore Messages', argument)).id),
   });
   return {

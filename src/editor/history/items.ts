@@ -17,22 +17,38 @@ export const icons: Record<EntryStatus, [icon: string, color?: string]> = {
 
 export const label = ({ action, queue }: HistoryEntry): string => `${action}: ${queue}`;
 
-export function description({ saved, status, restoredAt, startedAt, connection, action, result }: HistoryEntry): string {
+export function description({
+  saved,
+  status,
+  restoredAt,
+  startedAt,
+  connection,
+  action,
+  result,
+}: HistoryEntry): string {
   const state = restoredAt ? 'restored' : status === 'done' ? '' : status;
-  return [result && resultLabel(result), state, action !== 'Purge' && count(saved), formatTime(Date.parse(startedAt)), connection]
+  return [
+    result && resultLabel(result),
+    state,
+    action !== 'Purge' && count(saved),
+    formatTime(Date.parse(startedAt)),
+    connection,
+  ]
     .filter(Boolean)
     .join(' · ');
 }
 
 export function treeItem(entry: HistoryEntry): vscode.TreeItem {
   const isSuspect = entry.result !== undefined && suspectQueue(entry.result) !== undefined;
- const [icon, color] = icons[isSuspect && entry.status === 'done' ? 'incomplete' : entry.status];
- const abilities = ['entry', entry.saved > 0 && 'restorable', isSuspect && 'failedAgain'].filter(Boolean).join(' ');
+  const [icon, color] = icons[isSuspect && entry.status === 'done' ? 'incomplete' : entry.status];
+  const abilities = ['entry', entry.saved > 0 && 'restorable', isSuspect && 'failedAgain']
+    .filter(Boolean)
+    .join(' ');
   const lines = [
     entry.summary ??
       (entry.status === 'interrupted' &&
         'The editor ended during this action. Everything that it removed is here.'),
-...(entry.result ? describeResult(entry.result) : []),
+    ...(entry.result ? describeResult(entry.result) : []),
     `Started: ${formatTime(Date.parse(entry.startedAt), true)}`,
     `Connection: ${entry.connection}, virtual host ${entry.vhost}`,
     entry.target && `Target: ${entry.target}`,
@@ -51,4 +67,3 @@ export function treeItem(entry: HistoryEntry): vscode.TreeItem {
         : undefined,
   };
 }
-

@@ -14,15 +14,23 @@ const kinds: Option<Edit['kind']>[] = [
 
 function askPath(steps: Steps, entries: Entry[]): Promise<string> {
   let fields: string[] = [];
-  const example = (field: string): string | undefined => entries[0] && oneLine(valuesReader(field)(entries[0]).join(', '), 60);
+  const example = (field: string): string | undefined =>
+    entries[0] && oneLine(valuesReader(field)(entries[0]).join(', '), 60);
   return steps.pick({
     placeholder: 'Choose a field, or type one such as body.customer.id',
     async options() {
       fields = await fieldsIn(entries);
-      return fields.map((field) => ({ value: field, label: field, description: example(field), group: field.split('.', 1)[0] }));
+      return fields.map((field) => ({
+        value: field,
+        label: field,
+        description: example(field),
+        group: field.split('.', 1)[0],
+      }));
     },
     typed: (text) =>
-      /^(body|headers|properties)\../.test(text) && !fields.includes(text) ? [{ value: text, label: text, icon: 'edit' }] : [],
+      /^(body|headers|properties)\../.test(text) && !fields.includes(text)
+        ? [{ value: text, label: text, icon: 'edit' }]
+        : [],
   });
 }
 
@@ -43,7 +51,11 @@ export async function askEdit(steps: Steps, entries: Entry[]): Promise<Edit> {
   }
   const path = await askPath(steps, entries);
   if (kind === 'set')
-    return complete(steps, `The new value of ${path}, as JSON: "EUR" with its quotes, 12.5, true or null.`, (json) => ({ kind, path, json }));
+    return complete(
+      steps,
+      `The new value of ${path}, as JSON: "EUR" with its quotes, 12.5, true or null.`,
+      (json) => ({ kind, path, json }),
+    );
   if (kind === 'rename') return complete(steps, `The new name of ${path}.`, (to) => ({ kind, path, to }));
   checkEdit({ kind, path });
   return { kind, path };

@@ -43,7 +43,9 @@ export class MessageLoader {
   /** A queue's list with all its messages, or for a stream, with those that were loaded. */
   async whole(ref: QueueRef): Promise<MessageList> {
     const list = this.dependencies.messageLists.find(ref);
-    return list && (list.isComplete || list.queueDetails?.type === 'stream') ? list : this.readQueue(ref, Infinity);
+    return list && (list.isComplete || list.queueDetails?.type === 'stream')
+      ? list
+      : this.readQueue(ref, Infinity);
   }
 
   /**

@@ -77,7 +77,14 @@ const standard: ColumnModel[] = [
     numeric: true,
     key: ({ summary }) => summary.attempts,
   },
-{ id: 'replays', field: 'replays', title: 'Replays', width: 80, numeric: true, key: ({ summary }) => summary.replays || undefined },
+  {
+    id: 'replays',
+    field: 'replays',
+    title: 'Replays',
+    width: 80,
+    numeric: true,
+    key: ({ summary }) => summary.replays || undefined,
+  },
   {
     id: 'size',
     field: 'size',

@@ -37,7 +37,11 @@ export function registerTable(
 ): (panel: vscode.WebviewPanel, state: unknown) => void {
   commands.register(deps, {
     openQueue: async (_, argument) => deps.tables.preview(await askQueue(deps, 'Open Queue', argument)),
-    inspect: async (_, argument) => deps.tables.show(await askQueue(deps, 'Inspect Queue', argument), argument.kind === 'place' ? argument.filter : undefined),
+    inspect: async (_, argument) =>
+      deps.tables.show(
+        await askQueue(deps, 'Inspect Queue', argument),
+        argument.kind === 'place' ? argument.filter : undefined,
+      ),
     openDump,
     ...fieldCommands,
     ...copyCommands,

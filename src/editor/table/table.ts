@@ -146,8 +146,8 @@ export class Table {
     const entry = 'row' in message ? rowAt(rows, message.row) : undefined;
     switch (message.type) {
       case 'query':
-for (const changes of this.awaitsPage ?? []) this.post({ type: 'change', changes });
- this.awaitsPage = undefined;
+        for (const changes of this.awaitsPage ?? []) this.post({ type: 'change', changes });
+        this.awaitsPage = undefined;
         return results.refresh(message.query);
       case 'rows': {
         const columns = results.shownColumns();

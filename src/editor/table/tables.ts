@@ -29,17 +29,17 @@ export class Tables {
   constructor(private readonly dependencies: TableDependencies) {}
 
   /**
- * Opens a page and reads its messages, or brings up the one that is open.
- * @param filter Shows only these, which takes a new read of the whole source.
- */
+   * Opens a page and reads its messages, or brings up the one that is open.
+   * @param filter Shows only these, which takes a new read of the whole source.
+   */
   async show(source: TableSource, filter?: string): Promise<void> {
     const existing = this.open.get(keyOf(source));
     const table = existing ?? this.add(source);
     table.isPreview = false;
     table.panel.reveal();
     table.post({ type: 'showMessages' });
-if (filter !== undefined) table.changeQuery({ filter, chosen: undefined, period: undefined });
- else if (existing?.list.readAt) return;
+    if (filter !== undefined) table.changeQuery({ filter, chosen: undefined, period: undefined });
+    else if (existing?.list.readAt) return;
     try {
       await table.load(filter !== undefined);
     } catch (error) {
@@ -75,7 +75,8 @@ if (filter !== undefined) table.changeQuery({ filter, chosen: undefined, period:
 
   /** What the page of a list's queue is narrowed to, if it has a page. */
   queryOf({ ref, id }: MessageList): Query | undefined {
-    const isOfList = ({ list }: Table): boolean => (ref && list.ref ? queueKey(list.ref) === queueKey(ref) : list.id === id);
+    const isOfList = ({ list }: Table): boolean =>
+      ref && list.ref ? queueKey(list.ref) === queueKey(ref) : list.id === id;
     return [...this.open.values()].find(isOfList)?.results.query;
   }
 

@@ -19,7 +19,7 @@ export const entrySchema = v.object({
   /** How many messages the entry holds. */
   saved: v.number(),
   /** For a replay that was followed. */
- result: v.optional(replayResultSchema),
+  result: v.optional(replayResultSchema),
   restoredAt: v.optional(v.string()),
   /** Holds messages that the broker may have dropped, so only the user removes it. */
   pinned: v.optional(v.boolean()),

@@ -36,4 +36,7 @@ export const totalOf = ({ queues }: ReplayResult, what: 'failedAgain' | 'others'
 
 /** The queue in which messages failed again, or else one in which they may have. */
 export const suspectQueue = ({ queues }: ReplayResult): string | undefined =>
-  (queues.find(({ failedAgain }) => failedAgain > 0) ?? queues.find(({ unread, drained }) => unread > 0 || drained))?.queue;
+  (
+    queues.find(({ failedAgain }) => failedAgain > 0) ??
+    queues.find(({ unread, drained }) => unread > 0 || drained)
+  )?.queue;

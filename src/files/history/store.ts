@@ -7,7 +7,14 @@ import { readMessageText } from '../input/read';
 import type { SavedMessage } from '../input/saved-message';
 import { countLines, inFile, readTextChunks } from '../input/text';
 import { isOwnerAtWork } from '../process-owner';
-import { entryFile, entrySchema, messagesFile, type EntryData, type EntrySubject, type HistoryEntry } from './entry';
+import {
+  entryFile,
+  entrySchema,
+  messagesFile,
+  type EntryData,
+  type EntrySubject,
+  type HistoryEntry,
+} from './entry';
 import { readJournal, type JournalHead, type Standing } from './journal';
 import { Recording, writeEntry } from './recording';
 import type { ReplayResult } from './replay-result';

@@ -22,7 +22,7 @@ export interface Summary {
   cause: string;
   type: string;
   attempts: number | undefined;
- replays: number;
+  replays: number;
   /** When it failed or, failing that, when it was published. Milliseconds since 1970. */
   time: number | undefined;
   isFailureTime: boolean;
@@ -73,7 +73,7 @@ export function summarise(message: Message, queue: string | undefined): Summary 
     cause: exception ? causeOf(exception) : reason,
     type: type ?? '',
     attempts,
- replays: replaysOf(message),
+    replays: replaysOf(message),
     time: time ?? displayTime(message.properties.timestamp),
     isFailureTime: time !== undefined,
     size: message.body.length,

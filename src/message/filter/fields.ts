@@ -10,7 +10,7 @@ const summaryFields = [
   'cause',
   'type',
   'attempts',
- 'replays',
+  'replays',
   'size',
   'time',
 ];

@@ -30,7 +30,11 @@ interface Opened {
 export interface SendObserver {
   opened(outcome: Outcome): void;
   /** The message waits for a promise. */
-  beforeSending(selected: SelectedMessage, routing: Sendable, checks: BrokerChecks): Promise<void> | undefined;
+  beforeSending(
+    selected: SelectedMessage,
+    routing: Sendable,
+    checks: BrokerChecks,
+  ): Promise<void> | undefined;
   /** The broker has confirmed it. */
   sent(routing: Sendable): void;
 }
@@ -38,7 +42,7 @@ export interface SendObserver {
 export interface PublishOptions {
   /** Gives what to publish in place of a message, or why it must stay. */
   edit?(message: Message): Message | string;
- observer?: SendObserver;
+  observer?: SendObserver;
   /** Hears of each message as it will be in its new queue. */
   onAddressed?(selected: SelectedMessage, copy: Message): void;
   /** Whether to send a message although this would be lost. */
@@ -101,7 +105,7 @@ export class ToBroker implements Destination {
     );
     this.opened = { publisher, router, capacity, waiter, ownExchanges, outcome, signal };
     signal?.addEventListener('abort', this.skipWaiting);
- this.options.observer?.opened(outcome);
+    this.options.observer?.opened(outcome);
   }
 
   async deliver(batch: SelectedMessage[]): Promise<DeliveryResult[]> {
@@ -109,7 +113,7 @@ export class ToBroker implements Destination {
     const results: Promise<DeliveryResult>[] = [];
     const handedOverAt = Date.now();
     if (!opened || this.isStopped) return batch.map(() => skipped);
-const edits = batch.map(({ message }) => this.options.edit?.(message) ?? message);
+    const edits = batch.map(({ message }) => this.options.edit?.(message) ?? message);
     const edited = batch.map((each, index) => {
       const message = edits[index];
       return typeof message === 'object' && message !== each.message ? { ...each, message } : each;
@@ -126,10 +130,12 @@ const edits = batch.map(({ message }) => this.options.edit?.(message) ?? message
         });
       if (unchecked) opened.outcome.notices.add(unchecked);
       for (const [index, selected] of batch.entries()) {
-const unfit = edits[index];
- const routing = typeof unfit === 'string' ? { reason: unfit } : (routings[index] ?? originUnknown);
- const observing = 'decision' in routing && this.options.observer?.beforeSending(selected, routing, opened.router.checks);
- if (observing) await observing;
+        const unfit = edits[index];
+        const routing = typeof unfit === 'string' ? { reason: unfit } : (routings[index] ?? originUnknown);
+        const observing =
+          'decision' in routing &&
+          this.options.observer?.beforeSending(selected, routing, opened.router.checks);
+        if (observing) await observing;
         const preparing =
           'reason' in routing ? routing.reason : this.prepare(opened, selected, routing, handedOverAt);
         const refusal = preparing instanceof Promise ? await preparing : preparing;
@@ -195,7 +201,7 @@ const unfit = edits[index];
     if (decision.warning) outcome.notices.add(decision.warning);
     for (const warning of warningsAbout(copy)) outcome.notices.add(warning);
     this.options.onAddressed?.(selected, copy);
-const { observer } = this.options;
+    const { observer } = this.options;
     const result = publisher.publish({ message, queue, unchecked: !decision.course });
     if (observer) void result.then(({ kind }) => kind === 'safe' && observer.sent(routing));
     return result;

@@ -48,6 +48,13 @@ export class FailureQueue {
   result(): FailureQueueResult {
     const { name: queue, failedAgain, drained, expires } = this;
     const unread = this.arrived - this.explained;
-    return { queue, failedAgain, others: Math.max(0, this.explained - failedAgain), unread, drained, expires };
+    return {
+      queue,
+      failedAgain,
+      others: Math.max(0, this.explained - failedAgain),
+      unread,
+      drained,
+      expires,
+    };
   }
 }

@@ -61,11 +61,16 @@ export class Follower implements SendObserver {
     const { sourceQueue } = this.options;
     const ready = outcome.queueDetails?.ready ?? 0;
     this.run = outcome;
-    if (sourceQueue !== undefined) this.failures.set(sourceQueue, new FailureQueue(sourceQueue, () => ready - outcome.done));
+    if (sourceQueue !== undefined)
+      this.failures.set(sourceQueue, new FailureQueue(sourceQueue, () => ready - outcome.done));
   }
 
   /** A failure queue must be counted before the first message that can fail into it. */
-  beforeSending({ queue: from }: SelectedMessage, { decision }: Sendable, checks: BrokerChecks): Promise<void> | undefined {
+  beforeSending(
+    { queue: from }: SelectedMessage,
+    { decision }: Sendable,
+    checks: BrokerChecks,
+  ): Promise<void> | undefined {
     if (this.prepared.has(decision)) return undefined;
     this.prepared.add(decision);
     const names = [from, ...(decision.onFailure ?? []).flat()].filter((name) => name !== undefined);
@@ -73,7 +78,10 @@ export class Follower implements SendObserver {
     if (fresh.length === 0 || this.failures.size >= maxQueues) return undefined;
     const counting = fresh.map(async (name) => {
       const counts = await checks.count(name);
-      this.failures.set(name, typeof counts === 'object' ? new FailureQueue(name, () => counts.ready) : undefined);
+      this.failures.set(
+        name,
+        typeof counts === 'object' ? new FailureQueue(name, () => counts.ready) : undefined,
+      );
     });
     return Promise.all(counting).then(() => undefined);
   }
@@ -137,7 +145,10 @@ export class Follower implements SendObserver {
       if (inRun && !approve({ ...details, ready: failure.ready })) continue;
       const outcome = await (inRun
         ? lookAtSource(destination)
-        : runJob({ source, selector: everything, destination, remove: false }, { ...this.options.reading, signal, approve }));
+        : runJob(
+            { source, selector: everything, destination, remove: false },
+            { ...this.options.reading, signal, approve },
+          ));
       for (const notice of outcome.notices) this.notices.add(notice);
       if (outcome.error) failure.isUnreadable = true;
       else if (!outcome.cancelled && !signal?.aborted) failure.read(outcome.done, causes);
@@ -146,14 +157,20 @@ export class Follower implements SendObserver {
 
   result(): ReplayResult {
     const counts = [...this.targets.values()].map(({ waiting }) => waiting);
-    const isCounted = !this.hasUnknownTargets && this.countedAt >= this.lastSentAt && !counts.includes(undefined);
+    const isCounted =
+      !this.hasUnknownTargets && this.countedAt >= this.lastSentAt && !counts.includes(undefined);
     const causes = new Map<string, number>();
     for (const [cause, messages] of this.failureQueues.flatMap((each) => [...each.causes]))
       causes.set(cause, (causes.get(cause) ?? 0) + messages);
     return {
       sent: this.sentCount,
       seconds: Math.max(0, Math.round((this.countedAt - this.lastSentAt) / 1000)),
-      waiting: isCounted ? Math.min(this.sentCount, counts.reduce<number>((sum, each = 0) => sum + each, 0)) : undefined,
+      waiting: isCounted
+        ? Math.min(
+            this.sentCount,
+            counts.reduce<number>((sum, each = 0) => sum + each, 0),
+          )
+        : undefined,
       queues: this.failureQueues.map((each) => each.result()),
       causes: Array.from(causes, ([cause, messages]) => ({ cause, messages }))
         .sort((a, b) => b.messages - a.messages)

@@ -41,7 +41,9 @@ export class OwnMessages {
   }
 
   get filter(): string {
-    const byId = [...this.foundById].map((id) => filterFor(id.slice(0, id.indexOf('\0')), id.slice(id.indexOf('\0') + 1)));
+    const byId = [...this.foundById].map((id) =>
+      filterFor(id.slice(0, id.indexOf('\0')), id.slice(id.indexOf('\0') + 1)),
+    );
     return [filterFor(`headers.${replayIdHeader}`, this.replayId), ...byId].join(' OR ');
   }
 }

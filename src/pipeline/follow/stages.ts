@@ -68,7 +68,8 @@ export class ReplayStages implements Stages {
     const sent = follower.sentCount;
     if (sent === before.sent) return 'No message of the last stage could be sent.';
     // A late batch that fails must not hide behind the good ones before it.
-    const matters = (failures: number): boolean => failures > sent / 10 || failures - before.failed > (sent - before.sent) / 10;
+    const matters = (failures: number): boolean =>
+      failures > sent / 10 || failures - before.failed > (sent - before.sent) / 10;
     const skip = new AbortController();
     const signal = AbortSignal.any([skip.signal, ...(context.signal ? [context.signal] : [])]);
     context.onStageWait?.(() => skip.abort());
@@ -76,7 +77,10 @@ export class ReplayStages implements Stages {
       ...{ seconds, matters, signal, lookAtSource, untilTaken: true, endsEarly: true },
       lingers: this.stage < firstStages.length,
       onCount(_result, secondsLeft) {
-        const pause = secondsLeft === undefined ? 'waiting for them to be taken' : `watching for failures, ${secondsLeft} s left`;
+        const pause =
+          secondsLeft === undefined
+            ? 'waiting for them to be taken'
+            : `watching for failures, ${secondsLeft} s left`;
         context.onProgress?.({ read: sent, done: sent, total, pause });
       },
     }).catch((error: unknown) => {

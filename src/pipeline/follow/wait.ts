@@ -25,10 +25,16 @@ export async function waitForResult(follower: Follower, wait: Wait): Promise<{ s
   let endsAt = wait.untilTaken ? undefined : movedAt + seconds * 1000;
   let [hasRead, standsStill] = [false, false];
   const isWorthReading = (result: ReplayResult): boolean =>
-    result.queues.some(({ drained }) => drained) || wait.matters(totalOf(result, 'failedAgain') + totalOf(result, 'unread'));
+    result.queues.some(({ drained }) => drained) ||
+    wait.matters(totalOf(result, 'failedAgain') + totalOf(result, 'unread'));
   await follower.count(signal, async ({ isMoving, isFailing }) => {
     const hasSettled = !isFailing && !isMoving;
-    if (!hasRead && hasSettled && totalOf(follower.result(), 'unread') > 0 && isWorthReading(follower.result())) {
+    if (
+      !hasRead &&
+      hasSettled &&
+      totalOf(follower.result(), 'unread') > 0 &&
+      isWorthReading(follower.result())
+    ) {
       hasRead = true;
       await follower.identify(signal, lookAtSource);
       movedAt = Date.now();
@@ -38,7 +44,11 @@ export async function waitForResult(follower: Follower, wait: Wait): Promise<{ s
     if (follower.waitingIn.length === 0) endsAt ??= now + (wait.lingers ? seconds * 1000 : 0);
     standsStill = endsAt === undefined && now - movedAt >= seconds * 1000;
     wait.onCount?.(result, endsAt && Math.max(0, Math.ceil((endsAt - now) / 1000)));
-    return !standsStill && now < (endsAt ?? Infinity) && !(wait.endsEarly && wait.matters(totalOf(result, 'failedAgain')));
+    return (
+      !standsStill &&
+      now < (endsAt ?? Infinity) &&
+      !(wait.endsEarly && wait.matters(totalOf(result, 'failedAgain')))
+    );
   });
   if (!signal?.aborted && isWorthReading(follower.result())) await follower.identify(signal, lookAtSource);
   return { standsStill };
