@@ -1,5 +1,6 @@
 import type { QueueAddress } from '../broker/broker';
-import { readQueueDetails, type QueueDetails } from '../broker/reading/queue-details';
+import { inspectQueue } from '../broker/queues';
+import type { QueueDetails } from '../broker/reading/queue-details';
 import { tailCopyObstacle } from '../broker/reading/tail-copy';
 import { readingCosts, type Cost } from './reading-costs';
 
@@ -19,9 +20,7 @@ export async function firstLook(
   { isDeadLetterQueue, limit, holdLimit }: { isDeadLetterQueue: boolean; limit: number; holdLimit: number },
 ): Promise<FirstLook> {
   const { broker } = source;
-  const details = await broker.withConnection('counting a queue', (connection) =>
-    readQueueDetails(source, connection),
-  );
+  const details = await inspectQueue(source);
   details.tailCopyObstacle = await tailCopyObstacle(source, details);
   const count = Math.min(details.ready, limit);
   const costs = readingCosts(details, { held: count, holdLimit });

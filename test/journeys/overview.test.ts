@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { eventually } from '../../scripts/support/waiting';
-import { code, connect, onQueue, rabbit, useVsCode, vhost } from '../support/journey-hooks';
+import { code, connect, onQueue, rabbit, reloadWindow, useVsCode, vhost } from '../support/journey-hooks';
 import { assertAccessible, tab } from '../support/page';
 import { numbered } from '../support/rabbit';
 
@@ -107,7 +107,7 @@ describe('overviews', () => {
     await way().waitFor();
     await assertAccessible();
 
-    await Promise.all([code.page.waitForEvent('load'), code.command('Developer: Reload Window')]);
+    await reloadWindow();
     await way().waitFor({ timeout: 90_000 });
     await code.table.getByRole('button', { name: 'New Message' }).press('Enter');
     await code.expectEditorText('"exchange": "shop"');

@@ -4,7 +4,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'csv-parse/sync';
 import { eventually } from '../../scripts/support/waiting';
-import { code, connect, rabbit, useVsCode, workspace } from '../support/journey-hooks';
+import { code, connect, rabbit, reloadWindow, useVsCode, workspace } from '../support/journey-hooks';
 import { press } from '../support/keyboard';
 import {
   assertAccessible,
@@ -245,8 +245,8 @@ describe("a queue's page", () => {
     await scope('3 matching');
     await rabbit.channel.purgeQueue('graveyard');
     await rabbit.publish('', 'graveyard', ['{"currency":"XTS"}', '{"currency":"EUR"}']);
-    await Promise.all([code.page.waitForEvent('load'), code.command('Developer: Reload Window')]);
-    await code.table.getByRole('button', { name: 'Read 2 Messages' }).waitFor();
+    await reloadWindow();
+    await code.table.getByRole('button', { name: 'Read 2 Messages' }).waitFor({ timeout: 90_000 });
     assert.equal(await wasRead('graveyard'), false);
     await code.table.getByRole('button', { name: 'Read 2 Messages' }).click();
     await scope('1 matching');
