@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { demoSettings, seedDemo } from './demo';
+import { demoSettings, seedDemo, startDemoConsumers } from './demo';
 import { startBroker } from './rabbitmq';
 import { build, packageExtension } from './support/bundles';
 import { root, scratchFolder } from './support/places';
@@ -40,6 +40,7 @@ main(async () => {
   console.log('Starting RabbitMQ and filling it with dead letters…');
   const { ports } = await startBroker();
   await seedDemo(ports);
+  await startDemoConsumers(ports);
   const settings = demoSettings(ports);
 
   const code = hasDisplay() && findProgram('code', 'code-insiders', 'codium');

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { execute } from '../../src/actions/execute';
 import { plan } from '../../src/actions/planner';
+import { rewriterFor } from '../../src/actions/request';
 import { savedFromFiles } from '../../src/actions/saved';
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker, type QueueAddress } from '../../src/broker/broker';
@@ -75,6 +76,11 @@ export const ours: Record<string, Contender> = {
     remove: true,
   })),
   replay: job((_, broker) => ({ destination: new ToBroker(broker, replayToQueue), remove: true })),
+  'fix and replay': job(({ queue }, broker) => {
+    const edits = [{ kind: 'set', path: 'body.total', json: '1' } as const];
+    const edit = rewriterFor({ selection: { kind: 'queue', broker, queue }, edits });
+    return { destination: new ToBroker(broker, replayToQueue, { edit }), remove: true };
+  }),
   'move with history': job(({ target }, broker) => ({
     destination: new ToBroker(broker, { kind: 'queue', queue: target }),
     remove: true,

@@ -69,7 +69,7 @@ export async function reading(arena: Arena, type: QueueType, rounds: number): Pr
 export async function moving(arena: Arena, type: QueueType, rounds: number): Promise<void> {
   const times = new Times(type);
   for (let round = 0; round < rounds; round++) {
-    for (const name of ['shovel', 'move', 'replay', 'move with history']) {
+    for (const name of ['shovel', 'move', 'replay', 'fix and replay', 'move with history']) {
       const target = await arena.queue(type);
       const queue = await arena.queue(type, count, { origin: target });
       times.add(name, await arena.run(name, { queue, target, count }));
@@ -79,6 +79,7 @@ export async function moving(arena: Arena, type: QueueType, rounds: number): Pro
   }
   times.compare('move', 'shovel', 1.1);
   times.compare('replay', 'shovel', 1.1);
+  times.compare('fix and replay', 'replay', 1.3);
   times.compare('move with history', 'shovel', 1.4);
 }
 

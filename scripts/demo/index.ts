@@ -1,11 +1,15 @@
-import { connect } from 'amqplib';
+import { connect, type ChannelModel } from 'amqplib';
 import type { Ports } from '../rabbitmq/types';
+import { bookInvoice, invoices } from './invoices';
 import { orders } from './orders';
 import { blog, events, oneTimePasswords } from './small-services';
 
-const services = { oneTimePasswords, blog, events, orders };
+const services = { oneTimePasswords, blog, events, orders, invoices };
 
 export type DemoService = keyof typeof services;
+
+const connectTo = (ports: Ports, vhost: string): Promise<ChannelModel> =>
+  connect(`amqp://127.0.0.1:${ports.amqp}/${encodeURIComponent(vhost)}`, { noDelay: true });
 
 /** Fills a broker with dead letters, all made by really rejecting messages or letting them expire. */
 export async function seedDemo(
@@ -13,11 +17,21 @@ export async function seedDemo(
   vhost = '/',
   names = Object.keys(services) as DemoService[],
 ): Promise<void> {
-  const connection = await connect(`amqp://127.0.0.1:${ports.amqp}/${encodeURIComponent(vhost)}`, {
-    noDelay: true,
-  });
+  const connection = await connectTo(ports, vhost);
   await Promise.all(names.map(async (name) => services[name](await connection.createConfirmChannel())));
   await connection.close();
+}
+
+/** Runs the consumer of `invoices`, so that a replay there has a result. Resolves to what stops it. */
+export async function startDemoConsumers(ports: Ports, vhost = '/'): Promise<() => Promise<void>> {
+  const connection = await connectTo(ports, vhost);
+  // The broker may be stopped first.
+  connection.on('error', () => undefined);
+  const channel = await connection.createConfirmChannel();
+  const book = bookInvoice(channel);
+  await channel.prefetch(20);
+  await channel.consume('invoices', (message) => message && book(message));
+  return () => connection.close();
 }
 
 /** The user guest needs no stored password. */

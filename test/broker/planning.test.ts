@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 import { Proxy } from '../../scripts/support/proxy';
-import { restAfter, withFallbackQueue, withLossAccepted, withTryOne } from '../../src/actions/alternatives';
+import { withFallbackQueue, withLossAccepted } from '../../src/actions/alternatives';
 import { execute } from '../../src/actions/execute';
 import { expectsSuccess, whyPointless } from '../../src/actions/plan';
 import { restoreRequest } from '../../src/actions/saved';
@@ -212,10 +212,9 @@ describe('a plan', () => {
       if (kind === 'chosen') request.selection = await chosenAt(broker(), dead, [1, 2, 3, 4]);
       const plan = await planOf(request);
       assert.deepEqual(plan.alternatives, ['chooseTarget', 'tryOne']);
-      const first = await perform(withTryOne(plan), { sample: undefined });
+      const first = await perform({ ...request, tryOne: true }, { sample: undefined });
       assert.deepEqual([first.plan.count, await rabbit.bodies(work)], [1, ['1']]);
-      assert.deepEqual(tally((await perform(restAfter(plan, first.plan))).outcome), { done: 2, kept: 1 });
-      assert.deepEqual([await rabbit.bodies(work), await rabbit.bodies(dead)], [['2', '3'], ['no origin']]);
+      assert.deepEqual(await rabbit.bodies(dead), ['no origin', '2', '3']);
     });
   }
 

@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import type { Message } from 'amqplib';
 import { eventually } from '../../scripts/support/waiting';
 import {
   code,
@@ -17,6 +18,12 @@ import { numbered } from '../support/rabbit';
 
 const orderIds = (messages: { content: Buffer }[]) =>
   messages.map(({ content }) => Number(/\d+/.exec(content.toString())));
+
+function headersOf({ properties }: Message) {
+  const { 'x-replay-id': id, ...others } = properties.headers!;
+  assert.match(id, /^r\w{10}$/);
+  return others;
+}
 
 /** Reads the failed orders and hands them back in order. */
 async function failedOrders() {
@@ -128,12 +135,19 @@ describe('the dead-letter workbench', () => {
     await scope('500 matching');
     await button('Replay').click();
     assert.match(
-      await code.confirm('Try One First'),
+      await code.confirm('Replay in Stages'),
       /Replay 500 messages.*500 to orders.shipping.*Failure headers and retry counters are dropped/s,
     );
-    await code.toastAction('Replayed 1 message', 'Replay the Rest');
-    assert.match(await code.confirm('Replay'), /Replay 499 messages/);
-    await code.expectToast('Replayed 499 messages');
+    if (!rabbit.atLeast('4.3'))
+      assert.match(await code.confirm('Replay in Stages'), /Each of the 4 stages reads the queue/);
+    for (const sent of [1, 11, 111]) {
+      await code.toast(`${sent} of 500, waiting for them to be taken`).waitFor();
+      assert.equal(await rabbit.count('orders.shipping'), sent);
+      await (sent === 1
+        ? code.toast('of 500').getByText('Go On').click()
+        : code.command('RabbitMQ: Go On with Replay'));
+    }
+    await code.expectToast('Replayed 500 messages');
 
     assert.deepEqual(orderIds(await failedOrders()), orderIds(before.filter((each) => !isSku(each))));
     const { channel, messages } = await rabbit.hold('orders.shipping', 500);
@@ -141,7 +155,7 @@ describe('the dead-letter workbench', () => {
     assert.deepEqual(orderIds(messages), orderIds(before.filter(isSku)));
     assert.deepEqual(Object.keys(messages[0]!.properties.headers!).sort(), [
       'tenant',
-      ...['count', 'exchange', 'queue', 'routing-key'].map((name) => `x-replay-${name}`),
+      ...['count', 'exchange', 'id', 'queue', 'routing-key'].map((name) => `x-replay-${name}`),
     ]);
     assert.deepEqual([await rabbit.count('orders.audit'), await rabbit.count('orders.billing')], [0, 0]);
   });
@@ -196,7 +210,7 @@ describe('the dead-letter workbench', () => {
     const [replayed] = await rabbit.drain('direct_queue');
     assert.equal(JSON.parse(replayed!.content.toString()).email, 'user1@example.com');
     assert.deepEqual(
-      [replayed!.fields.routingKey, replayed!.properties.headers],
+      [replayed!.fields.routingKey, headersOf(replayed!)],
       ['otp.send', { 'x-replay-count': 1 }],
     );
     assert.equal(await rabbit.count('junk_queue'), 3);
@@ -218,7 +232,7 @@ describe('the dead-letter workbench', () => {
     assert.match(await code.confirm('Replay'), /At most 5 a second.*Failure headers are kept/s);
     await code.expectToast('Replayed 1 message');
     const [replayed] = await rabbit.drain(healthy);
-    assert.deepEqual(replayed!.properties.headers, { ...headers, 'x-replay-count': 1 });
+    assert.deepEqual(headersOf(replayed!), { ...headers, 'x-replay-count': 1 });
     assert.deepEqual([await rabbit.bodies(failed), await rabbit.count('a.options.dlq')], [['again'], 0]);
   });
 

@@ -8,7 +8,7 @@ import { describeEdit, type Edit } from '../../message/fix/edits';
 import type { Entry } from '../../sources/snapshot';
 import type { CommandArgument } from '../commands/argument';
 import { withProgress } from '../common/progress';
-import type { Selection } from '../common/selection';
+import type { Chosen, Selection } from '../common/selection';
 import { Steps, type Option } from '../common/steps';
 import { parseDocument } from '../documents/parse';
 import { askEdit } from '../pickers/edits';
@@ -91,7 +91,34 @@ function changedBy(edits: Edit[], entries: Entry[]): Promise<Entry[]> {
   });
 }
 
-/** Makes the edit of one message's tab in the others that it fits, among those that its page shows. */
+/** The messages that an edit may be meant for, the narrowest first. */
+async function scopesOf(edits: Edit[], { list, entries: shown }: Chosen): Promise<Option<Entry[]>[]> {
+  const changed = await changedBy(edits, list.entries);
+  if (changed.length === 0) throw new Problem(`The change fits none of the ${count(list.entries.length)}.`);
+  const isShown = new Set(shown);
+  const scope = (entries: Entry[], which: string, description?: string): Option<Entry[]> => ({
+    value: entries,
+    label: `The ${count(entries.length, 'Message')} ${which}`,
+    description,
+  });
+  const whole = list.ref ? 'in the Queue' : 'in All';
+  const changedOnPage = changed.filter((entry) => isShown.has(entry));
+  return [
+    ...(changedOnPage.length < changed.length ? [scope(changedOnPage, 'on the Page That It Changes')] : []),
+    scope(changed, `${whole} That It Changes`),
+    ...(changedOnPage.length < shown.length
+      ? [
+          scope(
+            shown,
+            shown.length < list.entries.length ? 'on the Page' : whole,
+            'those that need no change are sent too',
+          ),
+        ]
+      : []),
+  ].filter(({ value }) => value.length > 0);
+}
+
+/** Makes the edit of one message's tab in the others that it fits. */
 export async function applyToMatching(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const { tabs, currentSelection } = deps;
   const uri = argument.kind === 'uris' ? argument.clicked : vscode.window.activeTextEditor?.document.uri;
@@ -100,30 +127,13 @@ export async function applyToMatching(deps: ActionDependencies, argument: Comman
   await tabs.takeUpBody(tab.uri);
   const edits = deriveEdits(tab.entry.load(), (await parseDocument(tab.uri)).message);
   if (edits.length === 0) throw new Problem('This message has no changes. Edit it first.');
-  const all = await currentSelection.matchingIn(tab.list);
-  const changed = await changedBy(edits, all.entries);
-  if (changed.length === 0) throw new Problem(`The change fits none of the ${count(all.entries.length)}.`);
+  const shown = await currentSelection.matchingIn(tab.list);
+  const scopes = await scopesOf(edits, shown);
   const action = await Steps.run('Apply This Change to All Matching', async (steps) => {
+    const [only, another] = scopes;
     const entries =
-      changed.length === all.entries.length
-        ? changed
-        : await steps.pick({
-            placeholder: 'Which messages?',
-            options: [
-              {
-                value: changed,
-                label: `The ${count(changed.length, 'Message')} That It Changes`,
-                icon: 'edit',
-              },
-              {
-                value: all.entries,
-                label: `All ${count(all.entries.length, 'Message')}`,
-                description: 'those that are right already are sent too',
-                icon: 'inbox',
-              },
-            ],
-          });
-    const picked = { ...all, entries };
+      only && !another ? only.value : await steps.pick({ placeholder: 'Which messages?', options: scopes });
+    const picked = { ...shown, entries };
     const how = await steps.pick({
       placeholder: `${edits.map(describeEdit).join(' ')} What next?`,
       options: waysToSend(deps, picked),
