@@ -58,7 +58,7 @@ describe("a message's details", () => {
     );
   });
 
-  it('give every field a filter that finds its message', () => {
+  it('give every field a filter that finds its message', async () => {
     const name = fc.stringMatching(/^[a-z][\w :()"\\.-]{0,6}$/);
     const scalar = fc.oneof(
       fc.string({ unit: 'grapheme', maxLength: 8 }),
@@ -69,7 +69,7 @@ describe("a message's details", () => {
     const values = fc.dictionary(name, fc.oneof(scalar, fc.array(scalar), fc.dictionary(name, scalar)), {
       minKeys: 1,
     });
-    fc.assert(
+    await fc.assert(
       fc.property(values, values, (body, headers) => {
         const message = {
           ...messageOf({ headers, properties: { correlationId: 'a b' } }),

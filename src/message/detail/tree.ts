@@ -58,7 +58,7 @@ export function visibleLines(
     depth: number,
     allowance: number,
   ): void => {
-    const share = (allowance - nodes.length) / nodes.filter((node) => node.children).length;
+    const share = (allowance - nodes.length) / nodes.filter((node) => node.children !== undefined).length;
     const seen = new Set<string>();
     nodes.forEach((node, index) => {
       const { name, kind, note, field } = node;
