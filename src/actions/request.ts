@@ -96,7 +96,7 @@ export function acceptsLoss({ acceptLoss, shownLosses }: Request, loss: string):
 export function rewriterFor({
   selection,
   edits,
-}: Request): ((message: Message) => Message | string) | undefined {
+}: Pick<Request, 'selection' | 'edits'>): ((message: Message) => Message | string) | undefined {
   const edited = selection.kind === 'chosen' ? selection.edited : undefined;
   if (!edits) return edited && (() => edited);
   const fix = compileFix(edits);

@@ -200,7 +200,7 @@ describe('a plan', () => {
   });
 
   for (const kind of ['all', 'chosen']) {
-    it(`tries the first of ${kind} messages that has an origin, and then the rest`, async () => {
+    it(`tries the first of ${kind} messages that has an origin`, async () => {
       const dead = await rabbit.queue(['no origin']);
       const work = await rabbit.queue(numbered(3), {
         'x-dead-letter-exchange': '',

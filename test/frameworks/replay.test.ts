@@ -54,7 +54,11 @@ async function failReplayAndMend(shop: Shop, given: Case, flags: string[]) {
   const runs: string[] = [];
   const summaries: string[] = [];
   for (const round of ['at first', 'after a replay', 'after a second replay']) {
-    if (runs.length > 0) await shop.cli('-replay', ...flags);
+    if (round === 'after a replay') await shop.cli('-replay', ...flags);
+    if (round === 'after a second replay') {
+      const { stderr } = await shop.cliEndingWith(1, ['-replay', '-verify=5', ...flags]);
+      assert.match(stderr, /1 of 1 replayed message failed again/);
+    }
     runs.push(...Array<string>(tries).fill('failed 7 Åsa'));
     await shop.until(async () => {
       const { audit, ...ready } = await shop.ready();

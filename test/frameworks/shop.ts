@@ -83,9 +83,13 @@ export class Shop {
   }
 
   /** Runs the built command line on the queue `failed`. */
-  async cli(...flags: string[]) {
+  cli(...flags: string[]) {
+    return this.cliEndingWith(0, flags);
+  }
+
+  async cliEndingWith(code: number, flags: string[]) {
     const ended = await runCli(['-uri', rabbit.uri + this.vhost, '-queue', 'failed', ...flags]);
-    assert.equal(ended.code, 0, ended.stderr);
+    assert.equal(ended.code, code, ended.stderr);
     return ended;
   }
 
