@@ -1,4 +1,5 @@
 import { maxJsonDepth, measureJson } from '../../base/json/layout';
+import { isShallowJson } from '../../base/json/validate';
 import type { Message } from '../message';
 import { describeError } from '../../base/problem';
 import { binaryToJson, type BinaryFormat } from './binary-json';
@@ -79,8 +80,8 @@ export function decodeBody({ body, properties }: Message, limit = defaultExpansi
   if (!read) return opaque(note);
   const { text } = read;
   const bracketed = /^\s*[[{]/.test(text);
-  const tooDeep = bracketed && measureJson(text).tooDeep;
-  const format = bracketed && !tooDeep && isJson(text) ? 'json' : 'text';
+  const format = bracketed && isShallowJson(text) ? 'json' : 'text';
+  const tooDeep = bracketed && format === 'text' && measureJson(text).tooDeep;
   return {
     encoding: { format, charset: read.charset, byteOrderMark: read.byteOrderMark, compression },
     text,
