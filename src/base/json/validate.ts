@@ -65,7 +65,8 @@ function afterEntries(text: string, open: number, close: number, depth: number):
 function afterValue(text: string, at: number, depth: number): number {
   const code = text.charCodeAt(at);
   if (code === 34) return afterString(text, at);
-  if (code === 123 || code === 91) return depth < maxJsonDepth ? afterEntries(text, at, code + 2, depth + 1) : invalid;
+  if (code === 123 || code === 91)
+    return depth < maxJsonDepth ? afterEntries(text, at, code + 2, depth + 1) : invalid;
   if (code <= 57) return afterNumber(text, at);
   const word = code === 116 ? 'true' : code === 102 ? 'false' : 'null';
   return text.startsWith(word, at) ? at + word.length : invalid;

@@ -1,5 +1,5 @@
 import type { Message } from '../message';
-import { headersValue, propertiesValue, type Value } from './values';
+import { headersValue, isCommonplace, propertiesValue, type Value } from './values';
 
 interface Place {
   path: string;
@@ -39,9 +39,9 @@ function pairs(before: Member[], after: Member[], isOrdered: boolean): Map<Membe
     }
   };
   pairBy((old, at, fresh) => after[at] === fresh && old[1].json === fresh[1].json);
-  pairBy((old, _at, fresh) => old[1].json === fresh[1].json);
+  pairBy((old, _at, fresh) => old[1].json === fresh[1].json && !isCommonplace(old[1].json));
   // Taken as a removal and an addition, a new name and value would give every message this one's value.
-  if (isOrdered) pairBy((_old, at, fresh) => after[at] === fresh);
+  if (isOrdered) pairBy((old, at, fresh) => after[at] === fresh && old[1].type === fresh[1].type);
   return paired;
 }
 

@@ -2,7 +2,7 @@ import { Problem } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import type { Change } from './changes';
 import type { Edit } from './edit-types';
-import type { Value } from './values';
+import { isCommonplace, type Value } from './values';
 
 export const maxEdits = 100;
 
@@ -23,7 +23,7 @@ function scalarsOf(value: Value): string[] {
   const entries = value.parts?.()?.entries;
   if (entries) return entries.flatMap(([, each]) => scalarsOf(each));
   const json = value.plain ?? value.json;
-  return /^(true|false|null|"")$/.test(json) ? [] : [json];
+  return isCommonplace(json) ? [] : [json.replaceAll('"', '')];
 }
 
 /** Each message has a value of its own to move, and a `set` would give them all this one's. */

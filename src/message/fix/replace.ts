@@ -1,9 +1,10 @@
 import { endOfString } from '../../base/json/layout';
 import { stringAt } from '../../base/json/lookup';
 import { writeText } from '../body/charset';
-import { decodeBody, isJson } from '../body/decode';
+import { decodeBody, isJson, isStructured, type BodyFormat, type DecodedBody } from '../body/decode';
 import { dataIn, maxLayers, openStrings } from '../body/inner-strings';
-import { interpret, interpretBody } from '../body/interpret';
+import { interpret, interpretBody, type InterpretedBody } from '../body/interpret';
+import { unescapeLetters } from '../filter/facets';
 import type { Message } from '../message';
 import { charsetRefusal, orUnfit, withBytes } from './body';
 import { Unfit, type ReplaceEdit } from './edit-types';
@@ -29,28 +30,49 @@ function partsAround(body: string, text: string, { atStart, atEnd }: ReplaceEdit
   return body.split(text);
 }
 
+function isText({ encoding, text }: DecodedBody, read: InterpretedBody): boolean {
+  const { format } = read.encoding;
+  if (read.undecoded || format === 'protobuf' || format === 'amqp-1.0') return false;
+  // Symfony sends PHP data that is not UTF-8 as base64.
+  if (format === 'php' && !text.includes(':')) return false;
+  return encoding.format === 'json' || encoding.format === 'text';
+}
+
+function checkAbsence(edit: ReplaceEdit, decoded: DecodedBody, read: InterpretedBody): void {
+  // The user sees the text, and a filter finds it, so to call the message fine would mislead.
+  if (isStructured(read.encoding.format) && unescapeLetters(read.text).includes(edit.text))
+    throw new Unfit(
+      'The body writes the text with escapes or in another form, so its field must be set instead.',
+    );
+  if (edit.required && partsAround(decoded.text, edit.by, edit).length === 1)
+    throw new Unfit('The body does not have the text to replace.');
+}
+
+function checkStructure(message: Message, old: string, edited: string, format: BodyFormat): void {
+  const wasJson =
+    format === 'json' ||
+    format === 'nested-json' ||
+    (/json/i.test(message.properties.contentType ?? '') && isJson(old));
+  if (wasJson && !isJson(edited)) throw new Unfit('The replacement would make the body invalid JSON.');
+  if (format === 'nested-json' && heldCount(edited) < heldCount(old))
+    throw new Unfit('The replacement would break the JSON or PHP data that the body holds in a string.');
+}
+
 export function replaceStep(edit: ReplaceEdit): (message: Message) => Message {
-  const { text, by, required } = edit;
   return (message) => {
     const decoded = decodeBody(message);
-    const { encoding, undecoded } = interpret(message, decoded);
-    const isText = decoded.encoding.format === 'json' || decoded.encoding.format === 'text';
-    if (!isText || undecoded || encoding.format === 'protobuf' || encoding.format === 'amqp-1.0')
-      throw new Unfit('The body is not text, so no text can be replaced in it.');
-    const parts = partsAround(decoded.text, text, edit);
+    const read = interpret(message, decoded);
+    if (!isText(decoded, read)) throw new Unfit('The body is not text, so no text can be replaced in it.');
+    const parts = partsAround(decoded.text, edit.text, edit);
     if (parts.length === 1) {
-      if (required && partsAround(decoded.text, by, edit).length === 1)
-        throw new Unfit('The body does not have the text to replace.');
+      checkAbsence(edit, decoded, read);
       return message;
     }
-    const edited = parts.join(by);
-    const wasJson = encoding.format === 'json' || encoding.format === 'nested-json';
-    if (wasJson && !isJson(edited)) throw new Unfit('The replacement would make the body invalid JSON.');
-    if (encoding.format === 'nested-json' && heldCount(edited) < heldCount(decoded.text))
-      throw new Unfit('The replacement would break the JSON or PHP data that the body holds in a string.');
+    const edited = parts.join(edit.by);
+    checkStructure(message, decoded.text, edited, read.encoding.format);
     const bytes = orUnfit(charsetRefusal, () => writeText(edited, decoded.encoding));
     const result = withBytes(message, decoded, bytes);
-    if (encoding.format === 'php' && interpretBody(result).encoding.format !== 'php')
+    if (read.encoding.format === 'php' && interpretBody(result).encoding.format !== 'php')
       throw new Unfit(
         'The replacement would break the PHP-serialised body, which records the length of each text.',
       );

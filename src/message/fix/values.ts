@@ -16,11 +16,20 @@ export interface Value {
   plain?: string;
   /** A header's wire type. */
   type?: string;
-  /** Two values are compared part by part only if they are of one `shape`. */
-  parts?: () => { shape: string; isArray: boolean; entries: [name: string, value: Value][] } | undefined;
+  parts?: () => Parts | undefined;
 }
 
-function jsonParts(json: string, holder = ''): ReturnType<NonNullable<Value['parts']>> {
+interface Parts {
+  /** Two values are compared part by part only if they are of one shape. */
+  shape: string;
+  isArray: boolean;
+  entries: [name: string, value: Value][];
+}
+
+/** Two fields may have such a value by chance. */
+export const isCommonplace = (json: string): boolean => /^(true|false|null|""|\[\]|\{\})$/.test(json);
+
+function jsonParts(json: string, holder = ''): Parts | undefined {
   const data = dataIn(stringIn(json) ?? '');
   if (data) return jsonParts(canonicalJson(data.json), data.isPhp ? 'php' : 'json');
   if (!/^[[{]/.test(json)) return undefined;
@@ -47,7 +56,7 @@ function plainJson(field: Field): string | undefined {
 }
 
 function fieldValue(field: Field): Value {
-  const parts: Value['parts'] = () => {
+  const parts = (): Parts | undefined => {
     if (field.type !== 'table' && field.type !== 'array') return undefined;
     const entries = field.value.map((each, at): [string, Value] =>
       Array.isArray(each) ? [each[0], fieldValue(each[1])] : [String(at), fieldValue(each)],
