@@ -1,6 +1,6 @@
 import { toJsonSchema } from '@valibot/to-json-schema';
 import type * as v from 'valibot';
-import { typeTags } from './format/read-headers';
+import { typeTags } from '../message/header-json/read';
 import { messageFileSchema } from './format/schema';
 import { rulesSchema } from './rules';
 

@@ -6,7 +6,7 @@ import { integerField } from '../../message/fields';
 import { fieldOf } from '../../message/headers';
 import { stringField, type Field, type Properties, type Table } from '../../message/message';
 import { decodeText } from '../../message/wire/text';
-import { readTable } from '../format/read-headers';
+import { readTable } from '../../message/header-json/read';
 import { validate } from '../input/validate';
 import { pascalCase, propertyEntries, readForeignProperties } from './properties';
 

@@ -3,7 +3,7 @@ import * as v from 'valibot';
 import { member, type JsonDocument } from '../../base/json/document';
 import type { Properties, Table } from '../../message/message';
 import { propertyOrder } from '../../message/wire/layout';
-import { readTable, readTimestamp } from '../format/read-headers';
+import { readTable, readTimestamp } from '../../message/header-json/read';
 import { expiration, octet, shortText } from '../format/schema';
 
 // What other tools' files have in common: AMQP's properties under other names, and headers without types.

@@ -6,7 +6,7 @@ import type { Properties } from '../../message/message';
 import { checkedMessage, type MessageFormat, type SavedMessage } from '../input/saved-message';
 import { validate } from '../input/validate';
 import { bodyBytes } from './body';
-import { readTable, readTimestamp } from './read-headers';
+import { readTable, readTimestamp } from '../../message/header-json/read';
 import { messageFileSchema } from './schema';
 
 function read(document: JsonDocument, node: Node): SavedMessage {

@@ -6,7 +6,7 @@ import type { Message, Properties } from '../../message/message';
 import { propertyOrder } from '../../message/wire/layout';
 import { exactBody, readableBody, type StoredBody } from './body';
 import type { MessageSource } from './schema';
-import { deeper, objectJson, tableJson, timestampJson, type Margin } from './write-headers';
+import { deeper, objectJson, tableJson, timestampJson, type Margin } from '../../message/header-json/write';
 
 /** Writes an informational member on one line, so that the message itself is nearer the top. */
 function plainJson(value: object | undefined, margin: Margin): string | undefined {

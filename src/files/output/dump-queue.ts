@@ -4,7 +4,7 @@ import { indentJson, measureJson } from '../../base/json/layout';
 import type { Field, Message, Table } from '../../message/message';
 import { isoTime } from '../../base/time';
 import { propertyOrder, snakeCase } from '../../message/wire/layout';
-import { objectJson, timestampJson } from '../format/write-headers';
+import { objectJson, timestampJson } from '../../message/header-json/write';
 
 // The JSON of rabbitmq-dump-queue and its fork, as Go writes it: sorted names, and no header types.
 

@@ -7,7 +7,7 @@ import { fieldOf } from '../headers';
 import type { Field, Table } from '../message';
 import { encodeText } from '../wire/text';
 import { WireWriter } from '../wire/writer';
-import { readField, readTagged } from './read-headers';
+import { readField, readTagged } from '../header-json/read';
 
 /** A JSON value for a header, which takes the wire type of the value that it replaces. */
 export class HeaderValue {

@@ -5,8 +5,8 @@ import { WireWriter } from '../wire/writer';
 import type { PathEdit } from './edit-types';
 import { Findings } from './findings';
 import { parsePath, type PropertyName } from './path';
-import { readTimestamp } from './read-headers';
-import { timestampJson } from './write-headers';
+import { readTimestamp } from '../header-json/read';
+import { timestampJson } from '../header-json/write';
 
 type Value = Properties[PropertyName];
 

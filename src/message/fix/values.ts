@@ -6,7 +6,7 @@ import { brokerCounters, decimalText } from '../headers';
 import type { Field, Message } from '../message';
 import { propertyOrder } from '../wire/layout';
 import { propertyJson } from './properties';
-import { fieldJson, timestampJson } from './write-headers';
+import { fieldJson, timestampJson } from '../header-json/write';
 
 /** Part of a body, a header or a property, in the one form in which they are compared. */
 export interface Value {
