@@ -27,14 +27,8 @@ export const bookInvoice =
       'NServiceBus.ExceptionInfo.Message': fault,
     };
     const options = { ...message.properties, headers: { ...message.properties.headers, ...record } };
-    channel.sendToQueue(
-      fault ? 'invoices.failed' : 'invoices.booked',
-      message.content,
-      options,
-      (error: unknown) => {
-        if (!error) channel.ack(message);
-      },
-    );
+    channel.sendToQueue(fault ? 'invoices.failed' : 'invoices.booked', message.content, options);
+    channel.ack(message);
   };
 
 /** A publisher wrote "EURO" for "EUR", and left the currency out of a few. */

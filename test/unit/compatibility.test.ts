@@ -64,6 +64,11 @@ describe('version 1', () => {
     assert.deepEqual(onTheWire(await collect(store.messages(id))), all);
   });
 
+  it("a replay's result opens whole", async () => {
+    const { id, bytes, ...entry } = (await new HistoryStore(fixture('v1/history-with-result')).list())[0]!;
+    assert.deepEqual(entry, json(`v1/history-with-result/${id}/entry.json`));
+  });
+
   it('connections are read whole, and find their secrets', () => {
     const stored = json('v1/connection.json');
     const connection = readSetting(stored.setting);

@@ -40,7 +40,7 @@ describe("the docs' examples", () => {
         .properties.headers!.length,
       14,
     );
-    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 26);
+    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 27);
   });
 
   it('list every flag', () => {

@@ -47,7 +47,7 @@ function visit(text: string, start: number, path: string, found: string[]): void
       const end = endOfString(text, at);
       const name = stringAt(text, at, end);
       at = skipSpace(text, skipSpace(text, end + 1) + 1);
-      if (path.startsWith(name) && (path[name.length] ?? '.') === '.') {
+      if (path.startsWith(name) && (path === name || (path[name.length] === '.' && path !== `${name}.`))) {
         visit(text, at, path.slice(name.length + 1), found);
         if (found.length > 0) return;
       }
