@@ -5,16 +5,17 @@ import type { Request } from './request';
 
 // The requests behind a plan's `alternatives`.
 
-export const withShovel = ({ request, limit }: Plan): Request => ({
+/** The new plan must not take more than the one that the user saw. */
+const asConfirmed = ({ request, limit }: Plan): Request => ({
   ...request,
-  shovel: true,
-  // The new plan must not take more than the one that the user saw.
   selection: request.selection.kind === 'queue' ? { ...request.selection, limit } : request.selection,
 });
 
-export const withStages = ({ request }: Plan): Request => ({
-  ...request,
-  verify: request.verify && { ...request.verify, inStages: true },
+export const withShovel = (plan: Plan): Request => ({ ...asConfirmed(plan), shovel: true });
+
+export const withStages = (plan: Plan): Request => ({
+  ...asConfirmed(plan),
+  verify: plan.request.verify && { ...plan.request.verify, inStages: true },
 });
 
 /**

@@ -47,6 +47,9 @@ export function describeResult(result: ReplayResult): string[] {
     waiting &&
       `${waiting > 1 ? 'Up to ' : ''}${verb(waiting, 'may still wait', 'still wait')} for a consumer.`,
     ...queues.flatMap(caveatsOf),
+    result.routesUnknown &&
+      queues.length > 0 &&
+      `Where a rejected message goes is unknown, so only ${oneLine(queues.map(({ queue }) => `"${queue}"`).join(', '), 200)} was watched.`,
     others > 0 && `${count(others, 'other message')} failed meanwhile.`,
   ].filter((sentence) => typeof sentence === 'string');
 }

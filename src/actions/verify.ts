@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import { Logger } from '../base/log';
-import { describeError } from '../base/problem';
+import { describeError, Problem } from '../base/problem';
 import { count, formatDuration, formatNumber } from '../base/wording';
 import type { QueueDetails } from '../broker/reading/queue-details';
-import { totalOf, type ReplayResult } from '../files/history/replay-result';
+import { drainedQueue, totalOf, type ReplayResult } from '../files/history/replay-result';
 import { diagnose } from '../message/failure/diagnose';
 import type { Message } from '../message/message';
 import { Follower } from '../pipeline/follow/follower';
@@ -35,7 +35,9 @@ export interface FollowContext {
 }
 
 export const hasWorked = ({ result, doubt }: Followed): boolean =>
-  doubt === undefined && totalOf(result, 'failedAgain') + totalOf(result, 'unread') === 0;
+  doubt === undefined &&
+  drainedQueue(result) === undefined &&
+  totalOf(result, 'failedAgain') + totalOf(result, 'unread') === 0;
 
 /** Gives a replay that is to be followed the id by which its messages are known again. */
 export function withReplayId(request: Request): Request {
@@ -51,13 +53,19 @@ export function planVerifying(plan: Plan): void {
   const { verify, selection } = plan.request;
   if (!verify || plan.action !== 'replay') return;
   const wait = formatDuration(verify.seconds * 1000);
+  // What one stage hands back would be hidden from the next.
+  const hides = plan.costs.some(({ kind }) => kind === 'delay');
   if (!verify.inStages) {
     plan.notes.push(
       `The result is followed for ${wait}. A dead-letter queue that grows meanwhile is read, if that costs nothing.`,
     );
-    if (selection.kind !== 'saved' && plan.removes > 1) plan.alternatives.unshift('stages');
+    if (selection.kind !== 'saved' && plan.removes > 1 && !hides) plan.alternatives.unshift('stages');
     return;
   }
+  if (hides)
+    throw new Problem(
+      "The queue's retry delay hides the messages that are read, so it cannot be replayed in stages. Replay it at once, or with a rate limit.",
+    );
   plan.notes.push(
     `It goes in stages: 1, 10, 100, then batches. Each must be taken first, and the first three are watched for ${wait}.`,
     'It stops when more than a tenth come back, or when nobody takes them. The rest then stay where they are.',
@@ -88,7 +96,9 @@ export class Verifier {
       // The plan of a replay in stages has told what reading its source costs.
       if (verify.inStages && queue === sourceQueue)
         return !costs.some(({ kind }) => kind === 'memory' || kind === 'crash');
-      return costs.length === 0 && details.type !== 'stream' && details.ready <= maxFreeDepth;
+      return (
+        details.described && costs.length === 0 && details.type !== 'stream' && details.ready <= maxFreeDepth
+      );
     };
     const reading = { store: context.store, sensitive: !broker.history };
     this.follower = new Follower({ broker, replayId, sourceQueue, mayRead, reading });

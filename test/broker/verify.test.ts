@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { ConsumeMessage } from 'amqplib';
 import { eventually } from '../../scripts/support/waiting';
-import { restAfter } from '../../src/actions/alternatives';
+import { restAfter, withStages } from '../../src/actions/alternatives';
 import type { Request } from '../../src/actions/request';
 import { describeResult } from '../../src/actions/result-wording';
 import { hasWorked } from '../../src/actions/verify';
@@ -51,7 +51,8 @@ const replayOf = (dead: string, inStages: boolean, seconds = 1): Request => ({
 
 async function verified(request: Request, choices = {}) {
   const { outcome, plan } = await perform(request, { sample: undefined, ...choices });
-  const followed = (await outcome.follow?.({}))!;
+  assert.ok(outcome.follow, outcome.stopped);
+  const followed = await outcome.follow({});
   return { plan, outcome, followed, text: describeResult(followed.result).join(' ') };
 }
 
@@ -174,7 +175,7 @@ describe('verifying a replay', () => {
     const selection = await chosenAt(broker(), dead, [2, 4, 5]);
     const { outcome } = await verified({ ...replayOf(dead, true), selection });
     assert.deepEqual(tally(outcome), { done: 1, kept: 2 });
-    assert.match(outcome.stopped!, /^No message has left ".*" in 1 s/);
+    assert.match(outcome.stopped!, /^".*" has not got shorter in 1 s/);
     assert.deepEqual(
       [await rabbit.bodies(work), await rabbit.bodies(dead)],
       [['2'], ['1', '3', '4', '5', '6']],
@@ -216,6 +217,59 @@ describe('verifying a replay', () => {
     assert.deepEqual(
       [await rabbit.bodies(work), await rabbit.bodies(dead)],
       [numbered(11), numbered(19, 12)],
+    );
+  });
+
+  it('in stages stops for an idle target, however busy another one is', async () => {
+    const { dead, work: busy } = await failed(['1']);
+    const idle = await rabbit.queue();
+    await rabbit.publish('', dead, numbered(20, 2), { headers: { 'rbs2-source-queue': idle } });
+    let isOver = false;
+    const running = verified(replayOf(dead, true), { signal: AbortSignal.timeout(30_000) }).finally(
+      () => (isOver = true),
+    );
+    await rabbit.waitForCount(busy, 1);
+    await rabbit.channel.purgeQueue(busy);
+    await rabbit.waitForCount(idle, 10);
+    await rabbit.publish('', busy, numbered(2000));
+    await eventually(async () => {
+      await rabbit.channel.get(busy, { noAck: true });
+      assert.ok(isOver);
+    }, 60_000);
+    assert.match((await running).outcome.stopped ?? '', new RegExp(`^"${idle}" has not got shorter`));
+  });
+
+  it('in stages takes no more than was confirmed, and gets past an origin that is gone', async () => {
+    const { dead, work } = await failed([]);
+    await rabbit.publish('', dead, ['gone 1', 'gone 2'], { headers: { 'rbs2-source-queue': 'deleted' } });
+    await rabbit.publish('', dead, numbered(3), { headers: { 'rbs2-source-queue': work } });
+    const accepted = await consume(work, () => true);
+    const confirmed = await planOf(replayOf(dead, false));
+    await rabbit.publish('', dead, ['late'], { headers: { 'rbs2-source-queue': work } });
+    await verified(withStages(confirmed));
+    assert.deepEqual([accepted, await rabbit.bodies(dead)], [numbered(3), ['gone 1', 'gone 2', 'late']]);
+  });
+
+  it('in stages stops when something else empties the queue that failures go to', async () => {
+    const { dead: elsewhere, work } = await failed([]);
+    const parked = await rabbit.queue();
+    await rabbit.publish('', parked, numbered(5), { headers: { 'rbs2-source-queue': work } });
+    await consume(work, () => false);
+    await consume(elsewhere, () => true);
+    const { outcome } = await verified(replayOf(parked, true));
+    assert.equal(outcome.done, 1);
+    assert.match(outcome.stopped ?? '', /cannot be seen/);
+  });
+
+  it('without the management API reads nothing unasked, and says what it cannot know', async () => {
+    const { dead, work } = await failed(numbered(2));
+    await consume(work, () => false);
+    const blind = onAll('replay', brokerAt(rabbit.ports, { management: false }), dead, replayToQueue);
+    const { text } = await verified({ ...blind, verify: { seconds: 1, inStages: false } });
+    assert.match(text, /2 messages arrived in .* were not read.*Where a rejected message goes is unknown/);
+    assert.deepEqual(
+      (await rabbit.drain(dead)).map(({ fields }) => fields.redelivered),
+      [false, false],
     );
   });
 

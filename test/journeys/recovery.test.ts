@@ -86,7 +86,7 @@ describe('recovering from a wrong currency', () => {
     await stopConsumers();
     await button('Replay 250…').click();
     assert.match(await code.confirm('Replay in Stages'), /"invoices" has no consumer now/);
-    await code.toastAction(/Stopped\. No message has left "invoices" in 2 s/, 'Replay the Rest…');
+    await code.toastAction(/Stopped\. "invoices" has not got shorter in 2 s/, 'Replay the Rest…');
     assert.deepEqual(await counts(), [249, 1, 0]);
     assert.match(await code.confirm('Replay'), /Replay 249 messages/);
     await code.expectToast('Replayed 249 messages');

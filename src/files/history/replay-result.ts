@@ -22,6 +22,8 @@ export const replayResultSchema = v.object({
   waiting: v.optional(v.number()),
   /** Where failures go. */
   queues: v.array(failureQueueSchema),
+  /** Failures may also go to queues that are not among these. */
+  routesUnknown: v.optional(v.boolean()),
   /** Of those that failed again, the commonest first. */
   causes: v.array(v.object({ cause: v.string(), messages: v.number() })),
   /** Finds those that failed again. */
@@ -40,3 +42,7 @@ export const suspectQueue = ({ queues }: ReplayResult): string | undefined =>
     queues.find(({ failedAgain }) => failedAgain > 0) ??
     queues.find(({ unread, drained }) => unread > 0 || drained)
   )?.queue;
+
+/** A queue from which failures may have been taken unseen. That messages leave a retry loop's wait queue is as it should be. */
+export const drainedQueue = ({ queues }: ReplayResult): string | undefined =>
+  queues.find(({ drained, expires }) => drained && !expires)?.queue;

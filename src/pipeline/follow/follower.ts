@@ -43,12 +43,13 @@ export interface Counts {
 export class Follower implements SendObserver {
   readonly own: OwnMessages;
   sentCount = 0;
-  /** What the reads had to tell, such as a rescue. */
+  /** What the reads after the run had to tell, such as a rescue. */
   readonly notices = new Set<string>();
   private readonly targets = new Map<string, TargetQueue>();
   private readonly failures = new Map<string, FailureQueue | undefined>();
   private readonly prepared = new WeakSet<object>();
   private hasUnknownTargets = false;
+  private hasUnknownRoutes = false;
   private lastSentAt = 0;
   private countedAt = 0;
   private run: Outcome | undefined;
@@ -86,10 +87,11 @@ export class Follower implements SendObserver {
     return Promise.all(counting).then(() => undefined);
   }
 
-  sent({ copy, decision: { queues } }: Sendable): void {
+  sent({ copy, decision: { queues, onFailure } }: Sendable): void {
     this.sentCount++;
     this.lastSentAt = Date.now();
     this.own.sent(copy);
+    if (!onFailure || onFailure.includes(undefined)) this.hasUnknownRoutes = true;
     if (!queues) this.hasUnknownTargets = true;
     for (const name of queues ?? []) {
       if (!this.targets.has(name) && this.targets.size < maxQueues) this.targets.set(name, new TargetQueue());
@@ -149,7 +151,8 @@ export class Follower implements SendObserver {
             { source, selector: everything, destination, remove: false },
             { ...this.options.reading, signal, approve },
           ));
-      for (const notice of outcome.notices) this.notices.add(notice);
+      const told = (lookAtSource && this.run?.notices) ?? this.notices;
+      for (const notice of outcome.notices) told.add(notice);
       if (outcome.error) failure.isUnreadable = true;
       else if (!outcome.cancelled && !signal?.aborted) failure.read(outcome.done, causes);
     }
@@ -176,6 +179,7 @@ export class Follower implements SendObserver {
         .sort((a, b) => b.messages - a.messages)
         .slice(0, maxCauses),
       filter: this.own.filter,
+      routesUnknown: this.hasUnknownRoutes || undefined,
     };
   }
 

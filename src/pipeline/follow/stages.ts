@@ -1,6 +1,6 @@
 import { describeError } from '../../base/problem';
 import { count, formatDuration, oneLine } from '../../base/wording';
-import { totalOf } from '../../files/history/replay-result';
+import { drainedQueue, totalOf } from '../../files/history/replay-result';
 import type { Message } from '../../message/message';
 import type { Context } from '../outcome';
 import type { Look, Stages } from '../rounds';
@@ -8,6 +8,7 @@ import type { Follower } from './follower';
 import { waitForResult } from './wait';
 
 const firstStages = [1, 10, 100];
+const maxEmptyRounds = 10;
 
 /** Each stage reads past what stays in the queue, so there are at most ten batches unless they would be huge. */
 const batchSize = (total: number): number => Math.min(10_000, Math.max(1000, Math.ceil(total / 10)));
@@ -31,12 +32,13 @@ interface Options {
 }
 
 export const nobodyConsumes = (queues: string[], seconds: number): string =>
-  `No message has left ${oneLine(queues.map((queue) => `"${queue}"`).join(', '), 200)} in ${formatDuration(seconds * 1000)}. Check its consumers.`;
+  `${oneLine(queues.map((queue) => `"${queue}"`).join(', '), 200)} ${queues.length === 1 ? 'has' : 'have'} not got shorter in ${formatDuration(seconds * 1000)}. Consumers are missing, or do not keep up.`;
 
 /** A replay of 1, 10 and 100 messages and then of batches, which goes on only while they are taken and stay away. */
 export class ReplayStages implements Stages {
   room = 1;
   private stage = 0;
+  private emptyRounds = 0;
   private before = { sent: 0, failed: 0 };
 
   constructor(
@@ -54,19 +56,29 @@ export class ReplayStages implements Stages {
   }
 
   async whyStop(lookAtSource: Look): Promise<string | undefined> {
+    if (this.follower.sentCount === this.before.sent) {
+      // All were refused, so the stage is tried again on those behind them.
+      this.room = Math.max(this.size, Math.min(2 ** ++this.emptyRounds, 100));
+      return this.emptyRounds < maxEmptyRounds ? undefined : 'Many messages in a row could not be sent.';
+    }
+    this.emptyRounds = 0;
     const why = await this.judge(lookAtSource).catch(
       (error: unknown) => `The messages could not be followed. ${describeError(error)}`,
     );
     this.before = { sent: this.follower.sentCount, failed: totalOf(this.follower.result(), 'failedAgain') };
-    this.room = firstStages[++this.stage] ?? batchSize(this.options.total);
+    this.stage++;
+    this.room = this.size;
     return why;
+  }
+
+  private get size(): number {
+    return firstStages[this.stage] ?? batchSize(this.options.total);
   }
 
   private async judge(lookAtSource: Look): Promise<string | undefined> {
     const { follower, before, context } = this;
     const { seconds, total } = this.options;
     const sent = follower.sentCount;
-    if (sent === before.sent) return 'No message of the last stage could be sent.';
     // A late batch that fails must not hide behind the good ones before it.
     const matters = (failures: number): boolean =>
       failures > sent / 10 || failures - before.failed > (sent - before.sent) / 10;
@@ -92,6 +104,9 @@ export class ReplayStages implements Stages {
     const [failed, unread] = [totalOf(result, 'failedAgain'), totalOf(result, 'unread')];
     if (matters(failed)) return 'More than a tenth came back.';
     if (matters(failed + unread)) return `${count(unread, 'new failure')} may be of this replay.`;
+    const drained = drainedQueue(result);
+    if (drained !== undefined)
+      return `Failures cannot be seen, as something else takes messages from "${oneLine(drained)}".`;
     return standsStill ? nobodyConsumes(follower.waitingIn, seconds) : undefined;
   }
 }

@@ -14,16 +14,17 @@ export class TargetQueue {
     this.ahead = undefined;
   }
 
-  /** Returns whether a message has left since the last count. */
+  /** Returns whether ours have come nearer to leaving since the last count. */
   counted(ready: number | undefined): boolean {
     if (ready === undefined) {
       this.waiting = undefined;
       return false;
     }
+    const wasWaiting = Boolean(this.waiting);
     const left = this.ahead === undefined ? 0 : Math.max(0, this.ready - ready);
     this.ahead = Math.max(0, Math.min(ready, (this.ahead ?? ready) - left));
     this.waiting = Math.min(this.waiting ?? 0, this.ahead);
     this.ready = ready;
-    return left > 0;
+    return wasWaiting && left > 0;
   }
 }

@@ -7,7 +7,7 @@ export interface Wait {
   seconds: number;
   /** Waits first until the messages have been taken. */
   untilTaken: boolean;
-  /** Whether to go on for `seconds` after that. */
+  /** Whether to go on for `seconds` after that. Where the targets cannot be counted, it always does. */
   lingers: boolean;
   /** Whether so many failures would matter. Fewer are not worth a read. */
   matters(failures: number): boolean;
@@ -41,7 +41,8 @@ export async function waitForResult(follower: Follower, wait: Wait): Promise<{ s
     }
     const [now, result] = [Date.now(), follower.result()];
     if (isMoving) movedAt = now;
-    if (follower.waitingIn.length === 0) endsAt ??= now + (wait.lingers ? seconds * 1000 : 0);
+    if (follower.waitingIn.length === 0)
+      endsAt ??= now + (wait.lingers || result.waiting === undefined ? seconds * 1000 : 0);
     standsStill = endsAt === undefined && now - movedAt >= seconds * 1000;
     wait.onCount?.(result, endsAt && Math.max(0, Math.ceil((endsAt - now) / 1000)));
     return (
