@@ -25,6 +25,7 @@ import { MessagePicker } from './pickers/messages';
 import { QueuePicker } from './pickers/queue';
 import { CurrentSelection } from './pickers/selection';
 import { followFailureHeaders } from './state/failure-headers';
+import { GrowthNotifier } from './state/growth-notifier';
 import { MessageLists } from './state/message-lists';
 import { MessageLoader } from './state/message-loader';
 import { QueueListCache } from './state/queue-list-cache';
@@ -71,9 +72,10 @@ export function startFeatures(
   const files = startTabFiles(context, connections);
   const tabs = new MessageTabs(files, connections);
   const pages = { extensionUri, connections, storedLists, messageLists, queueLists, tabs, notifier };
-  const tables = new Tables(pages);
+  const tables = new Tables({ ...pages, history });
   const treeData = { connections, queueLists, messageLists, storedLists };
-  const tree = new QueueTree(queuesView, treeData, notifier, subscriptions);
+  const growth = new GrowthNotifier({ ...treeData, notifier }, subscriptions);
+  const tree = new QueueTree(queuesView, treeData, notifier, growth, subscriptions);
   const currentSelection = new CurrentSelection(queuesView, tables, tabs, loader);
   const queuePicker = new QueuePicker(connections, queueLists, storedLists);
   const messagePicker = new MessagePicker(queuePicker, currentSelection, messageLists, loader);
@@ -89,6 +91,7 @@ export function startFeatures(
     currentSelection,
     queuePicker,
     messagePicker,
+    growth,
     stageWaits: new StageWaits(),
   };
 
@@ -107,7 +110,7 @@ export function startFeatures(
   return {
     queues: tree,
     restorePage: {
-      table: registerTable(commands, { ...pages, tables, loader, queuePicker, history }),
+      table: registerTable(commands, { ...pages, tables, loader, queuePicker, messagePicker, history }),
       exchange: registerExchangePage(commands, { ...pages, queuePicker }),
     },
     history: registerHistory(commands, subscriptions, {

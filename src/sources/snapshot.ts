@@ -29,8 +29,12 @@ export type EntryDetails = Omit<SavedMessage, 'message'> & {
 const textLength = ({ fields, body, interpreted = '' }: Content): number =>
   fields.length + body.length + interpreted.length;
 
+let entriesMade = 0;
+
 /** One message of a snapshot. Its summary and fingerprint are computed on first use, to keep the read itself short. */
 export class Entry implements Facets {
+  /** Unlike its position, no other entry has it. */
+  readonly id = ++entriesMade;
   private knownSummary: Summary | undefined;
   private knownContent: Content | undefined;
   private contentRevision = 0;

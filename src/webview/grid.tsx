@@ -11,14 +11,14 @@ import { rowHeight, useVirtualRows } from './virtual';
 /** Rows are fetched in whole blocks, one more on each side than can be seen. */
 const block = 50;
 
-function NoRows({ source, filterProblem }: QueryProps['state']): JSX.Element | null {
+function NoRows({ source, from, filterProblem }: QueryProps['state']): JSX.Element | null {
   const { loading, readAt, loaded, total } = source;
   if (loading || !readAt || filterProblem) return null;
   if (loaded > 0 || total === 0)
     return <p class="empty muted">{loaded > 0 ? 'No loaded message matches.' : 'There are no messages.'}</p>;
   return (
     <p class="empty muted">
-      The queue has {count(total, 'more message')}.{' '}
+      {from.kind === 'queues' ? 'The queues have' : 'The queue has'} {count(total, 'more message')}.{' '}
       <button class="link" onClick={() => send({ type: 'load', all: false })}>
         {total === 1 ? 'Load It' : 'Load Them'}
       </button>
@@ -38,7 +38,7 @@ function Common({ common }: QueryProps['state']): JSX.Element {
 interface Props extends QueryProps {
   page: FromHost['page'];
   cursor: number | undefined;
-  /** The position of the message that the detail pane shows. */
+  /** The id of the message that the detail pane shows. */
   detailed: number | undefined;
   widths: Record<string, number>;
   onCursor: (index: number) => void;
@@ -68,7 +68,7 @@ export function Grid({
   useEffect(() => void scroller.current?.scrollTo({ top: 0 }), [query]);
 
   const rowAt = (index: number): Row | undefined => page.rows[index - page.start];
-  const ref = (index: number): RowRef => ({ index, position: rowAt(index)?.position });
+  const ref = (index: number): RowRef => ({ index, id: rowAt(index)?.id });
   const goTo = (index: number, how: 'only' | 'toggle' | 'range' | undefined): void => {
     onCursor(index);
     virtual.scrollToIndex(index);
@@ -98,8 +98,7 @@ export function Grid({
     else if (key === 'Enter') send({ type: 'open', row: ref(cursor) });
     else if (key === 'Escape' || withControl(event, 'a'))
       send({ type: 'selectAll', selected: key !== 'Escape' });
-    else if (withControl(event, 'c'))
-      run('copyRows', { webviewSection: 'row', position: rowAt(cursor)?.position });
+    else if (withControl(event, 'c')) run('copyRows', { webviewSection: 'row', rowId: rowAt(cursor)?.id });
     else if (
       (key === 'Delete' || (key === 'Backspace' && event.metaKey)) &&
       state.selectedCount > 0 &&
@@ -150,11 +149,13 @@ export function Grid({
                 aria-busy={!row}
                 id={`row-${index}`}
                 role="row"
-                class={`row${index === cursor ? ' cursor' : ''}${row && row.position === detailed ? ' detailed' : ''}`}
+                class={`row${index === cursor ? ' cursor' : ''}${row && row.id === detailed ? ' detailed' : ''}`}
                 aria-rowindex={index + 2}
                 aria-selected={row?.selected}
                 style={{ top: `${top}px` }}
-                data-vscode-context={row && menu(state, { webviewSection: 'row', position: row.position })}
+                data-vscode-context={
+                  row && menu(state, { webviewSection: 'row', rowId: row.id, position: row.position })
+                }
                 onClick={({ shiftKey, ctrlKey, metaKey }) =>
                   goTo(index, shiftKey ? 'range' : ctrlKey || metaKey ? 'toggle' : 'only')
                 }

@@ -1,13 +1,15 @@
 import { oneLine } from '../base/wording';
 
 const standard = new Map([
+  ['queue', { title: 'Queue', unknown: '(no queue)' }],
   ['cause', { title: 'Cause', unknown: '(no failure recorded)' }],
   ['origin', { title: 'Origin', unknown: '(origin unknown)' }],
   ['originalRoutingKey', { title: 'Original Key', unknown: '(empty)' }],
   ['type', { title: 'Type', unknown: '(no type)' }],
 ]);
 
-export const standardGroupings = [...standard.keys()];
+export const standardGroupings = (hasSeveralQueues: boolean): string[] =>
+  [...standard.keys()].filter((field) => hasSeveralQueues || field !== 'queue');
 
 export const groupingTitle = (field: string): string => standard.get(field)?.title ?? oneLine(field, 60);
 

@@ -3,7 +3,7 @@ import { useEffect } from 'preact/hooks';
 import type { Query } from '../sources/query';
 import { useKeptFocus } from './focus';
 import { send, useHost, useMessages } from './host';
-import { IconButton } from './icon';
+import { Icon, IconButton } from './icon';
 import { Messages } from './messages';
 import { ExchangePage } from './overview/exchange';
 import { Overview } from './overview/queue';
@@ -31,6 +31,7 @@ function QueuePage(): JSX.Element | null {
   useKeptFocus(state && (state.unread?.kind ?? 'messages'));
   if (!state) return null;
 
+  const { gaps = [] } = state.source;
   const problem = failure ?? state.source.problem;
   return (
     <>
@@ -41,6 +42,15 @@ function QueuePage(): JSX.Element | null {
             <span>{problem}</span>
             {failure && <IconButton icon="close" label="Dismiss" onClick={dismissFailure} />}
           </div>
+        )}
+        {!state.unread && gaps.length > 0 && (
+          <section class="banner gaps" aria-label="Not included" tabIndex={gaps.length > 3 ? 0 : undefined}>
+            {gaps.map((gap) => (
+              <p key={gap} class="cost">
+                <Icon name="warning" /> {gap}
+              </p>
+            ))}
+          </section>
         )}
         {view === 'overview' ? (
           <Overview />

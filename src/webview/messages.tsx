@@ -42,7 +42,7 @@ export function Messages({ page, stored: { pane, widths }, store, ...props }: Pr
           <Grid
             {...props}
             {...{ page, cursor, widths }}
-            detailed={pane.open ? detail?.position : undefined}
+            detailed={pane.open ? detail?.id : undefined}
             onCursor={setCursor}
             onResize={(id, width) => store({ widths: { ...widths, [id]: Math.max(40, width) } })}
           />

@@ -22,19 +22,39 @@ export type TableAction = 'replay' | 'fix' | 'move' | 'copy' | 'park' | 'ack' | 
 
 /** The commands about what the page shows. */
 export type ViewCommand =
-  'addColumn' | 'groupByField' | 'filterByValue' | 'copyValue' | 'copyRows' | 'copyGroups';
+  'findRelated' | 'addColumn' | 'groupByField' | 'filterByValue' | 'copyValue' | 'copyRows' | 'copyGroups';
+
+/** One queue, or without `queue`, the dead-letter queues of a virtual host or of a whole connection. */
+export interface Scope {
+  connection: string;
+  vhost?: string;
+  queue?: string;
+}
 
 /** Where a page's messages come from. The page stores this, so that it can come back after a reload. */
 export type PageSource =
   | { kind: 'queue'; connection: string; vhost: string; queue: string }
+  | { kind: 'queues'; scopes: Scope[] }
   | { kind: 'files'; paths: string[] }
   | { kind: 'history'; id: string; title: string };
+
+export interface PlannedQueue {
+  key: string;
+  name: string;
+  /** Empty unless the page has queues of several virtual hosts. */
+  place: string;
+  ready: number;
+  costs: string[];
+  problem?: string;
+  isLeftOut: boolean;
+}
 
 /** What a queue's page shows in place of its messages until they are read. */
 export type Unread =
   | { kind: 'counting' }
   | { kind: 'failed'; text: string; remedy?: string }
-  | { kind: 'counted'; ready: number; count: number; isStream: boolean; costs: string[] };
+  | { kind: 'counted'; ready: number; count: number; isStream: boolean; costs: string[] }
+  | { kind: 'queues'; queues: PlannedQueue[]; empty: number; gaps: string[] };
 
 export interface TableState extends QuerySummary {
   /** Changes whenever rows that the page holds may be out of date. */
@@ -58,6 +78,8 @@ export interface TableState extends QuerySummary {
     loading: boolean;
     problem?: string;
     note?: string;
+    /** For several queues: those of which the page has nothing, or only a part. */
+    gaps?: string[];
     /** Actions then take the loaded range, and read no more. */
     isStream: boolean;
     /** For a stream, whose count lags and does not tell whether all is loaded. */
@@ -68,15 +90,16 @@ export interface TableState extends QuerySummary {
 }
 
 export interface Row {
+  id: number;
   position: number;
   selected: boolean;
   cells: string[];
 }
 
-/** A row is named by its position where the page knows it, because indexes shift while messages arrive. */
+/** A row is named by its id where the page knows it, because indexes shift while messages arrive. */
 export interface RowRef {
   index: number;
-  position?: number;
+  id?: number;
 }
 
 export type DetailTab = 'body' | 'headers' | 'way' | 'trace';
@@ -102,7 +125,10 @@ export type DetailContent =
 
 /** One message, as the pane beside or below the rows shows it. */
 export interface Detail {
+  id: number;
   position: number;
+  /** Only on a page over several queues. */
+  queue?: string;
   account: string;
   cause?: string;
   /** The innermost frame of the root cause that is in the workspace. */
@@ -121,7 +147,8 @@ export type ToHost =
   | { type: 'open'; row: RowRef }
   | { type: 'command'; name: TableAction | ViewCommand | 'openBody' | 'openStackTrace'; on: MenuTarget }
   | { type: 'load'; all: boolean }
-  | { type: 'firstLook'; step: 'read' | 'again' | 'remedy' }
+  | { type: 'firstLook'; step: 'read' | 'again' | 'remedy'; leftOut?: string[] }
+  | { type: 'chooseQueues' }
   | { type: 'removeColumn'; id: string }
   | { type: 'detail'; request: DetailRequest }
   | { type: 'openFrame'; frame: Frame }
@@ -140,6 +167,8 @@ export type ToPage =
 
 export interface MenuTarget {
   webviewSection: 'row' | 'group' | 'toolbar' | 'column' | 'field';
+  /** A row's id, and its position in its own queue. */
+  rowId?: number;
   position?: number;
   group?: string;
   /** A name in a filter. */

@@ -36,7 +36,9 @@ function Groups({ state, query: { groupBy, chosen = {} }, change }: QueryProps):
   const { groups, groupCount } = state;
   const { [groupBy]: pressed, ...others } = chosen;
   const most = groups[0]?.count ?? 1;
-  const tabs = [...new Set([...standardGroupings, ...Object.keys(chosen), groupBy])];
+  const tabs = [
+    ...new Set([...standardGroupings(state.from.kind === 'queues'), ...Object.keys(chosen), groupBy]),
+  ];
   const onKeyDown = (event: KeyboardEvent): void => {
     if (!withControl(event, 'c')) return moveFocus(event);
     consume(event);

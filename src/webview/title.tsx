@@ -73,6 +73,11 @@ export function Title({ state: { source, from, unread }, view, onView }: Props):
         </span>
       )}
       {from.kind === 'queue' && <Tabs label="View" tabs={views} selected={view} onSelect={onView} />}
+      {from.kind === 'queues' && !unread && (
+        <button class="link" disabled={source.loading} onClick={() => send({ type: 'chooseQueues' })}>
+          Choose Queues
+        </button>
+      )}
       {view === 'messages' && !unread && <Loaded {...source} />}
     </header>
   );

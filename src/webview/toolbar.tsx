@@ -33,7 +33,7 @@ function scopeOf({ state, query }: QueryProps): { text: string; amount: string; 
   return {
     text: `${rows} matching in the ${formatNumber(source.loaded)} loaded`,
     amount: rowCount > 0 ? `${rows}+` : 'Matches',
-    hint: 'Reads the rest of the queue first, and tells you how many match in all of it.',
+    hint: 'Reads the rest first, and tells you how many match in all.',
   };
 }
 

@@ -3,6 +3,7 @@ import { count, formatNumber } from '../base/wording';
 import { send } from './host';
 import { Icon } from './icon';
 import type { Unread } from './protocol';
+import { ReadingPlan } from './reading-plan';
 
 const step = (name: 'read' | 'again' | 'remedy') => (): void => send({ type: 'firstLook', step: name });
 
@@ -61,6 +62,7 @@ export function UnreadQueue({ unread }: { unread: Unread }): JSX.Element {
         </p>
       )}
       {unread.kind === 'counted' && <Counted {...unread} />}
+      {unread.kind === 'queues' && <ReadingPlan {...unread} />}
       {unread.kind === 'failed' && (
         <>
           <p class="problem" role="alert">

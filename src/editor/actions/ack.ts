@@ -7,18 +7,18 @@ import { Steps } from '../common/steps';
 import type { ActionDependencies } from './dependencies';
 import { perform } from './perform';
 import { restoreEntry } from './restore';
-import { showOutcome } from './run';
 import { actionOn, openSelection } from './selection';
 
 async function ackSelection(deps: ActionDependencies, picked: Selection, rules?: AckRule[]): Promise<void> {
   const action = actionOn(await openSelection(deps, 'ack', picked), { rules });
   await perform(deps, {
     ...action,
-    report(plan, outcome) {
-      const { historyId } = outcome;
-      const buttons =
-        historyId === undefined ? [] : [{ title: 'Undo', run: () => restoreEntry(deps, historyId, false) }];
-      showOutcome(deps, action, plan, outcome, { buttons });
+    closing(outcomes) {
+      const ids = outcomes.flatMap(({ historyId, done }) => (done > 0 ? (historyId ?? []) : []));
+      const undo = async (): Promise<void> => {
+        for (const id of ids) await restoreEntry(deps, id, false);
+      };
+      return { buttons: ids.length > 0 ? [{ title: 'Undo', run: undo }] : [] };
     },
   });
 }

@@ -1,7 +1,8 @@
 import type { Plan } from '../../actions/plan';
-import type { Request } from '../../actions/request';
+import type { Output, Request } from '../../actions/request';
 import type { Outcome } from '../../pipeline/outcome';
-import type { Shown } from './run';
+import type { Chosen } from '../common/selection';
+import type { Closing, Shown } from './run';
 
 /** A request, with what only the editor knows about it. */
 export interface EditorAction extends Shown {
@@ -15,6 +16,8 @@ export interface EditorAction extends Shown {
   /** Skips the confirmation of a plan that has nothing to warn of. */
   confirmOnlyWarnings?: boolean;
   onEnd?(plan: Plan, outcome: Outcome): void;
-  /** Replaces the usual closing notification. */
-  report?(plan: Plan, outcome: Outcome): void;
+  /** Where one of several queues is saved. */
+  outputFor?(part: Chosen): Output;
+  /** Adds to the closing notification. There is an outcome for each queue. */
+  closing?(outcomes: Outcome[]): Closing;
 }

@@ -4,6 +4,7 @@ import { removes } from '../../actions/request';
 import { describeAmount, describeOnward, describeRoutes, targetLabel, verbs } from '../../actions/wording';
 import { count, formatNumber, oneLine } from '../../base/wording';
 import { bodyPreview } from '../../message/body/views';
+import type { Chosen } from '../common/selection';
 
 /** A plan as the text of a dialog. */
 export interface Confirmation {
@@ -21,11 +22,12 @@ export const alternativeButtons = {
   chooseTarget: 'Choose a Target…',
 };
 
+export const optionsButton = 'Options…';
+
 const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
-const stagesInShort =
-  'sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.';
+export const stagesNote = `"${alternativeButtons.stages}" sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.`;
 
 const maxNamed = 5;
 export const maxWarnings = 8;
@@ -61,14 +63,14 @@ function firstOf(lines: string[], most: number, total = lines.length): string[] 
 }
 
 /** An ack leaves no copy on the broker, so the user is shown which messages they are. */
-function ackedMessages({ action, request: { selection } }: Plan): string[] {
+export function ackedMessages({ action, request: { selection } }: Plan, most = maxNamed): string[] {
   if (action !== 'ack' || selection.kind !== 'chosen') return [];
   const lines = selection.entries
-    .slice(0, maxNamed)
+    .slice(0, most)
     .map((entry) =>
       oneLine(`#${entry.position} ${entry.summary.originalRoutingKey} ${bodyPreview(entry.load())}`, 60),
     );
-  return firstOf(lines, maxNamed, selection.entries.length);
+  return firstOf(lines, most, selection.entries.length);
 }
 
 function routes(plan: Plan): string[] {
@@ -78,7 +80,7 @@ function routes(plan: Plan): string[] {
   return lines.length > 0 ? [`Where ${subject} will land:`, ...lines, ...describeOnward(plan)] : [];
 }
 
-function undoing(plan: Plan, historyDays: number): string[] {
+export function undoing(plan: Plan, historyDays: number): string[] {
   if (plan.action === 'purge')
     return [
       'No copy is kept, so this cannot be undone. Messages that arrive before you confirm are purged too.',
@@ -89,9 +91,33 @@ function undoing(plan: Plan, historyDays: number): string[] {
   return [`The ${plan.action === 'copy' ? 'originals' : 'messages'} stay in the queue.`];
 }
 
+export const warningLines = (warnings: string[]): string[] =>
+  firstOf(
+    warnings.map((line) => `⚠ ${line}`),
+    maxWarnings,
+  );
+
+/** What the editor knows against an action, and its plan does not. */
+export const caveatsOf = ({ warning, chosen }: { warning?: string; chosen?: Chosen }): string[] =>
+  [warning, chosen?.caveat].flatMap((line) => (line ? `⚠ ${line}` : []));
+
+/** @param loseTogether Whether the plans have a loss that none of them has alone. */
+export function buttonFor(plans: Plan[], loseTogether = false): string {
+  const when = (holds: (plan: Plan) => unknown, text: string): string => (plans.some(holds) ? text : '');
+  return (
+    when(({ target }) => target?.creates !== undefined, 'Create and ') +
+    (plans[0] ? verbs[plans[0].action].name : '') +
+    when(({ request }) => request.verify?.inStages, ' in Stages') +
+    when(
+      ({ request, target }) => request.acceptLoss && (loseTogether || target?.losses.length),
+      ' Despite the Loss',
+    )
+  );
+}
+
 /** @param costs Those of the plan's costs that the user has not accepted before. */
 export function confirmationOf(plan: Plan, costs: string[], historyDays: number): Confirmation {
-  const { unmatchedRules, warnings, alternatives, action, target } = plan;
+  const { unmatchedRules, warnings, alternatives } = plan;
   return {
     question: question(plan),
     paragraphs: [
@@ -100,23 +126,16 @@ export function confirmationOf(plan: Plan, costs: string[], historyDays: number)
       ...describeFix(plan),
       plan.notes,
       routes(plan),
-      firstOf(
-        warnings.map((line) => `⚠ ${line}`),
-        maxWarnings,
-      ),
+      warningLines(warnings),
       plan.changes,
       unmatchedRules.length > 0 ? [`Matched nothing: ${oneLine(unmatchedRules.join(', '), 600)}.`] : [],
       alternatives.includes('shovel')
         ? [`"${alternativeButtons.shovel}" uses a one-off shovel. ${shovelLimits}`]
         : [],
-      alternatives.includes('stages') ? [`"${alternativeButtons.stages}" ${stagesInShort}`] : [],
+      alternatives.includes('stages') ? [stagesNote] : [],
       costs,
       undoing(plan, historyDays),
     ],
-    button:
-      (target?.creates === undefined ? '' : 'Create and ') +
-      verbs[action].name +
-      (plan.request.verify?.inStages ? ' in Stages' : '') +
-      (plan.request.acceptLoss && target?.losses.length ? ' Despite the Loss' : ''),
+    button: buttonFor([plan]),
   };
 }

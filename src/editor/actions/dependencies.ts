@@ -5,6 +5,7 @@ import type { MessageTabs } from '../documents/tabs';
 import type { MessagePicker } from '../pickers/messages';
 import type { QueuePicker } from '../pickers/queue';
 import type { CurrentSelection } from '../pickers/selection';
+import type { GrowthNotifier } from '../state/growth-notifier';
 import type { MessageLists } from '../state/message-lists';
 import type { MessageLoader } from '../state/message-loader';
 import type { QueueListCache } from '../state/queue-list-cache';
@@ -24,5 +25,6 @@ export interface ActionDependencies {
   currentSelection: CurrentSelection;
   queuePicker: QueuePicker;
   messagePicker: MessagePicker;
+  growth: GrowthNotifier;
   stageWaits: StageWaits;
 }

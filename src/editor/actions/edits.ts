@@ -4,7 +4,7 @@ import { verbs } from '../../actions/wording';
 import { queueKey } from '../../connections/refs';
 import type { Message } from '../../message/message';
 import { orCancel } from '../common/dialogs';
-import type { Chosen } from '../common/selection';
+import { partsOf, type Chosen } from '../common/selection';
 import { escapeLabel } from '../common/text';
 import { isShowingChanges, showChanges } from '../documents/changes';
 import { parseDocument, stem } from '../documents/parse';
@@ -38,17 +38,26 @@ async function editedTabs(
     .sort((a, b) => Number(b === chosen?.tab) - Number(a === chosen?.tab));
 }
 
+const unused = (edited: MessageTab[]): string =>
+  `The edits in ${edited.map(({ uri }) => `"${stem(uri)}"`).join(', ')} are not used.`;
+
 /** Asks, beside the diff, whether an action is to send an edited message or the original. */
 export async function askAboutEdits(
   deps: ActionDependencies,
   action: ActionName,
   shown: Shown,
 ): Promise<EditChoice> {
+  if (shown.chosen?.others) {
+    const all = (
+      await Promise.all(partsOf(shown.chosen).map((chosen) => editedTabs(deps, { chosen })))
+    ).flat();
+    return all.length > 0 ? { warning: unused(all) } : {};
+  }
   const edited = await editedTabs(deps, shown);
   const [tab] = edited;
   if (!tab) return {};
   const names = edited.map(({ uri }) => `"${stem(uri)}"`);
-  const unedited = { warning: `The edits in ${names.join(', ')} are not used.` };
+  const unedited = { warning: unused(edited) };
   if (action === 'ack' || action === 'purge') return unedited;
 
   // Whoever starts from the diff has read it.

@@ -11,17 +11,17 @@ import type { Request } from '../../actions/request';
 import { describeResult } from '../../actions/result-wording';
 import { askToType, confirm, unlessCancelled } from '../common/dialogs';
 import { setting } from '../common/settings';
-import { Steps } from '../common/steps';
 import { newCosts } from '../state/accepted-costs';
+import { confirmAndRunParts } from './across/confirm';
+import { splitAction } from './across/parts';
 import type { EditorAction } from './action';
-import { alternativeButtons, confirmationOf } from './confirmation';
+import { alternativeButtons, caveatsOf, confirmationOf, optionsButton } from './confirmation';
 import type { ActionDependencies } from './dependencies';
 import { settleEdits } from './edits';
-import { followReplay, resultButtons } from './follow';
+import { resultButtons } from './follow';
 import { loadSample, planInEditor } from './planning';
-import { runPlan, showOutcome } from './run';
-
-const optionsButton = 'Options…';
+import { askFallbackQueue } from './replay-options';
+import { followQuietly, runPlan, showOutcome } from './run';
 
 async function planAction(deps: ActionDependencies, { request, ref, ready }: EditorAction): Promise<Plan> {
   const { selection, to } = request;
@@ -44,7 +44,7 @@ async function confirmPlan(deps: ActionDependencies, action: EditorAction, plan:
   const others = plan.alternatives.flatMap((name) => (name === 'tryOne' ? [] : alternativeButtons[name]));
   const answer = await confirm(
     question,
-    action.warning ? [[`⚠ ${action.warning}`], ...paragraphs] : paragraphs,
+    [caveatsOf(action), ...paragraphs],
     button,
     ...others,
     ...(action.askOptions ? [optionsButton] : []),
@@ -60,6 +60,8 @@ export async function confirmAndRun(
   action: EditorAction,
   planned?: Plan,
 ): Promise<void> {
+  if (action.chosen?.others)
+    return confirmAndRunParts(deps, action, await splitAction(deps, action, action.chosen));
   const shown = planned ?? (await planAction(deps, action));
   const answer = await confirmPlan(deps, action, shown);
   const revise = async (asking: Promise<Request>): Promise<void> => {
@@ -70,12 +72,8 @@ export async function confirmAndRun(
   if (answer === alternativeButtons.acceptLoss)
     return confirmAndRun(deps, { ...action, request: withLossAccepted(shown) });
   const { targetPlace } = action;
-  if (answer === alternativeButtons.chooseTarget && targetPlace) {
-    const asking = Steps.run('Where should messages without an origin go?', (steps) =>
-      deps.queuePicker.pickQueue(steps, { connection: targetPlace.connection, vhost: targetPlace.vhost }),
-    );
-    return revise(asking.then(({ queue }) => withFallbackQueue(shown, queue)));
-  }
+  if (answer === alternativeButtons.chooseTarget && targetPlace)
+    return revise(askFallbackQueue(deps, targetPlace).then((queue) => withFallbackQueue(shown, queue)));
 
   let plan = shown;
   if (answer === alternativeButtons.shovel) plan = await planInEditor(deps, withShovel(shown));
@@ -90,10 +88,9 @@ export async function confirmAndRun(
     : undefined;
   const outcome = await runPlan(deps, action, plan, typedQueueName);
   action.onEnd?.(plan, outcome);
-  if (action.report) return action.report(plan, outcome);
   if (outcome.stopped !== undefined) return reportStop(deps, action, plan, outcome);
-  showOutcome(deps, action, plan, outcome, {});
-  if (outcome.follow && action.targetPlace) void followReplay(deps, action.targetPlace, outcome);
+  showOutcome(deps, action, plan, outcome, action.closing?.([outcome]) ?? {});
+  if (action.targetPlace) followQuietly(deps, action.targetPlace, plan, outcome);
 }
 
 /** Tells why a replay in stages has stopped, and offers to go on all the same. */

@@ -1,3 +1,4 @@
+import type { PlanContext } from '../../actions/context';
 import { whyPointless, type Plan } from '../../actions/plan';
 import { plan } from '../../actions/planner';
 import type { QueueSelection, Request } from '../../actions/request';
@@ -26,23 +27,20 @@ export async function loadSample(
   return savedMessages(list.entries.slice(0, wanted));
 }
 
+export function planOptions({ history }: ActionDependencies): PlanContext {
+  return { store: history, keepsHistory: true, confirmsCosts: true, holdLimit: setting('holdLimit') };
+}
+
 /** Plans a request. One that cannot run, or would do nothing, ends the command with the reason. */
 export async function planInEditor(
-  { history }: ActionDependencies,
+  deps: ActionDependencies,
   request: Request,
   sample?: Iterable<SavedMessage>,
 ): Promise<Plan> {
   const planned = await withProgress(
     `Planning to ${verbs[request.action].name.toLowerCase()}`,
     async (context) => {
-      const options = {
-        store: history,
-        keepsHistory: true,
-        confirmsCosts: true,
-        holdLimit: setting('holdLimit'),
-        sample,
-      };
-      const result = await plan(request, { ...context, ...options });
+      const result = await plan(request, { ...context, ...planOptions(deps), sample });
       context.signal.throwIfAborted();
       return result;
     },

@@ -84,7 +84,8 @@ export async function publish(deps: ActionDependencies, argument: CommandArgumen
   const to = { broker: await deps.connections.broker(place), target };
   await confirmAndRun(deps, {
     request: { action: 'publish', selection, to },
-    chosen: given.chosen,
+    // The messages of several queues are one saved selection here.
+    chosen: given.chosen && { ...given.chosen, others: undefined },
     targetPlace: place,
     warning,
   });

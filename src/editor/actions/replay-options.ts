@@ -1,8 +1,10 @@
 import type { Request } from '../../actions/request';
 import { Problem } from '../../base/problem';
 import { formatNumber } from '../../base/wording';
+import type { VhostRef } from '../../connections/refs';
 import type { Target } from '../../pipeline/target';
 import { Steps, type Option } from '../common/steps';
+import type { ActionDependencies } from './dependencies';
 
 type Origin = Target & { kind: 'origin' };
 
@@ -31,6 +33,16 @@ function changesOf({ through, keepFailureHeaders }: Origin): Option<Partial<Orig
       icon: 'history',
     },
   ];
+}
+
+export async function askFallbackQueue(
+  { queuePicker }: ActionDependencies,
+  { connection, vhost }: VhostRef,
+): Promise<string> {
+  const { queue } = await Steps.run('Where should messages without an origin go?', (steps) =>
+    queuePicker.pickQueue(steps, { connection, vhost }),
+  );
+  return queue;
 }
 
 /** Changes one option of a replay. Typing a number sets the rate. */

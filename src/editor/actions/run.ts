@@ -4,7 +4,13 @@ import { confirmedProgress, type Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
 import { targetLabel, verbs } from '../../actions/wording';
 import type { QueueRef, VhostRef } from '../../connections/refs';
-import { describeOutcome, isComplete, type Context, type Outcome } from '../../pipeline/outcome';
+import {
+  describeOutcome,
+  isComplete,
+  type Context,
+  type Outcome,
+  type Progress,
+} from '../../pipeline/outcome';
 import { QueueChanges } from '../../sources/queue-changes';
 import { id } from '../common/ids';
 import { showHistory, type Button } from '../common/notifier';
@@ -12,6 +18,7 @@ import { withProgress } from '../common/progress';
 import type { Chosen } from '../common/selection';
 import { maxWarnings } from './confirmation';
 import type { ActionDependencies } from './dependencies';
+import { followReplay } from './follow';
 
 /** Where the editor shows an action's messages and queues, so that it can bring those up to date. */
 export interface Shown {
@@ -65,7 +72,47 @@ async function updateTarget(
   if (restores) messageLists.find(restores)?.countAppended(done);
 }
 
-export async function runPlan(
+/** Carries out a plan, and brings the editor up to date with it. */
+type Run = (
+  shown: Shown,
+  plan: Plan,
+  typedQueueName: string | undefined,
+  onProgress: (progress: Progress) => void,
+) => Promise<ActionOutcome>;
+
+/** Lets `work` run plans under one progress notification, with one Cancel. */
+export function withRunProgress<T>(
+  deps: ActionDependencies,
+  title: string,
+  work: (run: Run, context: Required<Context>) => Promise<T>,
+): Promise<T> {
+  const runId = randomUUID();
+  const goOn = `[Go On](command:${id('goOn')}?${encodeURIComponent(JSON.stringify({ id: runId }))})`;
+  const runUntil =
+    (signal: AbortSignal): Run =>
+    (shown, plan, typedQueueName, onProgress) =>
+      deps.growth.ignoring(plan, async () => {
+        const changes = new QueueChanges(
+          (shown.ref && deps.messageLists.find(shown.ref)?.entries.length) ?? 0,
+        );
+        const outcome = await execute(plan, {
+          signal,
+          onProgress: (progress) => onProgress(confirmedProgress(plan, progress)),
+          onStageWait: (skip) => deps.stageWaits.set(runId, skip),
+          store: deps.history,
+          typedQueueName,
+          onRemoved: changes.onRemoved,
+          onRescued: changes.onRescued,
+        });
+        deps.stageWaits.delete(runId);
+        await updateSource(deps, shown, plan, outcome, changes);
+        if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
+        return outcome;
+      });
+  return withProgress(title, (context) => work(runUntil(context.signal), context), goOn);
+}
+
+export function runPlan(
   deps: ActionDependencies,
   shown: Shown,
   plan: Plan,
@@ -73,28 +120,35 @@ export async function runPlan(
 ): Promise<ActionOutcome> {
   // Now, not at the end: by then the user may be typing elsewhere.
   shown.chosen?.refocus?.();
-  const changes = new QueueChanges((shown.ref && deps.messageLists.find(shown.ref)?.entries.length) ?? 0);
   const { queue, label } = plan.source;
   const title = `${verbs[plan.action].doing} messages from ${queue === undefined ? label : `"${queue}"`}`;
-  const { onRemoved, onRescued } = changes;
-  const runId = randomUUID();
-  const goOn = `[Go On](command:${id('goOn')}?${encodeURIComponent(JSON.stringify({ id: runId }))})`;
-  const running = (context: Required<Context>): Promise<ActionOutcome> =>
-    execute(plan, {
-      ...context,
-      onProgress: (progress) => context.onProgress(confirmedProgress(plan, progress)),
-      onStageWait: (skip) => deps.stageWaits.set(runId, skip),
-      store: deps.history,
-      typedQueueName,
-      onRemoved,
-      onRescued,
-    });
-  const outcome = await withProgress(title, running, goOn);
-  deps.stageWaits.delete(runId);
-  await updateSource(deps, shown, plan, outcome, changes);
-  if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
-  return outcome;
+  return withRunProgress(deps, title, (run, { onProgress }) => run(shown, plan, typedQueueName, onProgress));
 }
+
+/** Follows a replay. Its result tells of what comes back, so the growth of a pinned queue does not. */
+export function followQuietly(
+  deps: ActionDependencies,
+  place: VhostRef,
+  plan: Plan,
+  outcome: ActionOutcome,
+): void {
+  if (!outcome.follow) return;
+  void deps.growth.ignoring(plan, async () => {
+    await followReplay(deps, place, outcome);
+    await deps.queueLists.recount(place, plan.target?.onFailure.map(({ queue }) => queue) ?? []);
+  });
+}
+
+/** What a command adds to its closing notification. */
+export interface Closing {
+  buttons?: Button[];
+  where?: string;
+  notices?: string[];
+}
+
+/** The confirmation has told the plan's warnings already. */
+export const untoldNotices = ({ warnings }: Plan, { notices }: Outcome): string[] =>
+  [...notices].filter((notice) => !warnings.slice(0, maxWarnings).includes(notice));
 
 function whereOf(plan: Plan): string {
   const { action, source, request } = plan;
@@ -109,12 +163,9 @@ export function showOutcome(
   { ref, targetPlace }: Shown,
   plan: Plan,
   outcome: Outcome,
-  { buttons = [], where = whereOf(plan) }: { buttons?: Button[]; where?: string },
+  { buttons = [], where = whereOf(plan), notices: added = [] }: Closing,
 ): void {
-  // The confirmation has told the plan's warnings already.
-  const notices = new Set(
-    [...outcome.notices].filter((notice) => !plan.warnings.slice(0, maxWarnings).includes(notice)),
-  );
+  const notices = new Set([...untoldNotices(plan, outcome), ...added]);
   const text = describeOutcome(
     { ...outcome, notices },
     {

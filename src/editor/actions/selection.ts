@@ -1,10 +1,12 @@
+import * as vscode from 'vscode';
 import type { Plan } from '../../actions/plan';
 import type { ActionName, Request, SavedSelection, Selection } from '../../actions/request';
 import { savedFromEntries } from '../../actions/saved';
 import { Problem } from '../../base/problem';
+import { count } from '../../base/wording';
 import type { QueueRef } from '../../connections/refs';
 import type { Message } from '../../message/message';
-import type { Chosen, Selection as Picked } from '../common/selection';
+import { allEntries, ledBy, partsOf, type Chosen, type Selection as Picked } from '../common/selection';
 import { Steps } from '../common/steps';
 import { askStreamStart } from '../pickers/stream-start';
 import type { PublishTarget } from '../pickers/target';
@@ -22,9 +24,13 @@ export interface OpenSelection {
   draft: Plan;
 }
 
-export function savedFromChosen({ list, entries }: Chosen, edited?: Message): SavedSelection {
+export function savedFromChosen(chosen: Chosen, edited?: Message): SavedSelection {
+  const { list, others } = chosen;
   const warnings = list.problem ? [`${list.title} was not read to its end.`] : [];
-  return { ...savedFromEntries(list.title, entries, edited), warnings };
+  return {
+    ...savedFromEntries(others ? count(others.length + 1, 'queue') : list.title, allEntries(chosen), edited),
+    warnings,
+  };
 }
 
 /** @param edited What is sent in place of the one chosen message. */
@@ -48,8 +54,7 @@ export async function toSelection(
   };
 }
 
-/** Fails early for what the action could not do, so that the user is not asked in vain. */
-export async function openSelection(
+async function openFirst(
   deps: ActionDependencies,
   action: ActionName,
   picked: Picked,
@@ -59,6 +64,28 @@ export async function openSelection(
   return 'all' in picked
     ? { selection, draft, ref: picked.all }
     : { selection, draft, ref: picked.list.ref, chosen: picked };
+}
+
+/**
+ * Fails early for what the action could not do, so that the user is not asked in vain. Of several queues, it opens the
+ * first that allows the action, and `chosen` carries the others along.
+ */
+export async function openSelection(
+  deps: ActionDependencies,
+  action: ActionName,
+  picked: Picked,
+): Promise<OpenSelection> {
+  const candidates = 'all' in picked ? [picked] : partsOf(picked).map(({ list }) => ledBy(picked, list));
+  const failures: unknown[] = [];
+  for (const candidate of candidates) {
+    try {
+      return await openFirst(deps, action, candidate);
+    } catch (error) {
+      if (error instanceof vscode.CancellationError) throw error;
+      failures.push(error);
+    }
+  }
+  throw failures[0];
 }
 
 export function checkCount(text: string): undefined {

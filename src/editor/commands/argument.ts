@@ -19,8 +19,8 @@ export type CommandArgument = { place: Place } & (
   /** From an editor, a CodeLens or the Explorer. */
   | { kind: 'uris'; clicked: Uri; selected: [Uri, ...Uri[]] }
   | { kind: 'treeMessages'; clicked: ListedMessage; selected: ListedMessage[] }
-  /** Any other item of the Queues view. */
-  | { kind: 'treeItem'; exchange?: string }
+  /** Any other item of the Queues view. `selected` is there only if several are. */
+  | { kind: 'treeItem'; exchange?: string; selected?: Place[] }
   | { kind: 'table'; menu: MenuContext }
   /** A history entry, or a running action. */
   | { kind: 'byId'; id: string }
@@ -37,9 +37,11 @@ const messageNodeSchema = v.object({
   entry: v.instance(Entry),
 });
 const treeItemSchema = v.object({ kind: v.string(), info: v.optional(v.object({ name: text })) });
+const placeNodeSchema = v.object({ kind: v.picklist(['connection', 'vhost', 'queue']) });
 const menuSchema = v.object({
   tableId: v.string(),
   webviewSection: v.picklist(['row', 'group', 'toolbar', 'column', 'field']),
+  rowId: v.optional(v.number()),
   position: v.optional(v.number()),
   group: text,
   field: text,
@@ -78,7 +80,12 @@ export function parseArgument(
     return { kind: 'treeMessages', place, clicked, selected };
   }
   const item = parseAs(treeItemSchema, first);
-  if (item) return { kind: 'treeItem', place, exchange: item.info?.name };
+  if (item) {
+    const selected = selection
+      .filter((each) => v.is(placeNodeSchema, each))
+      .map((each) => parseAs(placeSchema, each) ?? {});
+    return { kind: 'treeItem', place, exchange: item.info?.name, ...(selected.length > 1 && { selected }) };
+  }
   const menu = parseAs(menuSchema, first);
   if (menu) return { kind: 'table', place, menu };
   const entry = parseAs(byIdSchema, first);

@@ -22,6 +22,8 @@ export type CommandName =
   | 'openQueue'
   | 'openExchange'
   | 'inspect'
+  | 'inspectAll'
+  | 'findRelated'
   | 'openDump'
   | 'addColumn'
   | 'groupByField'

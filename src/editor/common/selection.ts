@@ -11,6 +11,23 @@ export interface Chosen {
   tab?: MessageTab;
   /** Gives the focus back to the table that they were chosen in, which a dialog does not always do. */
   refocus?: () => void;
+  /** The messages chosen with them in other queues. */
+  others?: Chosen[];
+  /** Says where messages that would match may have been missed. */
+  caveat?: string;
+}
+
+/** One for each queue. */
+export const partsOf = ({ others = [], ...first }: Chosen): Chosen[] => [first, ...others];
+
+export const allEntries = (chosen: Chosen): Entry[] => partsOf(chosen).flatMap(({ entries }) => entries);
+
+/** The same messages, led by another of their queues. */
+export function ledBy(chosen: Chosen, list: MessageList): Chosen {
+  const parts = partsOf(chosen);
+  const lead = parts.find((part) => part.list === list);
+  if (!lead || list === chosen.list) return chosen;
+  return { ...chosen, ...lead, others: parts.filter((part) => part !== lead) };
 }
 
 /** What an action works on: chosen messages, or all of a queue. */

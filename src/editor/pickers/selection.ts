@@ -6,7 +6,7 @@ import type { MessageList } from '../../sources/message-list';
 import { runQuery } from '../../sources/query';
 import type { CommandArgument, ListedMessage } from '../commands/argument';
 import { messageLabel } from '../common/message-label';
-import type { Chosen } from '../common/selection';
+import { allEntries, type Chosen } from '../common/selection';
 import type { Option } from '../common/steps';
 import type { MessageTab } from '../documents/tab-files';
 import type { MessageTabs } from '../documents/tabs';
@@ -22,12 +22,17 @@ const fromNodes = (list: MessageList, nodes: ListedMessage[]): Chosen => ({
 });
 
 function optionFor(chosen: Chosen, label: string): Option<Chosen> {
-  return { value: chosen, label, description: chosen.list.title, icon: 'mail' };
+  return {
+    value: chosen,
+    label,
+    description: chosen.others ? count(chosen.others.length + 1, 'queue') : chosen.list.title,
+    icon: 'mail',
+  };
 }
 
 function selectedIn(place: string, chosen: Chosen | undefined): Option<Chosen>[] {
   if (!chosen) return [];
-  const { length } = chosen.entries;
+  const { length } = allEntries(chosen);
   return [
     optionFor(chosen, `The ${length === 1 ? 'Message' : count(length, 'Message')} Selected in the ${place}`),
   ];

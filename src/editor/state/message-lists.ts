@@ -1,5 +1,6 @@
 import * as vscode from 'vscode';
 import { queueKey, type QueueRef } from '../../connections/refs';
+import { membersOf, type Listing } from '../../sources/combined-list';
 import { MessageList } from '../../sources/message-list';
 
 const maxKeptInTree = 8;
@@ -10,7 +11,7 @@ export class MessageLists {
   private readonly changed = new vscode.EventEmitter<MessageList>();
   readonly onDidChange = this.changed.event;
   /** Lists that a table shows, and that are therefore kept. */
-  readonly inUse = new Set<MessageList>();
+  readonly inUse = new Set<Listing>();
 
   find(ref: QueueRef): MessageList | undefined {
     return this.byQueue.get(queueKey(ref));
@@ -22,8 +23,9 @@ export class MessageLists {
     const list = this.find(ref) ?? this.create(queue, ref);
     this.byQueue.delete(queueKey(ref));
     this.byQueue.set(queueKey(ref), list);
+    const shown = this.shown();
     for (const [key, old] of [...this.byQueue].slice(0, -maxKeptInTree))
-      if (!this.inUse.has(old)) this.byQueue.delete(key);
+      if (!shown.includes(old)) this.byQueue.delete(key);
     return list;
   }
 
@@ -35,11 +37,15 @@ export class MessageLists {
 
   /** For when the same messages now read differently. */
   redraw(): void {
-    for (const list of new Set([...this.byQueue.values(), ...this.inUse])) this.changed.fire(list);
+    for (const list of new Set([...this.byQueue.values(), ...this.shown()])) this.changed.fire(list);
   }
 
   create(title: string, ref?: QueueRef): MessageList {
     const list: MessageList = new MessageList(title, ref, () => this.changed.fire(list));
     return list;
+  }
+
+  private shown(): MessageList[] {
+    return [...this.inUse].flatMap(membersOf);
   }
 }

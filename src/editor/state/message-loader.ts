@@ -27,7 +27,7 @@ export function loadWithProgress<Result extends ReadResult>(
   );
 }
 
-interface Dependencies {
+export interface LoaderDependencies {
   connections: Connections;
   messageLists: MessageLists;
   queueLists: QueueListCache;
@@ -38,7 +38,7 @@ interface Dependencies {
 
 /** Reads queues into their message lists, with the questions and notifications that this needs. */
 export class MessageLoader {
-  constructor(private readonly dependencies: Dependencies) {}
+  constructor(private readonly dependencies: LoaderDependencies) {}
 
   /** A queue's list with all its messages, or for a stream, with those that were loaded. */
   async whole(ref: QueueRef): Promise<MessageList> {

@@ -34,6 +34,9 @@ export class QueueListCache {
   private readonly askedAt = new Map<string, number>();
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
+  private readonly places = new Map<string, VhostRef>();
+  private readonly firstListed = new vscode.EventEmitter<void>();
+  readonly onDidFirstList = this.firstListed.event;
 
   constructor(
     private readonly connections: Connections,
@@ -41,9 +44,14 @@ export class QueueListCache {
   ) {
     connections.onDidChange(() => {
       // A connection may now lead to another broker.
-      for (const cache of [...this.lists, this.freshCounts, this.askedAt]) cache.clear();
+      for (const cache of [...this.lists, this.places, this.freshCounts, this.askedAt]) cache.clear();
       this.changed.fire();
     });
+  }
+
+  /** The virtual hosts whose queues have been asked for. */
+  get listed(): VhostRef[] {
+    return [...this.places.values()];
   }
 
   async refresh(): Promise<void> {
@@ -54,9 +62,10 @@ export class QueueListCache {
   }
 
   /** Skips lists that are still loading, and those whose login was refused: repeated failures can lock an account. */
-  async poll(): Promise<void> {
-    for (const [key, cached] of this.queueLists) {
-      if (cached.isLoading) continue;
+  async poll(isWanted: (ref: VhostRef) => boolean): Promise<void> {
+    for (const [key, ref] of this.places) {
+      const cached = this.queueLists.get(key);
+      if (!cached || cached.isLoading || !isWanted(ref)) continue;
       const failure = await cached.latest.then(
         ({ unlisted }) => unlisted,
         (error: unknown) => error,
@@ -102,6 +111,10 @@ export class QueueListCache {
         () => this.changed.fire(),
       );
     this.queueLists.set(vhostKey(ref), cached);
+    if (!this.places.has(vhostKey(ref))) {
+      this.places.set(vhostKey(ref), { connection: ref.connection, vhost: ref.vhost });
+      this.firstListed.fire();
+    }
     const list = await cached[which];
     for (const row of list.rows) {
       const fresh = this.freshCounts.get(queueKey({ ...ref, queue: row.name }));

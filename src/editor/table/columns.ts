@@ -97,6 +97,15 @@ const standard: ColumnModel[] = [
   },
 ];
 
+const queue: ColumnModel = {
+  id: 'queue',
+  field: 'queue',
+  title: 'Queue',
+  width: 150,
+  key: ({ summary }) => summary.queue,
+  always: true,
+};
+
 const offset: ColumnModel = {
   id: 'offset',
   title: 'Offset',
@@ -129,13 +138,21 @@ export function customColumn(field: string): ColumnModel {
   return { id: field, field, title: oneLine(field), width: 150, custom: true, always: true, key, text };
 }
 
-/** @param deliveriesLeft Given for a queue with a delivery limit. */
-export function buildColumns(
-  custom: string[],
-  options: { spansDays: boolean; isStream: boolean; deliveriesLeft?: (entry: Entry) => number | undefined },
-): ColumnModel[] {
-  const { spansDays, isStream, deliveriesLeft: key } = options;
+interface ColumnOptions {
+  spansDays: boolean;
+  isStream: boolean;
+  hasSeveralQueues: boolean;
+  /** Given for queues of several virtual hosts. */
+  place?: (entry: Entry) => string | undefined;
+  /** Given for a queue with a delivery limit. */
+  deliveriesLeft?: (entry: Entry) => number | undefined;
+}
+
+export function buildColumns(custom: string[], options: ColumnOptions): ColumnModel[] {
+  const { spansDays, isStream, hasSeveralQueues, place, deliveriesLeft: key } = options;
   return [
+    ...(place ? [{ id: 'place', title: 'Virtual Host', width: 124, key: place }] : []),
+    ...(hasSeveralQueues ? [queue] : []),
     ...standard.flatMap((column) =>
       column.id === 'time'
         ? [...(isStream ? [offset] : []), spansDays ? { ...column, width: 160 } : column]

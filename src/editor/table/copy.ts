@@ -57,10 +57,10 @@ export const copyCommands = {
     const node = detail.nodeAt(line);
     if (node) await copy([node.value()], 'the value');
   }),
-  copyRows: viewCommand(async (table, { position }) => {
+  copyRows: viewCommand(async (table, { rowId }) => {
     const { selection, results } = table;
     const rows = matchingRows(table).filter((entry) =>
-      selection.size > 0 ? selection.has(entry) : entry.position === (position ?? entry.position),
+      selection.size > 0 ? selection.has(entry) : entry.id === (rowId ?? entry.id),
     );
     await copy(await tabulate(results.allColumns(), rows, '\t'), count(rows.length, 'row'));
   }),

@@ -30,6 +30,7 @@ export class DetailPane {
 
   constructor(
     private readonly frames: WorkspaceFrames,
+    private readonly namesQueue: boolean,
     private readonly post: (detail: Detail | undefined) => void,
   ) {}
 
@@ -74,7 +75,8 @@ export class DetailPane {
     const tab = tabs.includes(request.tab) ? request.tab : 'body';
     const [frame] = shown.linked ?? [];
     return {
-      ...{ position: shown.entry.position, account, frame, tabs, tab },
+      ...{ id: shown.entry.id, position: shown.entry.position, account, frame, tabs, tab },
+      queue: this.namesQueue ? printable(shown.entry.summary.queue) : undefined,
       cause: cause && plain(cause.slice(0, maxTextLength)),
       note: tab === 'body' ? shown.message.body.note : undefined,
       content: this.contentOf(shown, { ...request, tab }),

@@ -3,19 +3,14 @@ import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { Steps } from '../common/steps';
 import { chooseMessageFiles } from '../pickers/files';
-import type { QueuePicker } from '../pickers/queue';
+import { findRelated, inspectAll, type AcrossDependencies } from './across';
 import { copyCommands } from './copy';
 import { fieldCommands } from './fields';
-import { tableSource, type SourceDependencies } from './sources';
+import { tableSource, type TableSource } from './sources';
 import { storedSource } from './stored-page';
-import type { TableSource } from './table';
-import type { Tables } from './tables';
 import type { ViewDependencies } from './view-command';
 
-interface Dependencies extends SourceDependencies, ViewDependencies {
-  tables: Tables;
-  queuePicker: QueuePicker;
-}
+type Dependencies = AcrossDependencies & ViewDependencies;
 
 async function askQueue(deps: Dependencies, title: string, { place }: CommandArgument): Promise<TableSource> {
   const ref = await Steps.run(title, (steps) => deps.queuePicker.pickQueue(steps, place));
@@ -42,6 +37,8 @@ export function registerTable(
         await askQueue(deps, 'Inspect Queue', argument),
         argument.kind === 'place' ? argument.filter : undefined,
       ),
+    inspectAll,
+    findRelated,
     openDump,
     ...fieldCommands,
     ...copyCommands,

@@ -1,6 +1,8 @@
 import { setTimeout as delay } from 'node:timers/promises';
-import type { MessageList } from '../../sources/message-list';
+import { placeAmong } from '../../actions/across/labels';
+import { CombinedList, membersOf, type Listing } from '../../sources/combined-list';
 import { noResult, runQuery, type Query } from '../../sources/query';
+import type { Entry } from '../../sources/snapshot';
 import { buildColumns, uniformColumns, type ColumnModel } from './columns';
 
 const redrawGapMs = 100;
@@ -9,6 +11,17 @@ interface Owner {
   customColumns(): string[];
   changed(): void;
   failed(error: unknown): void;
+}
+
+function placeReader(list: Listing): ((entry: Entry) => string | undefined) | undefined {
+  if (!(list instanceof CombinedList)) return undefined;
+  const refs = list.members.flatMap(({ ref }) => ref ?? []);
+  const places = new Map(refs.map((ref) => [ref, placeAmong(ref, refs)]));
+  if (![...places.values()].some(Boolean)) return undefined;
+  return (entry) => {
+    const ref = list.listOf(entry)?.ref;
+    return ref && places.get(ref);
+  };
 }
 
 /** Keeps a query's rows, groups and columns up to date with a list. */
@@ -20,16 +33,20 @@ export class Results {
   private stale = false;
 
   constructor(
-    private readonly list: MessageList,
+    private readonly list: Listing,
     private readonly owner: Owner,
   ) {}
 
   allColumns(): ColumnModel[] {
     const { list } = this;
-    const limited = (list.queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity;
+    const limited = membersOf(list).some(
+      ({ queueDetails }) => (queueDetails?.deliveryLimit?.returns ?? Infinity) < Infinity,
+    );
     return buildColumns(this.owner.customColumns(), {
       spansDays: (this.current.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
       isStream: list.queueDetails?.type === 'stream',
+      hasSeveralQueues: list instanceof CombinedList,
+      place: placeReader(list),
       deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
     });
   }
@@ -41,7 +58,7 @@ export class Results {
   /** What all rows have in the columns that are left out. The title line tells the deliveries that are left. */
   common(): [title: string, text: string][] {
     return this.allColumns().flatMap(({ id, title }) => {
-      const text = id === 'deliveriesLeft' ? undefined : this.uniform.get(id);
+      const text = id === 'deliveriesLeft' && this.list.ref ? undefined : this.uniform.get(id);
       return text ? [[title, text]] : [];
     });
   }

@@ -1,11 +1,9 @@
 import type { Entry } from '../../sources/snapshot';
 import type { RowRef } from '../../webview/protocol';
 
-export function rowAt(rows: Entry[], { index, position }: RowRef): Entry | undefined {
+export function rowAt(rows: Entry[], { index, id }: RowRef): Entry | undefined {
   const entry = rows[index];
-  return position === undefined || entry?.position === position
-    ? entry
-    : rows.find((each) => each.position === position);
+  return id === undefined || entry?.id === id ? entry : rows.find((each) => each.id === id);
 }
 
 /** The selected rows of a table. It only ever holds rows that the table shows. */

@@ -1,10 +1,12 @@
+import { count } from '../../base/wording';
 import type { HistoryStore } from '../../files/history/store';
+import { CombinedList } from '../../sources/combined-list';
+import type { MessageList } from '../../sources/message-list';
 import { describePaths, filesSource, historySource } from '../../sources/saved-sources';
-import type { PageSource } from '../../webview/protocol';
+import type { PageSource, Scope } from '../../webview/protocol';
 import { setting } from '../common/settings';
 import type { MessageLists } from '../state/message-lists';
 import { loadWithProgress, type MessageLoader } from '../state/message-loader';
-import type { TableSource } from './table';
 
 export interface SourceDependencies {
   messageLists: MessageLists;
@@ -12,10 +14,28 @@ export interface SourceDependencies {
   history: HistoryStore;
 }
 
+/** A page's messages, and how to read them. */
+export type TableSource =
+  | {
+      from: PageSource;
+      list: MessageList;
+      /** Reads the source again: all of it, or as much as a page starts with. */
+      load(all: boolean): Promise<unknown>;
+    }
+  | { from: PageSource; list: CombinedList; scopes: Scope[] };
+
+const titleOf = (scopes: Scope[]): string =>
+  scopes.every(({ queue }) => queue !== undefined) ? count(scopes.length, 'Queue') : 'All Dead Letters';
+
 export function tableSource(
   { messageLists, loader, history }: SourceDependencies,
   from: PageSource,
 ): TableSource {
+  if (from.kind === 'queues') {
+    // Rebuilt, because pages are told apart by their source as text.
+    const scopes = from.scopes.map(({ connection, vhost, queue }) => ({ connection, vhost, queue }));
+    return { from: { kind: 'queues', scopes }, list: new CombinedList(titleOf(scopes)), scopes };
+  }
   if (from.kind === 'queue') {
     const { connection, vhost, queue } = from;
     const ref = { connection, vhost, queue };

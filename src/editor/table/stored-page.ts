@@ -5,6 +5,12 @@ const storedSchema = v.object({
   version: v.literal(1),
   from: v.variant('kind', [
     v.object({ kind: v.literal('queue'), connection: v.string(), vhost: v.string(), queue: v.string() }),
+    v.object({
+      kind: v.literal('queues'),
+      scopes: v.array(
+        v.object({ connection: v.string(), vhost: v.optional(v.string()), queue: v.optional(v.string()) }),
+      ),
+    }),
     v.object({ kind: v.literal('files'), paths: v.array(v.string()) }),
     v.object({ kind: v.literal('history'), id: v.string(), title: v.string() }),
   ]),

@@ -1,45 +1,41 @@
 import * as vscode from 'vscode';
 import { describeError } from '../../base/problem';
 import { queueKey } from '../../connections/refs';
+import { byList, CombinedList, membersOf, type Listing } from '../../sources/combined-list';
 import { completeFilter } from '../../sources/completion';
-import type { MessageList } from '../../sources/message-list';
 import type { Query } from '../../sources/query';
-import type { MenuContext, PageSource, ToHost, ToPage } from '../../webview/protocol';
+import type { Entry } from '../../sources/snapshot';
+import type { MenuContext, MenuTarget, ToHost, ToPage } from '../../webview/protocol';
 import { id } from '../common/ids';
 import type { MessageTabs } from '../documents/tabs';
 import type { OverviewDependencies } from '../overview/dependencies';
 import { attachOverview } from '../overview/queue';
-import type { MessageLists } from '../state/message-lists';
+import type { LoaderDependencies } from '../state/message-loader';
 import { cellText } from './columns';
-import { describeActions, describeSource } from './describe';
 import { DetailPane } from './detail';
 import type { WorkspaceFrames } from './frames';
+import { QueueSet } from './queue-set';
 import { Results } from './results';
 import { rowAt, RowSelection } from './selection';
-import { UnreadQueue, type UnreadDependencies } from './unread-queue';
+import type { TableSource } from './sources';
+import { pageState } from './state';
+import { UnreadQueue, type BeforeReading } from './unread-queue';
 
-export interface TableDependencies extends UnreadDependencies, OverviewDependencies {
-  messageLists: MessageLists;
+export interface TableDependencies extends LoaderDependencies, OverviewDependencies {
   tabs: MessageTabs;
-}
-
-/** A page's messages, and how to read them. */
-export interface TableSource {
-  from: PageSource;
-  list: MessageList;
-  /** Reads the source again: all of it, or as much as a page starts with. */
-  load(all: boolean): Promise<unknown>;
 }
 
 /** The host's side of one page of messages. */
 export class Table {
-  readonly list: MessageList;
+  readonly list: Listing;
   readonly selection = new RowSelection();
   readonly results: Results;
   readonly detail: DetailPane;
+  /** Only for a page over several queues. */
+  readonly several: QueueSet | undefined;
   /** Until the user does something in it, the next queue that is clicked takes its place. */
   isPreview = false;
-  private readonly unread: UnreadQueue | undefined;
+  private readonly unread: BeforeReading | undefined;
   private awaitsPage: Partial<Query>[] | undefined = [];
   private version = 0;
   private reads = 0;
@@ -52,8 +48,14 @@ export class Table {
     readonly panel: vscode.WebviewPanel,
   ) {
     const list = (this.list = source.list);
-    this.detail = new DetailPane(frames, (detail) => this.post({ type: 'detail', detail }));
-    this.unread = list.ref && new UnreadQueue(dependencies, list.ref, () => this.postState());
+    this.detail = new DetailPane(frames, 'scopes' in source, (detail) =>
+      this.post({ type: 'detail', detail }),
+    );
+    const changed = (): void => this.postState();
+    const single = list.ref && new UnreadQueue(dependencies, list.ref, changed);
+    this.several =
+      'scopes' in source ? new QueueSet(dependencies, source.scopes, source.list, changed) : undefined;
+    this.unread = single ?? this.several;
     this.results = new Results(list, {
       customColumns: () => this.customColumns,
       changed: () => {
@@ -63,7 +65,7 @@ export class Table {
       failed: (error) => this.fail(error),
     });
     const listening = vscode.Disposable.from(
-      dependencies.messageLists.onDidChange((changed) => changed === list && this.listChanged()),
+      dependencies.messageLists.onDidChange((each) => membersOf(list).includes(each) && this.listChanged()),
       dependencies.connections.onDidChange(() =>
         this.isUnread ? void this.unread?.count() : this.postState(),
       ),
@@ -77,7 +79,7 @@ export class Table {
     panel.webview.onDidReceiveMessage((message: ToHost) =>
       this.handle(message).catch((error: unknown) => this.fail(error)),
     );
-    void this.unread?.classify();
+    void single?.classify();
   }
 
   get customColumns(): string[] {
@@ -99,11 +101,22 @@ export class Table {
     this.reads++;
     this.postState();
     try {
-      await this.source.load(all);
+      await ('load' in this.source ? this.source.load(all) : this.several?.read(all));
     } finally {
       this.reads--;
       this.listChanged();
     }
+  }
+
+  filterBy(filter: string): void {
+    this.changeQuery({ filter, chosen: undefined, period: undefined });
+  }
+
+  /** The row that a menu was opened on, or for a field, the one in the detail pane. */
+  entryOf(menu: MenuTarget | undefined): Entry | undefined {
+    return menu?.webviewSection === 'field'
+      ? this.detail.entry
+      : this.list.entries.find((entry) => entry.id === menu?.rowId);
   }
 
   /** The page owns the query, and hears nothing until it has sent its first. */
@@ -127,7 +140,7 @@ export class Table {
   }
 
   private get owner(): string {
-    return this.list.ref ? queueKey(this.list.ref) : 'files';
+    return this.list.ref ? queueKey(this.list.ref) : this.several ? 'queues' : 'files';
   }
 
   private get isUnread(): boolean {
@@ -152,6 +165,7 @@ export class Table {
       case 'rows': {
         const columns = results.shownColumns();
         const page = rows.slice(message.start, message.end).map((each) => ({
+          id: each.id,
           position: each.position,
           selected: selection.has(each),
           cells: columns.map((column) => cellText(column, each)),
@@ -164,8 +178,14 @@ export class Table {
       case 'selectAll':
         selection.set(message.selected ? rows : []);
         return this.postState();
-      case 'open':
-        return entry && this.dependencies.tabs.open(list, entry, { viewColumn: vscode.ViewColumn.Beside });
+      case 'open': {
+        const [part] = entry ? byList(list, [entry]) : [];
+        return (
+          entry &&
+          part &&
+          this.dependencies.tabs.open(part.list, entry, { viewColumn: vscode.ViewColumn.Beside })
+        );
+      }
       case 'command':
         return vscode.commands.executeCommand(id(message.name), {
           ...message.on,
@@ -176,8 +196,11 @@ export class Table {
       case 'firstLook':
         if (message.step === 'remedy') return void (await this.unread?.remedy?.run());
         if (message.step === 'again') return this.look(false);
-        await this.unread?.acceptCosts();
+        await this.unread?.acceptCosts(message.leftOut ?? []);
         return this.load(false);
+      case 'chooseQueues':
+        if (list instanceof CombinedList) list.restart(0);
+        return this.listChanged();
       case 'removeColumn':
         return this.setCustomColumns(this.customColumns.filter((field) => field !== message.id));
       case 'detail': {
@@ -204,32 +227,16 @@ export class Table {
   }
 
   private postState(): void {
-    const { list, results, unread } = this;
-    const { connections } = this.dependencies;
-    const { rows, ...summary } = results.current;
-    const source = describeSource(connections, list);
-    const columns = results.shownColumns();
+    const { source, results, several, unread } = this;
+    const isDeadLetterQueue = unread?.isDeadLetterQueue === true;
+    const shown = { source, results, several, isDeadLetterQueue, isReading: this.reads > 0 };
     this.post({
       type: 'state',
       state: {
-        ...summary,
-        ...describeActions(connections, list, unread?.isDeadLetterQueue === true),
+        ...pageState(this.dependencies.connections, shown),
         version: ++this.version,
-        tableId: list.id,
-        from: this.source.from,
-        columns: columns.map(({ id, title, width, numeric, custom, field }) => ({
-          id,
-          title,
-          width,
-          numeric,
-          custom,
-          field,
-        })),
-        common: results.common(),
         unread: this.isUnread ? unread?.shown : undefined,
-        rowCount: rows.length,
         selectedCount: this.selection.size,
-        source: { ...source, loading: source.loading || this.reads > 0 },
       },
     });
   }

@@ -1,25 +1,36 @@
 import type * as vscode from 'vscode';
 import { Problem } from '../../base/problem';
 import { queueKey, type QueueRef } from '../../connections/refs';
+import { byList, membersOf, type Listing } from '../../sources/combined-list';
 import type { MessageList } from '../../sources/message-list';
 import { isNarrowed, runQuery, type Query } from '../../sources/query';
 import type { Entry } from '../../sources/snapshot';
 import type { MenuContext } from '../../webview/protocol';
 import { createPanel, loadPage } from '../common/page';
-import type { Chosen } from '../common/selection';
+import { ledBy, type Chosen } from '../common/selection';
 import { WorkspaceFrames } from './frames';
-import { Table, type TableDependencies, type TableSource } from './table';
+import type { TableSource } from './sources';
+import { Table, type TableDependencies } from './table';
 
 const keyOf = ({ from }: TableSource): string => JSON.stringify(from);
 
 /** A stream's page is about the range that was loaded. */
-const hasUnloaded = (list: MessageList): boolean => !list.isComplete && list.queueDetails?.type !== 'stream';
+const hasUnloaded = (list: Listing): boolean => !list.isComplete && list.queueDetails?.type !== 'stream';
 
-const chosenIn = (table: Table, entries: Entry[]): Chosen => ({
-  list: table.list,
-  entries,
-  refocus: () => table.refocus(),
-});
+function chosenIn(table: Table, entries: Entry[]): Chosen | undefined {
+  const refocus = (): void => table.refocus();
+  const [first, ...others] = byList(table.list, entries).map((part) => ({ ...part, refocus }));
+  return first && others.length > 0 ? { ...first, others } : first;
+}
+
+/** The clicked row, with the rest of the selection if it is in that. Its queue comes first. */
+function clickedIn(table: Table, menu: MenuContext): Chosen {
+  const entry = table.entryOf(menu);
+  const clicked = entry && chosenIn(table, [entry]);
+  if (!clicked) throw new Problem('That message is no longer on the page. Choose it again.');
+  const selected = table.selection.has(entry) && chosenIn(table, table.selection.entries());
+  return selected ? ledBy(selected, clicked.list) : clicked;
+}
 
 /** The open pages of messages, and what is chosen in them. */
 export class Tables {
@@ -38,7 +49,7 @@ export class Tables {
     table.isPreview = false;
     table.panel.reveal();
     table.post({ type: 'showMessages' });
-    if (filter !== undefined) table.changeQuery({ filter, chosen: undefined, period: undefined });
+    if (filter !== undefined) table.filterBy(filter);
     else if (existing?.list.readAt) return;
     try {
       await table.load(filter !== undefined);
@@ -46,6 +57,17 @@ export class Tables {
       if (!existing && table.list.entries.length === 0) table.panel.dispose();
       throw error;
     }
+  }
+
+  /**
+   * Opens a page over several queues, which reads them at once only where that costs nothing.
+   * @param filter Shows only these, which takes a new read.
+   */
+  async showSeveral(source: TableSource, filter?: string): Promise<void> {
+    const table = this.open.get(keyOf(source)) ?? this.add(source);
+    table.panel.reveal();
+    if (filter !== undefined) table.filterBy(filter);
+    await (table.list.readAt > 0 && filter !== undefined ? table.load(false) : table.look(true));
   }
 
   /** Opens a queue's page, which reads messages only where that costs nothing. */
@@ -63,7 +85,9 @@ export class Tables {
   restore(source: TableSource, panel: vscode.WebviewPanel): void {
     if (this.open.has(keyOf(source))) return void panel.dispose();
     const table = this.add(source, loadPage(this.dependencies.extensionUri, 'table', panel));
-    (source.list.ref ? table.look(false) : table.load(false)).catch((error: unknown) => table.fail(error));
+    ((source.list.ref ?? table.several) ? table.look(false) : table.load(false)).catch((error: unknown) =>
+      table.fail(error),
+    );
   }
 
   /** The page that a menu was opened in, or else the active one. */
@@ -73,11 +97,12 @@ export class Tables {
     );
   }
 
-  /** What the page of a list's queue is narrowed to, if it has a page. */
+  /** What the page of a list's queue is narrowed to, if it is on one. A page that can be seen goes first. */
   queryOf({ ref, id }: MessageList): Query | undefined {
-    const isOfList = ({ list }: Table): boolean =>
+    const isIt = (list: MessageList): boolean =>
       ref && list.ref ? queueKey(list.ref) === queueKey(ref) : list.id === id;
-    return [...this.open.values()].find(isOfList)?.results.query;
+    const pages = [...this.open.values()].filter(({ list }) => membersOf(list).some(isIt));
+    return (pages.find(({ panel }) => panel.visible) ?? pages[0])?.results.query;
   }
 
   activeSelection(): Chosen | undefined {
@@ -100,21 +125,19 @@ export class Tables {
     const table = this.find(menu);
     if (!table) return undefined;
     const { list, selection } = table;
-    const { webviewSection: section, position, group } = menu;
-    if (section === 'row') {
-      const clicked = list.entries.filter((entry) => entry.position === position);
-      return chosenIn(table, clicked.some((entry) => selection.has(entry)) ? selection.entries() : clicked);
-    }
+    const { webviewSection: section, group } = menu;
+    if (section === 'row') return clickedIn(table, menu);
     if (section === 'toolbar' && selection.size > 0) return chosenIn(table, selection.entries());
 
     const query = { ...table.results.query, sort: undefined };
     if (group !== undefined) query.chosen = { ...query.chosen, [query.groupBy]: group };
     const { filterProblem } = await runQuery([], query, []);
     if (filterProblem) throw new Problem(filterProblem.text);
-    if (list.ref && hasUnloaded(list)) await loadAll(list.ref);
+    if (hasUnloaded(list)) await (list.ref ? loadAll(list.ref) : table.several && table.load(true));
     const { rows } = await runQuery(list.entries, query, []);
     if (rows.length === 0) throw new Problem('No messages match.');
-    return chosenIn(table, rows);
+    const chosen = chosenIn(table, rows);
+    return chosen && { ...chosen, caveat: table.several?.gaps('searched').join(' ') };
   }
 
   private add(

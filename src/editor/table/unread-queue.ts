@@ -20,10 +20,25 @@ export interface UnreadDependencies {
   notifier: Notifier;
 }
 
-const unknownCosts = "Without the management API, the queue's limits and TTL are unknown.";
+export const unknownCosts = "Without the management API, the queue's limits and TTL are unknown.";
+
+/** What a page shows and asks until its queue, or its queues, have been read. */
+export interface BeforeReading {
+  readonly shown: Unread;
+  readonly isDeadLetterQueue: boolean;
+  readonly remedy?: Button | undefined;
+  /** Whether it has been counted, or is being counted. */
+  readonly isAsked: boolean;
+  /** Resolves to whether to read without asking. */
+  count(): Promise<boolean>;
+  /** The page has stated the costs beside its button, so no dialog repeats them. */
+  acceptCosts(leftOut: string[]): Promise<void>;
+  /** After a read, the count is out of date. */
+  forget(): void;
+}
 
 /** What a page can tell of its queue without reading a message. */
-export class UnreadQueue {
+export class UnreadQueue implements BeforeReading {
   shown: Unread = { kind: 'counting' };
   isDeadLetterQueue: boolean;
   remedy: Button | undefined;
@@ -38,7 +53,6 @@ export class UnreadQueue {
     this.isDeadLetterQueue = isNamedLikeDeadLetterQueue(ref.queue);
   }
 
-  /** Whether it has been counted, or is being counted. */
   get isAsked(): boolean {
     return this.latest !== undefined;
   }
@@ -52,7 +66,6 @@ export class UnreadQueue {
     this.changed();
   }
 
-  /** Resolves to whether the queue is to be read without asking. */
   async count(): Promise<boolean> {
     const { connections, notifier } = this.dependencies;
     const asked = (this.latest = Symbol());
@@ -91,14 +104,12 @@ export class UnreadQueue {
     }
   }
 
-  /** The page has stated the costs beside its button, so no dialog repeats them. */
   async acceptCosts(): Promise<void> {
     const { connections, storedLists } = this.dependencies;
     const source = { broker: await connections.broker(this.ref), queue: this.ref.queue };
     await newCosts(storedLists, source, this.look?.costs ?? []).accept();
   }
 
-  /** After a read, the count is out of date. */
   forget(): void {
     this.latest = this.look = undefined;
     this.shown = { kind: 'counting' };

@@ -7,13 +7,14 @@ import { prefix } from '../common/ids';
 import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { spoken } from '../common/text';
+import type { GrowthNotifier } from '../state/growth-notifier';
 import { childrenOf, failureNodes, type TreeData } from './children';
 import { DrawnTree } from './drawn-tree';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
 import { ShownCounts } from './shown-counts';
 
-/** The Queues view: its data, its badge, and its polling while it can be seen. */
+/** The Queues view: its data, its badge, and its polling. */
 export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly drawn = new DrawnTree<TreeNode>({
     childrenOf: (parent) => this.list(parent),
@@ -29,6 +30,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     private readonly view: vscode.TreeView<TreeNode>,
     private readonly data: TreeData,
     private readonly notifier: Notifier,
+    private readonly growth: GrowthNotifier,
     subscriptions: vscode.Disposable[],
   ) {
     const { queueLists, messageLists, connections } = data;
@@ -124,7 +126,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private schedulePolling(): void {
     clearInterval(this.timer);
     const seconds = setting('refreshSeconds');
-    if (this.view.visible && seconds > 0)
-      this.timer = setInterval(() => void this.data.queueLists.poll(), seconds * 1000);
+    const isWanted = (ref: VhostRef): boolean => this.view.visible || this.growth.watches(ref);
+    if (seconds > 0) this.timer = setInterval(() => void this.data.queueLists.poll(isWanted), seconds * 1000);
   }
 }

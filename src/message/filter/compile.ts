@@ -109,7 +109,7 @@ function compilePasted({ name, value, offset }: Pasted): Filter {
   const quoted = value.startsWith('"');
   const text = quoted ? (JSON.parse(value) as string) : value;
   const elsewhere = (isContainer ? [] : [`headers.${field}`, field])
-    .filter((each) => isField(each) && each !== 'time')
+    .filter((each) => isField(each) && each !== 'time' && each !== 'queue')
     .map((each) => compileTerm({ kind: 'term', field: each, operator: ':', value: text, quoted, offset }));
   return (facets) => {
     const { body, interpreted = '' } = facets.content();

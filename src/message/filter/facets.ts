@@ -27,6 +27,8 @@ export interface Summary {
   time: number | undefined;
   isFailureTime: boolean;
   size: number;
+  /** The queue that it was read from. */
+  queue: string;
 }
 
 /** A message as text to search. */
@@ -77,6 +79,7 @@ export function summarise(message: Message, queue: string | undefined): Summary 
     time: time ?? displayTime(message.properties.timestamp),
     isFailureTime: time !== undefined,
     size: message.body.length,
+    queue: queue ?? '',
   };
 }
 

@@ -13,6 +13,7 @@ const summaryFields = [
   'replays',
   'size',
   'time',
+  'queue',
 ];
 
 /** Properties that need no `properties.` in front. `type` is taken: it also knows the frameworks' types. */

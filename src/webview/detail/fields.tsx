@@ -8,6 +8,7 @@ import type { MenuTarget, TableState, ViewCommand } from '../protocol';
 
 const commands: [name: ViewCommand, label: string, icon: string][] = [
   ['filterByValue', 'Filter by Value', 'filter'],
+  ['findRelated', 'Find Related Messages', 'references'],
   ['groupByField', 'Group by Field', 'group-by-ref-type'],
   ['addColumn', 'Add as Column', 'add'],
   ['copyValue', 'Copy Value', 'copy'],

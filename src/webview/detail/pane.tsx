@@ -24,10 +24,10 @@ interface ContentProps {
   onFold: (id: string, children: number) => void;
 }
 
-function Content({ state, detail: { content, position, tab }, onFold }: ContentProps): JSX.Element {
+function Content({ state, detail: { content, id, position, tab }, onFold }: ContentProps): JSX.Element {
   const rest = (command: 'openBody' | 'openStackTrace', title: string): JSX.Element => (
     <p>
-      <button class="link" onClick={() => run(command, { webviewSection: 'row', position })}>
+      <button class="link" onClick={() => run(command, { webviewSection: 'row', rowId: id, position })}>
         {title}
       </button>
     </p>
@@ -78,12 +78,13 @@ export function DetailPane({ state, detail, index, tab, onTab, onClose }: Props)
     [index, tab, folds, state.version],
   );
   if (!detail) return null;
-  const { position, account, cause, frame, note, content } = detail;
+  const { id: rowId, position, queue, account, cause, frame, note, content } = detail;
   return (
     <section class="detail" aria-label="Details" onKeyDown={({ key }) => key === 'Escape' && focusRows()}>
       <div class="why" tabIndex={cause && cause.length > 150 ? 0 : undefined}>
         <h2>
-          #{formatNumber(position)} <span class="muted">{account}</span>
+          #{formatNumber(position)}
+          {queue !== undefined && ` in ${queue}`} <span class="muted">{account}</span>
         </h2>
         {cause && <p class="cause">{cause}</p>}
         {frame && <FrameLink frame={frame} />}
@@ -98,12 +99,12 @@ export function DetailPane({ state, detail, index, tab, onTab, onClose }: Props)
         <IconButton
           icon="json"
           label="Open Body"
-          onClick={() => run('openBody', { webviewSection: 'row', position })}
+          onClick={() => run('openBody', { webviewSection: 'row', rowId, position })}
         />
         <IconButton
           icon="go-to-file"
           label="Open Message"
-          onClick={() => send({ type: 'open', row: { index: index ?? 0, position } })}
+          onClick={() => send({ type: 'open', row: { index: index ?? 0, id: rowId } })}
         />
         <IconButton icon="close" label="Close Details" onClick={onClose} />
       </div>

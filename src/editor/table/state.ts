@@ -1,0 +1,38 @@
+import { isNarrowed } from '../../sources/query';
+import type { TableState } from '../../webview/protocol';
+import type { Connections } from '../connections/connections';
+import { describeActions, describeSource } from './describe';
+import type { QueueSet } from './queue-set';
+import type { Results } from './results';
+import type { TableSource } from './sources';
+
+interface Shown {
+  source: TableSource;
+  results: Results;
+  several: QueueSet | undefined;
+  isDeadLetterQueue: boolean;
+  isReading: boolean;
+}
+
+/** What a page is told of its messages. */
+export function pageState(
+  connections: Connections,
+  { source: { list, from }, results, several, isDeadLetterQueue, isReading }: Shown,
+): Omit<TableState, 'version' | 'unread' | 'selectedCount'> {
+  const { rows, ...summary } = results.current;
+  const source = describeSource(connections, list, from);
+  const loading = source.loading || isReading;
+  const gaps = loading ? undefined : several?.gaps(isNarrowed(results.query) ? 'searched' : 'loaded');
+  return {
+    ...summary,
+    ...describeActions(connections, list, isDeadLetterQueue),
+    tableId: list.id,
+    from,
+    columns: results
+      .shownColumns()
+      .map(({ id, title, width, numeric, custom, field }) => ({ id, title, width, numeric, custom, field })),
+    common: results.common(),
+    rowCount: rows.length,
+    source: { ...source, loading, gaps },
+  };
+}
