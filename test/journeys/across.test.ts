@@ -7,6 +7,7 @@ import {
   policyOf,
   rabbit,
   reloadWindow,
+  setReplayOptions,
   userSettings,
   useVsCode,
   workspace,
@@ -50,7 +51,6 @@ describe('several queues on one page', () => {
     await code.inlineAction('Local', 'Inspect All Dead Letters');
     await code.table.getByText('Messages in this queue expire.').waitFor();
     await assertAccessible();
-    await code.page.screenshot({ path: '/tmp/across-1.png' });
     await pageButton('Leave Out Costly Queues').click();
     await pageButton('Read 2 Queues').click();
     await scope('All 5 messages');
@@ -61,13 +61,11 @@ describe('several queues on one page', () => {
     await row('ship-1').click();
     await details().getByText('#1 in ship.dlq').waitFor();
     await code.contextMenu(row('ship-1'), 'Find Related Messages');
-    await scope('2 matching');
+    await row('bill-2').waitFor({ state: 'detached' });
     await assertAccessible();
-    await code.page.screenshot({ path: '/tmp/across-2.png' });
     await row('bill-1').click({ modifiers: ['ControlOrMeta'] });
     await button('Replay 2…').click();
     await code.dialog.waitFor();
-    await code.page.screenshot({ path: '/tmp/across-3.png' });
     assert.match(
       await code.confirm('Replay'),
       /Replay 2 messages from 2 queues.*"bill.dlq": 1 message.*1 to bill.*"ship.dlq": 1 message.*1 to ship/s,
@@ -91,7 +89,7 @@ describe('several queues on one page', () => {
     assert.equal((await rabbit.drain('mail.dlq'))[0]!.fields.redelivered, false);
   });
 
-  it('says what was not searched, and saves and acks in all the queues', async () => {
+  it('says what was not searched, and saves, acks, fixes and parks in all the queues', async () => {
     await failIn('bill', 8);
     await failIn('ship', 2);
     await connect();
@@ -100,7 +98,7 @@ describe('several queues on one page', () => {
     await code.contextMenu(details().getByRole('treeitem', { name: 'n: 2' }), 'Find Related Messages');
     await code.page.getByRole('tab', { name: /^All Dead Letters/ }).waitFor();
     await code.command('View: Close Other Editors in Group');
-    await eventually(() => scope('2 matching in the 6 loaded'));
+    await scope('2 matching in the 6 loaded');
     await code.table.getByText('Only the first 4 of 8 messages in "bill.dlq" are searched.').waitFor();
 
     await button('Save 2+…').click();
@@ -117,9 +115,29 @@ describe('several queues on one page', () => {
     await rabbit.waitForCount('ship.dlq', 2);
     await rabbit.waitForCount('bill.dlq', 8);
     assert.deepEqual(await inQueue('ship.dlq'), ['ship-1', 'ship-2']);
+
+    await filter('body.n:1');
+    await button('Fix 2+…').click();
+    await code.pick('What should change', 'Set a Field…');
+    await code.pick('Choose a field', 'body.n');
+    await code.answer('The new value', '0');
+    await code.pick('What next?', 'Move the Fixed Messages…');
+    await code.pick('Choose a queue or an exchange', 'ship');
+    await code.confirm('Move');
+    await code.expectToast('Moved 2 messages from 2 queues to queue "ship".');
+    assert.deepEqual(await rabbit.look('ship'), ['{"is":"bill-1","n":0}', '{"is":"ship-1","n":0}']);
+
+    await filter('body.n:2');
+    await scope('2 matching');
+    await code.contextMenu(group('rejected'), 'Park…');
+    await code.pick('Choose a parking queue', 'lot');
+    await code.answer('A note');
+    await code.confirm('Create and Park');
+    await code.expectToast('Parked 2 messages from 2 queues');
+    assert.deepEqual(await inQueue('lot'), ['bill-2', 'ship-2']);
   });
 
-  it('tells that a replay in stages stopped in one of the chosen queues, and goes on with the other', async () => {
+  it('tells that a replay in stages stopped in one of the chosen queues, and goes on with the other unless cancelled', async () => {
     await failIn('bill', 3);
     await failIn('ship', 2);
     const consumer = await rabbit.newChannel();
@@ -138,6 +156,16 @@ describe('several queues on one page', () => {
     assert.match(await code.confirm('Cancel'), /Replay 2 messages from 1 queue/);
     assert.deepEqual(await inQueue('bill.dlq'), ['bill-2', 'bill-3', 'bill-1']);
     assert.equal(await rabbit.count('ship.dlq'), 0);
+
+    await consumer.close();
+    await failIn('ship', 1);
+    await pageButton('Read Again').click();
+    await button('Replay 4…').click();
+    await setReplayOptions(0.1);
+    await code.confirm('Replay');
+    await code.toast('Replaying messages from 2 queues').getByRole('button', { name: 'Cancel' }).click();
+    await code.expectToast('Cancelled before "ship.dlq".');
+    assert.deepEqual(await inQueue('ship.dlq'), ['ship-1']);
   });
 
   it('tells once that a pinned queue has grown, even while hidden, but not by a move of ours', async () => {

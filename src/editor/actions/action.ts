@@ -2,7 +2,8 @@ import type { Plan } from '../../actions/plan';
 import type { Output, Request } from '../../actions/request';
 import type { Outcome } from '../../pipeline/outcome';
 import type { Chosen } from '../common/selection';
-import type { Closing, Shown } from './run';
+import type { Closing } from './closing';
+import type { Shown } from './run';
 
 /** A request, with what only the editor knows about it. */
 export interface EditorAction extends Shown {

@@ -15,13 +15,14 @@ import { newCosts } from '../state/accepted-costs';
 import { confirmAndRunParts } from './across/confirm';
 import { splitAction } from './across/parts';
 import type { EditorAction } from './action';
+import { showOutcome } from './closing';
 import { alternativeButtons, caveatsOf, confirmationOf, optionsButton } from './confirmation';
 import type { ActionDependencies } from './dependencies';
 import { settleEdits } from './edits';
 import { resultButtons } from './follow';
 import { loadSample, planInEditor } from './planning';
 import { askFallbackQueue } from './replay-options';
-import { followQuietly, runPlan, showOutcome } from './run';
+import { followQuietly, runPlan } from './run';
 
 async function planAction(deps: ActionDependencies, { request, ref, ready }: EditorAction): Promise<Plan> {
   const { selection, to } = request;

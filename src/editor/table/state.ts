@@ -1,9 +1,11 @@
 import { isNarrowed } from '../../sources/query';
-import type { TableState } from '../../webview/protocol';
+import type { Row, TableState } from '../../webview/protocol';
 import type { Connections } from '../connections/connections';
+import { cellText } from './columns';
 import { describeActions, describeSource } from './describe';
 import type { QueueSet } from './queue-set';
 import type { Results } from './results';
+import type { RowSelection } from './selection';
 import type { TableSource } from './sources';
 
 interface Shown {
@@ -12,6 +14,20 @@ interface Shown {
   several: QueueSet | undefined;
   isDeadLetterQueue: boolean;
   isReading: boolean;
+}
+
+export function pageRows(
+  results: Results,
+  selection: RowSelection,
+  { start, end }: { start: number; end: number },
+): Row[] {
+  const columns = results.shownColumns();
+  return results.current.rows.slice(start, end).map((entry) => ({
+    id: entry.id,
+    position: entry.position,
+    selected: selection.has(entry),
+    cells: columns.map((column) => cellText(column, entry)),
+  }));
 }
 
 /** What a page is told of its messages. */

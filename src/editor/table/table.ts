@@ -11,14 +11,13 @@ import type { MessageTabs } from '../documents/tabs';
 import type { OverviewDependencies } from '../overview/dependencies';
 import { attachOverview } from '../overview/queue';
 import type { LoaderDependencies } from '../state/message-loader';
-import { cellText } from './columns';
 import { DetailPane } from './detail';
 import type { WorkspaceFrames } from './frames';
 import { QueueSet } from './queue-set';
 import { Results } from './results';
 import { rowAt, RowSelection } from './selection';
 import type { TableSource } from './sources';
-import { pageState } from './state';
+import { pageRows, pageState } from './state';
 import { UnreadQueue, type BeforeReading } from './unread-queue';
 
 export interface TableDependencies extends LoaderDependencies, OverviewDependencies {
@@ -162,16 +161,8 @@ export class Table {
         for (const changes of this.awaitsPage ?? []) this.post({ type: 'change', changes });
         this.awaitsPage = undefined;
         return results.refresh(message.query);
-      case 'rows': {
-        const columns = results.shownColumns();
-        const page = rows.slice(message.start, message.end).map((each) => ({
-          id: each.id,
-          position: each.position,
-          selected: selection.has(each),
-          cells: columns.map((column) => cellText(column, each)),
-        }));
-        return this.post({ type: 'rows', start: message.start, rows: page });
-      }
+      case 'rows':
+        return this.post({ type: 'rows', start: message.start, rows: pageRows(results, selection, message) });
       case 'select':
         if (entry) selection.select(rows, message.how, entry);
         return this.postState();

@@ -63,7 +63,10 @@ export function jointConfirmation(
   historyDays: number,
 ): Confirmation {
   const lines = parts.map((part, index) => sharable(part, costs[index] ?? [], historyDays));
-  const shared = (lines[0] ?? []).filter((line) => lines.every((each) => each.includes(line)));
+  // A line that begins with a count is about one queue's messages, however alike the counts are.
+  const shared = (lines[0] ?? []).filter(
+    (line) => !/^\d/.test(line) && lines.every((each) => each.includes(line)),
+  );
   const plans = parts.map(({ plan }) => plan);
   return {
     question: question(first, parts),

@@ -6,9 +6,10 @@ import { verbs } from '../../../actions/wording';
 import { emptyOutcome, isComplete } from '../../../pipeline/outcome';
 import { showHistory, type Button } from '../../common/notifier';
 import type { EditorAction } from '../action';
+import { untoldNotices } from '../closing';
 import type { ActionDependencies } from '../dependencies';
 import { resultButtons } from '../follow';
-import { followQuietly, untoldNotices } from '../run';
+import { followQuietly } from '../run';
 import type { Part, Parts } from './parts';
 import type { EndedPart } from './run';
 
