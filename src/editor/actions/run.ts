@@ -2,16 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { execute, type ActionOutcome } from '../../actions/execute';
 import { confirmedProgress, type Plan } from '../../actions/plan';
 import { removes } from '../../actions/request';
-import { targetLabel, verbs } from '../../actions/wording';
+import { verbs } from '../../actions/wording';
 import type { QueueRef, VhostRef } from '../../connections/refs';
-import { describeOutcome, isComplete, type Context, type Outcome } from '../../pipeline/outcome';
+import type { Context, Outcome, Progress } from '../../pipeline/outcome';
 import { QueueChanges } from '../../sources/queue-changes';
 import { id } from '../common/ids';
-import { showHistory, type Button } from '../common/notifier';
 import { withProgress } from '../common/progress';
 import type { Chosen } from '../common/selection';
-import { maxWarnings } from './confirmation';
 import type { ActionDependencies } from './dependencies';
+import { followReplay } from './follow';
 
 /** Where the editor shows an action's messages and queues, so that it can bring those up to date. */
 export interface Shown {
@@ -65,7 +64,47 @@ async function updateTarget(
   if (restores) messageLists.find(restores)?.countAppended(done);
 }
 
-export async function runPlan(
+/** Carries out a plan, and brings the editor up to date with it. */
+type Run = (
+  shown: Shown,
+  plan: Plan,
+  typedQueueName: string | undefined,
+  onProgress: (progress: Progress) => void,
+) => Promise<ActionOutcome>;
+
+/** Lets `work` run plans under one progress notification, with one Cancel. */
+export function withRunProgress<T>(
+  deps: ActionDependencies,
+  title: string,
+  work: (run: Run, context: Required<Context>) => Promise<T>,
+): Promise<T> {
+  const runId = randomUUID();
+  const goOn = `[Go On](command:${id('goOn')}?${encodeURIComponent(JSON.stringify({ id: runId }))})`;
+  const runUntil =
+    (signal: AbortSignal): Run =>
+    (shown, plan, typedQueueName, onProgress) =>
+      deps.growth.ignoring(plan, async () => {
+        const changes = new QueueChanges(
+          (shown.ref && deps.messageLists.find(shown.ref)?.entries.length) ?? 0,
+        );
+        const outcome = await execute(plan, {
+          signal,
+          onProgress: (progress) => onProgress(confirmedProgress(plan, progress)),
+          onStageWait: (skip) => deps.stageWaits.set(runId, skip),
+          store: deps.history,
+          typedQueueName,
+          onRemoved: changes.onRemoved,
+          onRescued: changes.onRescued,
+        });
+        deps.stageWaits.delete(runId);
+        await updateSource(deps, shown, plan, outcome, changes);
+        if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
+        return outcome;
+      });
+  return withProgress(title, (context) => work(runUntil(context.signal), context), goOn);
+}
+
+export function runPlan(
   deps: ActionDependencies,
   shown: Shown,
   plan: Plan,
@@ -73,62 +112,21 @@ export async function runPlan(
 ): Promise<ActionOutcome> {
   // Now, not at the end: by then the user may be typing elsewhere.
   shown.chosen?.refocus?.();
-  const changes = new QueueChanges((shown.ref && deps.messageLists.find(shown.ref)?.entries.length) ?? 0);
   const { queue, label } = plan.source;
   const title = `${verbs[plan.action].doing} messages from ${queue === undefined ? label : `"${queue}"`}`;
-  const { onRemoved, onRescued } = changes;
-  const runId = randomUUID();
-  const goOn = `[Go On](command:${id('goOn')}?${encodeURIComponent(JSON.stringify({ id: runId }))})`;
-  const running = (context: Required<Context>): Promise<ActionOutcome> =>
-    execute(plan, {
-      ...context,
-      onProgress: (progress) => context.onProgress(confirmedProgress(plan, progress)),
-      onStageWait: (skip) => deps.stageWaits.set(runId, skip),
-      store: deps.history,
-      typedQueueName,
-      onRemoved,
-      onRescued,
-    });
-  const outcome = await withProgress(title, running, goOn);
-  deps.stageWaits.delete(runId);
-  await updateSource(deps, shown, plan, outcome, changes);
-  if (shown.targetPlace) await updateTarget(deps, shown.targetPlace, plan, outcome);
-  return outcome;
+  return withRunProgress(deps, title, (run, { onProgress }) => run(shown, plan, typedQueueName, onProgress));
 }
 
-function whereOf(plan: Plan): string {
-  const { action, source, request } = plan;
-  if (request.restores) return `to the end of "${request.restores.queue}"`;
-  const from = source.queue !== undefined && `${action === 'ack' ? 'in' : 'from'} "${source.queue}"`;
-  return [from, plan.target && `to ${targetLabel(plan) ?? ''}`].filter(Boolean).join(' ');
-}
-
-/** The closing notification of every action. */
-export function showOutcome(
-  { notifier }: ActionDependencies,
-  { ref, targetPlace }: Shown,
+/** Follows a replay. Its result tells of what comes back, so the growth of a pinned queue does not. */
+export function followQuietly(
+  deps: ActionDependencies,
+  place: VhostRef,
   plan: Plan,
-  outcome: Outcome,
-  { buttons = [], where = whereOf(plan) }: { buttons?: Button[]; where?: string },
+  outcome: ActionOutcome,
 ): void {
-  // The confirmation has told the plan's warnings already.
-  const notices = new Set(
-    [...outcome.notices].filter((notice) => !plan.warnings.slice(0, maxWarnings).includes(notice)),
-  );
-  const text = describeOutcome(
-    { ...outcome, notices },
-    {
-      verb: verbs[plan.action].done,
-      where,
-      removes: removes(plan.request),
-    },
-  ).join(' ');
-  const { error, atRisk, done } = outcome;
-  if (error) notifier.record(error);
-  const level = error ? 'error' : isComplete(outcome) ? 'info' : 'warning';
-  notifier.show(level, text, [
-    ...(done > 0 ? buttons : []),
-    ...(atRisk || (outcome.historyId && buttons.length === 0) ? [showHistory] : []),
-    ...(error ? notifier.buttonsFor(error, (ref ?? targetPlace)?.connection) : []),
-  ]);
+  if (!outcome.follow) return;
+  void deps.growth.ignoring(plan, async () => {
+    await followReplay(deps, place, outcome);
+    await deps.queueLists.recount(place, plan.target?.onFailure.map(({ queue }) => queue) ?? []);
+  });
 }
