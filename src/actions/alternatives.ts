@@ -1,5 +1,4 @@
 import type { Outcome } from '../pipeline/outcome';
-import type { Entry } from '../sources/snapshot';
 import type { Plan } from './plan';
 import type { Request } from './request';
 
@@ -18,20 +17,18 @@ export const withStages = (plan: Plan): Request => ({
   verify: plan.request.verify && { ...plan.request.verify, inStages: true },
 });
 
-/**
- * What is left of a replay in stages that has stopped. Messages that came back are behind it, and not part of it.
- * @param isLeft Whether a chosen message is still in the queue.
- */
-export function restAfter(
-  { request, limit = Infinity }: Plan,
-  { done }: Outcome,
-  isLeft: (entry: Entry) => boolean,
-): Request {
+/** What is left of a replay in stages that has stopped. Messages that came back are behind it, and not part of it. */
+export function restAfter({ request, limit = Infinity }: Plan, { done }: Outcome): Request {
   const { selection, verify } = request;
   const rest = { ...request, verify: verify && { ...verify, inStages: false } };
   if (selection.kind === 'saved') return rest;
   if (selection.kind === 'queue') return { ...rest, selection: { ...selection, limit: limit - done } };
-  return { ...rest, selection: { ...selection, entries: selection.entries.filter(isLeft) } };
+  // The front end has taken those that were sent out of the snapshot.
+  const left = new Set(selection.snapshot.entries);
+  return {
+    ...rest,
+    selection: { ...selection, entries: selection.entries.filter((entry) => left.has(entry)) },
+  };
 }
 
 export const withLossAccepted = ({ request, target }: Plan): Request => ({

@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import type { ConsumeMessage } from 'amqplib';
 import { eventually } from '../../scripts/support/waiting';
 import { restAfter, withStages } from '../../src/actions/alternatives';
-import type { Request } from '../../src/actions/request';
+import type { QueueSelection, Request } from '../../src/actions/request';
 import { describeResult } from '../../src/actions/result-wording';
 import { hasWorked } from '../../src/actions/verify';
 import { compileFilter } from '../../src/message/filter/compile';
@@ -48,6 +48,16 @@ const replayOf = (dead: string, inStages: boolean, seconds = 1): Request => ({
   ...onAll('replay', broker(), dead, replayToQueue),
   verify: { seconds, inStages },
 });
+
+const firstTwo = (request: Request): Request => ({
+  ...request,
+  selection: { ...(request.selection as QueueSelection), limit: 2 },
+});
+
+async function assertHeadUnread(queue: string) {
+  const [head] = await rabbit.drain(queue);
+  assert.deepEqual([head!.content.toString(), head!.fields.redelivered], ['3', false]);
+}
 
 async function verified(request: Request, choices = {}) {
   const { outcome, plan } = await perform(request, { sample: undefined, ...choices });
@@ -102,33 +112,21 @@ describe('verifying a replay', () => {
 
   it('says that messages still wait, and reads nothing while no failure arrives', async () => {
     const { dead } = await failed(numbered(5));
-    const request = replayOf(dead, false);
-    const { outcome } = await perform(
-      { ...request, selection: { ...request.selection, limit: 3 } as never },
-      { sample: undefined },
-    );
-    assert.deepEqual(describeResult((await outcome.follow!({})).result), [
-      'Up to 3 still wait for a consumer.',
-    ]);
-    assert.deepEqual(
-      (await rabbit.drain(dead)).map(({ fields }) => fields.redelivered),
-      [false, false],
-    );
+    const { text } = await verified(firstTwo(replayOf(dead, false)));
+    assert.equal(text, 'Up to 2 still wait for a consumer.');
+    await assertHeadUnread(dead);
   });
 
   it("does not read a queue that costs, and tells of a retry loop's delay", async () => {
-    const { dead, work } = await failed(numbered(2), { 'x-message-ttl': 600_000 });
+    const { dead, work } = await failed(numbered(3), { 'x-message-ttl': 600_000 });
     await consume(work, () => false);
-    const { text, followed } = await verified(replayOf(dead, false));
+    const { text, followed } = await verified(firstTwo(replayOf(dead, false)));
     assert.match(
       text,
       /^2 messages arrived in ".*" and were not read, so they may be of this replay\. .*retry loop's delay/,
     );
     assert.equal(hasWorked(followed), false);
-    assert.deepEqual(
-      (await rabbit.drain(dead)).map(({ fields }) => fields.redelivered),
-      [false, false],
-    );
+    await assertHeadUnread(dead);
   });
 
   for (const [type, args] of Object.entries({ classic: {}, quorum })) {
@@ -154,17 +152,9 @@ describe('verifying a replay', () => {
       const { plan, outcome, text } = await verified(replayOf(dead, true));
       assert.deepEqual([tally(outcome), outcome.stopped], [{ done: 11 }, 'More than a tenth came back.']);
       assert.match(text, /^2 of 11 replayed messages failed again/);
-      assert.deepEqual(
-        tally(
-          (
-            await perform(
-              restAfter(plan, outcome, () => true),
-              { sample: undefined },
-            )
-          ).outcome,
-        ),
-        { done: 29 },
-      );
+      assert.deepEqual(tally((await perform(restAfter(plan, outcome), { sample: undefined })).outcome), {
+        done: 29,
+      });
       await eventually(() => assert.equal(accepted.length, 38));
       assert.deepEqual(await rabbit.bodies(dead), ['5', '6']);
     });
@@ -262,15 +252,12 @@ describe('verifying a replay', () => {
   });
 
   it('without the management API reads nothing unasked, and says what it cannot know', async () => {
-    const { dead, work } = await failed(numbered(2));
+    const { dead, work } = await failed(numbered(3));
     await consume(work, () => false);
     const blind = onAll('replay', brokerAt(rabbit.ports, { management: false }), dead, replayToQueue);
-    const { text } = await verified({ ...blind, verify: { seconds: 1, inStages: false } });
+    const { text } = await verified({ ...firstTwo(blind), verify: { seconds: 1, inStages: false } });
     assert.match(text, /2 messages arrived in .* were not read.*Where a rejected message goes is unknown/);
-    assert.deepEqual(
-      (await rabbit.drain(dead)).map(({ fields }) => fields.redelivered),
-      [false, false],
-    );
+    await assertHeadUnread(dead);
   });
 
   it('on the command line exits 1 when messages come back, and 0 once they are fixed', async () => {

@@ -40,7 +40,7 @@ describe("the docs' examples", () => {
         .properties.headers!.length,
       14,
     );
-    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 27);
+    assert.equal(firstColumn('dead-letters', 'Filters').map(compileFilter).length, 28);
   });
 
   it('list every flag', () => {

@@ -22,7 +22,11 @@ const messages = {
       '{"x":{"total":500},"total":99.5,"id":9007199254740992,"items":[{"sku":"007"},{"sku":"B"}]}',
     ),
   },
-  c: messageOf({ routingKey: 'reorder.x', properties: { appId: 'shop' }, body: 'plain text: total 300' }),
+  c: messageOf({
+    routingKey: 'reorder.x',
+    properties: { appId: 'shop' },
+    body: 'plain text: total 300 "size":3',
+  }),
 };
 const matching = (text: string) =>
   Object.entries(messages)
@@ -60,7 +64,10 @@ describe('the filter', () => {
     '{"x":{"total":500},"total":99.5': 'b',
     '"tenant": "eu"': 'a',
     '"reason":"expired"': 'b',
-    '"time":"now"': '',
+    '"time": "now"': '',
+    '"body":"plain"': 'c',
+    '"size":3': '',
+    '"size": 3': 'c',
     '"headers.A.B":7': 'b',
     '(NOT "id":9007199254740993)': 'bc',
     'body.total:>100': 'a',

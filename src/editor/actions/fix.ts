@@ -8,7 +8,7 @@ import { describeEdit, type Edit } from '../../message/fix/edits';
 import type { Entry } from '../../sources/snapshot';
 import type { CommandArgument } from '../commands/argument';
 import { withProgress } from '../common/progress';
-import type { Chosen, Selection } from '../common/selection';
+import { allEntries, partsOf, type Chosen, type Selection } from '../common/selection';
 import { Steps, type Option } from '../common/steps';
 import { parseDocument } from '../documents/parse';
 import { askEdit } from '../pickers/edits';
@@ -23,7 +23,10 @@ import { actionTo, openSelection, withStreamRange } from './selection';
 type Sending = 'replay' | 'move' | 'copy' | 'publish';
 
 function waysToSend({ connections, messageLists }: ActionDependencies, picked: Selection): Option<Sending>[] {
-  const list = 'all' in picked ? (messageLists.find(picked.all) ?? { ref: picked.all }) : picked.list;
+  const lists =
+    'all' in picked
+      ? [messageLists.find(picked.all) ?? { ref: picked.all }]
+      : partsOf(picked).map(({ list }) => list);
   const replay = { value: 'replay', label: 'Replay the Fixed Messages…', icon: 'debug-restart' } as const;
   const copy = {
     value: 'copy',
@@ -31,8 +34,9 @@ function waysToSend({ connections, messageLists }: ActionDependencies, picked: S
     description: 'the originals stay',
     icon: 'send',
   } as const;
-  if (!list.ref) return [{ value: 'publish', label: 'Publish the Fixed Messages…', icon: 'send' }, replay];
-  if (!connections.canRemoveFrom(list)) return [copy];
+  if (!lists[0]?.ref)
+    return [{ value: 'publish', label: 'Publish the Fixed Messages…', icon: 'send' }, replay];
+  if (!lists.some((list) => connections.canRemoveFrom(list))) return [copy];
   return [replay, { value: 'move', label: 'Move the Fixed Messages…', icon: 'arrow-right' }, copy];
 }
 
@@ -61,7 +65,8 @@ async function sendingAction(
 export async function fix(deps: ActionDependencies, argument: CommandArgument): Promise<void> {
   const action = await Steps.run('Fix Messages', async (steps) => {
     const picked = await deps.messagePicker.pickSelection(steps, argument);
-    const entries = 'all' in picked ? (deps.messageLists.find(picked.all)?.entries ?? []) : picked.entries;
+    const entries =
+      'all' in picked ? (deps.messageLists.find(picked.all)?.entries ?? []) : allEntries(picked);
     const edits: Edit[] = [];
     for (;;) {
       edits.push(await askEdit(steps, entries));

@@ -102,14 +102,8 @@ async function reportStop(
   outcome: ActionOutcome,
 ): Promise<void> {
   const { result } = (await outcome.follow?.({})) ?? {};
-  const replayRest = (): Promise<void> => {
-    const left = new Set(action.chosen?.list.entries);
-    return confirmAndRun(deps, {
-      ...action,
-      request: restAfter(plan, outcome, (entry) => left.has(entry)),
-      ready: outcome.remaining,
-    });
-  };
+  const replayRest = (): Promise<void> =>
+    confirmAndRun(deps, { ...action, request: restAfter(plan, outcome), ready: outcome.remaining });
   const notices = new Set([...(result ? describeResult(result) : []), ...outcome.notices]);
   const buttons = [
     ...(result && action.targetPlace ? resultButtons(action.targetPlace, result) : []),

@@ -9,6 +9,7 @@ import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { chooseFiles } from '../common/dialogs';
 import type { Notifier } from '../common/notifier';
+import { partsOf } from '../common/selection';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import type { MessagePicker } from '../pickers/messages';
@@ -43,17 +44,18 @@ async function documentsFor(
     return [deps.tabs.uriOf(argument.clicked.list, argument.clicked.entry)];
   const active = argument.kind === 'none' ? activeMessageDocument() : undefined;
   if (active) return [active];
-  const { list, entries } =
+  const chosen =
     (await deps.currentSelection.fromArgument(argument)) ??
     (argument.kind === 'none' ? deps.currentSelection.inView()[0]?.value : undefined) ??
     (await Steps.run(title, async (steps) =>
       deps.messagePicker.pickMessages(steps, await deps.queuePicker.pickQueue(steps), most),
     ));
   const position = most === 1 && argument.kind === 'table' ? argument.menu.position : undefined;
-  const clicked = entries.filter((entry) => entry.position === position);
-  const [first, ...rest] = [...clicked, ...entries]
+  const messages = partsOf(chosen).flatMap(({ list, entries }) => entries.map((entry) => ({ list, entry })));
+  const clicked = messages.filter(({ list, entry }) => list === chosen.list && entry.position === position);
+  const [first, ...rest] = [...clicked, ...messages]
     .slice(0, most)
-    .map((entry) => deps.tabs.uriOf(list, entry));
+    .map(({ list, entry }) => deps.tabs.uriOf(list, entry));
   if (!first) throw new vscode.CancellationError();
   return [first, ...rest];
 }

@@ -46,6 +46,10 @@ const pastedMember = new RegExp(
   'y',
 );
 
+/** Written exactly so, these are our own fields and not pasted JSON: scripts that ack rely on what they match. */
+const quotedField =
+  /"(routingKey|originalRoutingKey|exchange|origin|reason|exception|cause|type|attempts|size|time|body|headers)":("([^"\\]|\\.)*"|[^\s()",{}[\]]+)(?![^\s()])/y;
+
 class Parser {
   private at = 0;
   private nesting = 0;
@@ -89,7 +93,7 @@ class Parser {
 
   private term(): Term | Pasted {
     const offset = this.at;
-    const [, name, value] = this.eat(pastedMember) ?? [];
+    const [, name, value] = (this.sees(quotedField) ? null : this.eat(pastedMember)) ?? [];
     if (name && value) return { kind: 'pasted', name, value, offset };
     const first = this.word(/[^\s():"]+/y, 'a field name is missing before the colon.');
     if (!this.eat(/:/y)) {

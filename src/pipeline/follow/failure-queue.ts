@@ -13,6 +13,7 @@ export class FailureQueue {
   private failedAgain = 0;
   private lowCounts = 0;
   private drained = false;
+  private hasConsumers = false;
 
   /** @param level How many messages it would have if none had arrived. */
   constructor(
@@ -29,6 +30,7 @@ export class FailureQueue {
     const surplus = ready - this.level();
     const hasGrown = surplus > this.arrived;
     this.ready = ready;
+    this.hasConsumers = consumers > 0;
     this.arrived = Math.max(this.arrived, surplus);
     // One low count may be of messages on their way back from a read.
     this.lowCounts = surplus < this.arrived || consumers > 0 ? this.lowCounts + 1 : 0;
@@ -40,9 +42,10 @@ export class FailureQueue {
   read(total: number, causes: Map<string, number>): void {
     const found = [...causes.values()].reduce((sum, each) => sum + each, 0);
     if (found >= this.failedAgain) [this.failedAgain, this.causes] = [found, causes];
-    this.explained = this.arrived = Math.max(this.arrived, total - this.level());
-    this.drained = false;
     this.lowCounts = 0;
+    this.explained = this.arrived = Math.max(this.arrived, total - this.level());
+    // What a consumer has taken, no read can find.
+    this.drained &&= this.hasConsumers;
   }
 
   result(): FailureQueueResult {

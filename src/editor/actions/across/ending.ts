@@ -31,10 +31,7 @@ async function endingOf(
 }
 
 function restOf({ outcome, ...part }: EndedPart): Part[] {
-  if (outcome?.stopped === undefined) return [];
-  const left = new Set(part.chosen.list.entries);
-  const chosen = { ...part.chosen, entries: part.chosen.entries.filter((entry) => left.has(entry)) };
-  return [{ ...part, chosen, request: restAfter(part.plan, outcome, (entry) => left.has(entry)) }];
+  return outcome?.stopped === undefined ? [] : [{ ...part, request: restAfter(part.plan, outcome) }];
 }
 
 /** The one closing notification of an action on several queues. */
