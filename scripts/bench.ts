@@ -5,6 +5,7 @@ import { inEditor } from './bench/editor';
 import { growth, largeBodies, million } from './bench/growth';
 import { callManagement } from './bench/task';
 import { moving, overDistance, reading } from './bench/throughput';
+import { watching } from './bench/watching';
 import { startBroker } from './rabbitmq';
 import { main } from './support/processes';
 
@@ -26,6 +27,7 @@ main(async () => {
     moving: onBothTypes(moving),
     distance: onBothTypes(overDistance),
     editor: () => inEditor(arena, rounds),
+    watching: () => watching(arena),
     growth: () => growth(arena, rounds),
     bodies: () => largeBodies(arena),
     million: () => million(arena),

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { mkdirSync } from 'node:fs';
 import { join } from 'node:path';
-import { demoSettings, seedDemo, startDemoConsumers } from './demo';
+import { demoSettings, seedDemo, startDemoConsumers, startDemoTraffic } from './demo';
 import { startBroker } from './rabbitmq';
 import { build, packageExtension } from './support/bundles';
 import { root, scratchFolder } from './support/places';
@@ -41,6 +41,7 @@ main(async () => {
   const { ports } = await startBroker();
   await seedDemo(ports);
   await startDemoConsumers(ports);
+  await startDemoTraffic(ports);
   const settings = demoSettings(ports);
 
   const code = hasDisplay() && findProgram('code', 'code-insiders', 'codium');

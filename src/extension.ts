@@ -7,9 +7,10 @@ import type { Features } from './editor/features';
 import { historyFolder } from './editor/history/folder';
 import { unfinishedEntries } from './files/history/unfinished';
 
+let loading: Promise<Features> | undefined;
+
 /** The extension is activated at every start, so the features are a bundle of their own, loaded at their first use. */
 export function activate(context: vscode.ExtensionContext): void {
-  let loading: Promise<Features> | undefined;
   const features = (): Promise<Features> =>
     (loading ??= import('./editor/features').then(({ startFeatures }) => {
       standIns.dispose();
@@ -47,4 +48,8 @@ export function activate(context: vscode.ExtensionContext): void {
   );
   // The features tell of an action that an earlier window left unfinished.
   void unfinishedEntries(historyFolder(context)).then((ids) => (ids.length > 0 ? features() : undefined));
+}
+
+export async function deactivate(): Promise<void> {
+  await (await loading)?.stop();
 }

@@ -1,5 +1,3 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { demoSettings } from '../demo';
 import { build, packageExtension } from '../support/bundles';
 import { scratchFolder } from '../support/places';
@@ -7,6 +5,7 @@ import { launchBrowser } from '../vscode/browser';
 import { startVsCodeServer } from '../vscode/server';
 import { Workbench } from '../vscode/workbench';
 import { median, row, type Arena } from './arena';
+import { writeHostProbe } from './host-probe';
 
 const count = 100_000;
 
@@ -28,28 +27,6 @@ const scrollFrames = `new Promise((resolve) => {
   const step = (now) => { gaps.push(now - last); last = now; grid.scrollTop += 66; gaps.length < 180 ? requestAnimationFrame(step) : resolve(gaps); };
   requestAnimationFrame(step);
 })`;
-
-/** A second extension in the same host, which logs each time that the thread was busy for over 10 ms. */
-function writeStallLogger(log: string): string {
-  const folder = scratchFolder('stall-logger');
-  const manifest = {
-    name: 'stalls',
-    publisher: 'bench',
-    version: '1.0.0',
-    engines: { vscode: '^1.101.0' },
-    main: 'main.js',
-    activationEvents: ['onStartupFinished'],
-  };
-  const script = `let last = Date.now();
-    setInterval(() => {
-      const gap = Date.now() - last - 5;
-      if (gap > 10) require('fs').appendFileSync(${JSON.stringify(log)}, gap + '\\n');
-      last = Date.now();
-    }, 5);`;
-  writeFileSync(join(folder, 'package.json'), JSON.stringify(manifest));
-  writeFileSync(join(folder, 'main.js'), script);
-  return folder;
-}
 
 async function activationMs(code: Workbench): Promise<number> {
   await code.command('Developer: Show Running Extensions');
@@ -89,7 +66,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   await build();
   const queue = await arena.queue('classic', count);
   const scratch = scratchFolder('bench-editor');
-  const stalls = join(scratch, 'stalls');
+  const probe = writeHostProbe();
   const server = await startVsCodeServer({
     settings: demoSettings(arena.ports),
     vsix: await packageExtension(scratch),
@@ -98,7 +75,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const browser = await launchBrowser();
   const code = await Workbench.open(
     browser,
-    server.urlOf(scratchFolder('workspace'), { extensionDevelopmentPath: writeStallLogger(stalls) }),
+    server.urlOf(scratchFolder('workspace'), { extensionDevelopmentPath: probe.folder }),
   );
   await code.showSidebar();
   const repeat = async (measure: () => Promise<number>): Promise<number> => {
@@ -111,7 +88,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
 
   const inTree = await repeat(async () => {
     const ms = await peekMs(code, queue);
-    await code.expectEditorText('"version"');
+    await code.expectEditorText('"body"');
     await code.row(queue).locator('.monaco-tl-twistie').click();
     await code.command('View: Close All Editors');
     return ms;
@@ -137,7 +114,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   });
   timeRow('first rows of 100,000 in an open table', inOpenTable, 300);
 
-  const stallsBefore = readFileSync(stalls, 'utf8').length;
+  const stallsBefore = probe.stalls().length;
   await code.table.getByRole('button', { name: 'Load All' }).click();
   await code.table.getByText('All 100,000 messages loaded, read').waitFor({ timeout: 120_000 });
   await code.table.locator('.group', { hasText: '33,334' }).waitFor();
@@ -169,7 +146,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
     'smooth (17 ms)',
     median(gaps) < 18,
   );
-  const longest = Math.max(10, ...readFileSync(stalls, 'utf8').slice(stallsBefore).split('\n').map(Number));
+  const longest = Math.max(10, ...probe.stalls().slice(stallsBefore));
   timeRow('longest pause of the extension host, from loading 100,000 on', longest, 50);
 
   await code.command('View: Close All Editors');

@@ -2,7 +2,7 @@ import { eventually, freePort } from '../support/waiting';
 import type { BrokerOptions, Ports } from './types';
 
 export const enabledPlugins =
-  '[rabbitmq_management,rabbitmq_shovel,rabbitmq_shovel_management,rabbitmq_auth_mechanism_ssl].';
+  '[rabbitmq_management,rabbitmq_shovel,rabbitmq_shovel_management,rabbitmq_auth_mechanism_ssl,rabbitmq_consistent_hash_exchange].';
 
 export async function choosePorts(): Promise<Ports> {
   const [amqp, management, amqps, managementTls] = await Promise.all([

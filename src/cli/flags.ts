@@ -36,6 +36,10 @@ export const flagHelp = {
   rate: ['N', 'Publish at most N messages a second.'],
   'accept-loss': ['', 'Go on even where messages, or parts of them, would be lost.'],
   'messages-to-post-dir': ['DIR', 'Publish saved messages, instead of reading a queue.'],
+  watch: ['', 'Write live messages of -queue or -exchange to standard output, one a line.'],
+  exchange: ['NAME', 'With -watch, the exchange to watch.'],
+  'binding-key': ['KEY', 'With -exchange, watch this key instead of all its bindings.'],
+  'watch-minutes': ['N', 'With -watch, end after so many minutes. Default: 15.'],
   'management-url': ['URL', 'Enables the fast path and the checks that need the management API.'],
   'new-management-url': ['URL', 'The same, for the broker of -new-uri.'],
   'insecure-tls': ['', "Do not verify the broker's certificate."],
@@ -66,10 +70,11 @@ export function usage(): string {
   return [
     'Usage: queue-inspector -queue NAME [flags]',
     '       queue-inspector -messages-to-post-dir DIR [flags]',
+    '       queue-inspector -watch -queue NAME | -exchange NAME [flags]',
     '',
     ...lines,
     '',
-    'Standard output is the names of the written files. Exit codes: 0 all done, 1 not all done, 2 wrong usage.',
+    'Standard output is the names of the written files, or the messages of -watch. Exit codes: 0 all done, 1 not all done, 2 wrong usage.',
   ].join('\n');
 }
 

@@ -7,6 +7,7 @@ import { readOptions } from './options';
 import { useProtoFiles } from './proto';
 import { run } from './run';
 import { Terminal } from './terminal';
+import { runWatch } from './watch';
 
 /** Ctrl-C or a closed pipe lets the action finish what is under way. A second Ctrl-C ends it at once, which is safe too. */
 function stopSignal(): AbortSignal {
@@ -37,7 +38,7 @@ async function main(args: string[]): Promise<number> {
     const options = readOptions(flags, process.env);
     terminal.say(...options.notes);
     if (flags.proto !== undefined) terminal.warn(...(await useProtoFiles(flags.proto)));
-    return (await run(options, terminal, signal)) ? 0 : 1;
+    return (await (flags.watch ? runWatch : run)(options, terminal, signal)) ? 0 : 1;
   } catch (error) {
     terminal.say(signal.aborted ? 'Cancelled.' : describeError(error));
     if (!(error instanceof UsageProblem)) return 1;

@@ -84,12 +84,15 @@ function outputFrom({
   throw new UsageProblem('-format takes raw, message, jsonl or none.');
 }
 
+const watchOnly = ['exchange', 'binding-key', 'watch-minutes'] as const;
+
 function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'target' | 'output'>): void {
   const posting = flags['messages-to-post-dir'] !== undefined;
   const rules = flags['messages-to-ack'] !== undefined;
   const replayOption = (['original-exchange', 'keep-failure-headers', 'try-one', 'verify'] as const).find(
     (name) => flags[name],
   );
+  const watchOption = watchOnly.find((name) => flags[name]);
   const beyondShovel = [
     posting,
     rules,
@@ -101,6 +104,7 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
     flags.ack === false,
   ];
   const conflicts: [unknown, string][] = [
+    [watchOption, `-${watchOption ?? ''} is an option of -watch. Add that, or leave it out.`],
     [!posting && flags.queue === undefined, 'Give -queue, or -messages-to-post-dir.'],
     [posting && (rules || flags.ack), '-messages-to-post-dir reads no queue, so there is nothing to ack.'],
     [
@@ -146,6 +150,33 @@ function checkCombinations(flags: Flags, { target, output }: Pick<Options, 'targ
   if (conflict) throw new UsageProblem(conflict[1]);
 }
 
+const withWatch = new Set([
+  'watch',
+  'uri',
+  'queue',
+  'filter',
+  'proto',
+  'max-messages',
+  'management-url',
+  'insecure-tls',
+  'accept-loss',
+  'dry-run',
+  'verbose',
+  ...watchOnly,
+]);
+
+function checkWatch({ edits, ...flags }: Flags): void {
+  const { queue, exchange, 'binding-key': key, 'watch-minutes': minutes = '1' } = flags;
+  const other =
+    edits?.[0]?.[0] ?? Object.entries(flags).find(([name, value]) => value && !withWatch.has(name))?.[0];
+  if (other) throw new UsageProblem(`-watch only writes copies to standard output. Leave out -${other}.`);
+  if ((queue === undefined) === (exchange === undefined))
+    throw new UsageProblem('-watch needs either -queue or -exchange.');
+  if (key !== undefined && exchange === undefined) throw new UsageProblem('-binding-key needs -exchange.');
+  if (!(Number(minutes) > 0 && Number(minutes) <= 10_000))
+    throw new UsageProblem('-watch-minutes takes a number above 0, up to 10000.');
+}
+
 export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Options {
   const { 'max-messages': most = '1000', rate, filter, 'new-uri': newUri } = flags;
   if (!/^\d+$/.test(most)) throw new UsageProblem('-max-messages takes a whole number; 0 is all.');
@@ -155,7 +186,8 @@ export function readOptions(flags: Flags, environment: NodeJS.ProcessEnv): Optio
     throw new UsageProblem('-verify takes seconds, from 1 to 86400.');
   const target = targetFrom(flags);
   const output = outputFrom(flags);
-  checkCombinations(flags, { target, output });
+  if (flags.watch) checkWatch(flags);
+  else checkCombinations(flags, { target, output });
 
   const notes: string[] = [];
   const broker = brokerFrom(

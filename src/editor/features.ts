@@ -36,6 +36,7 @@ import { registerTree } from './tree';
 import type { TreeNode } from './tree/nodes';
 import { registerPins } from './tree/pins';
 import { QueueTree } from './tree/view';
+import { RunningWatches } from './watch/running';
 
 /** The real providers behind the views and CodeLenses that `extension.ts` has registered. */
 export interface Features {
@@ -46,6 +47,8 @@ export interface Features {
   files: DocumentFiles;
   /** Hears that editors of the extension's documents have opened, or that these have closed. */
   followEditors(closed: vscode.Uri[]): void;
+  /** Resolves when nothing of this window is left on the brokers. */
+  stop(): Promise<void>;
   lenses(document: vscode.TextDocument): vscode.CodeLens[];
 }
 
@@ -71,7 +74,8 @@ export function startFeatures(
   const loader = new MessageLoader({ connections, messageLists, queueLists, storedLists, history, notifier });
   const files = startTabFiles(context, connections);
   const tabs = new MessageTabs(files, connections);
-  const pages = { extensionUri, connections, storedLists, messageLists, queueLists, tabs, notifier };
+  const watches = new RunningWatches();
+  const pages = { watches, extensionUri, connections, storedLists, messageLists, queueLists, tabs, notifier };
   const tables = new Tables({ ...pages, history });
   const treeData = { connections, queueLists, messageLists, storedLists };
   const growth = new GrowthNotifier({ ...treeData, notifier }, subscriptions);
@@ -115,6 +119,8 @@ export function startFeatures(
     },
     history: registerHistory(commands, subscriptions, {
       history,
+      connections,
+      watches,
       onHistoryChange: historyChanged.event,
       messageLists,
       loader,
@@ -125,6 +131,7 @@ export function startFeatures(
     }),
     files: new TabFileSystem(files, notifier, subscriptions),
     followEditors: (closed) => files.followEditors(closed),
+    stop: () => watches.stop(),
     lenses: (document) => lensesFor(tabs, connections, document),
   };
 }

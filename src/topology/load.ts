@@ -42,7 +42,13 @@ export async function loadVirtualHost(
   function unbound({ name, type, internal, ...info }: ExchangeInfo): Omit<ExchangeModel, 'bindings'> {
     const alternate =
       info.arguments['alternate-exchange'] ?? definitionOf(info.policy)?.['alternate-exchange'];
-    return { name, type, internal, alternate: typeof alternate === 'string' ? alternate : undefined };
+    return {
+      name,
+      type,
+      internal,
+      autoDelete: info.auto_delete,
+      alternate: typeof alternate === 'string' ? alternate : undefined,
+    };
   }
 
   const exchanges: DescribedHost['exchanges'] = () =>

@@ -18,6 +18,7 @@ export interface ExchangeModel {
   name: string;
   type: string;
   internal: boolean;
+  autoDelete?: boolean;
   alternate?: string;
   bindings: BindingInfo[];
 }

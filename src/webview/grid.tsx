@@ -11,8 +11,14 @@ import { rowHeight, useVirtualRows } from './virtual';
 /** Rows are fetched in whole blocks, one more on each side than can be seen. */
 const block = 50;
 
-function NoRows({ source, from, filterProblem }: QueryProps['state']): JSX.Element | null {
+function NoRows({ source, from, live, filterProblem }: QueryProps['state']): JSX.Element | null {
   const { loading, readAt, loaded, total } = source;
+  if (live && loaded === 0)
+    return (
+      <p class="empty muted">
+        {live.status === 'stopped' ? 'Nothing is being watched.' : 'Waiting for messages…'}
+      </p>
+    );
   if (loading || !readAt || filterProblem) return null;
   if (loaded > 0 || total === 0)
     return <p class="empty muted">{loaded > 0 ? 'No loaded message matches.' : 'There are no messages.'}</p>;
@@ -66,6 +72,9 @@ export function Grid({
   const end = (Math.ceil((items.at(-1)?.index ?? 0) / block) + 1) * block;
   useEffect(() => send({ type: 'rows', start, end }), [start, end, version]);
   useEffect(() => void scroller.current?.scrollTo({ top: 0 }), [query]);
+
+  const isFlowing = state.live?.isPaused === false;
+  useEffect(() => (isFlowing ? scroller.current?.scrollTo({ top: 0 }) : undefined), [isFlowing]);
 
   const rowAt = (index: number): Row | undefined => page.rows[index - page.start];
   const ref = (index: number): RowRef => ({ index, id: rowAt(index)?.id });

@@ -31,7 +31,7 @@ function QueuePage(): JSX.Element | null {
   useKeptFocus(state && (state.unread?.kind ?? 'messages'));
   if (!state) return null;
 
-  const { gaps = [] } = state.source;
+  const gaps = state.live?.notices ?? state.source.gaps ?? [];
   const problem = failure ?? state.source.problem;
   return (
     <>

@@ -5,7 +5,7 @@ import { Split } from './detail/split';
 import { FilterBox } from './filter';
 import { focusRows } from './focus';
 import { Grid } from './grid';
-import { useMessages, type FromHost } from './host';
+import { send, useMessages, type FromHost } from './host';
 import type { QueryProps } from './props';
 import type { Detail } from './protocol';
 import type { Store, Stored } from './stored';
@@ -24,6 +24,9 @@ export function Messages({ page, stored: { pane, widths }, store, ...props }: Pr
   const [cursor, setCursor] = useState<number | undefined>(undefined);
   const [detail, setDetail] = useState<Detail | undefined>(undefined);
   useEffect(() => setCursor(undefined), [query]);
+  // After a pause, the newest rows are at the top again.
+  const isFlowing = state.live?.isPaused === false;
+  useEffect(() => (isFlowing ? setCursor(undefined) : undefined), [isFlowing]);
   useMessages({ detail: (message) => setDetail(message.detail) });
   const changePane = (changes: Partial<Stored['pane']>): void => store({ pane: { ...pane, ...changes } });
   const setOpen = (open: boolean): void => {
@@ -36,6 +39,9 @@ export function Messages({ page, stored: { pane, widths }, store, ...props }: Pr
       <Summary {...props} />
       <ActionBar {...props} isPaneOpen={pane.open} onPane={() => setOpen(true)} />
       <Split
+        onUse={() =>
+          state.live?.isPaused === false && state.rowCount > 0 && send({ type: 'watch', step: 'pause' })
+        }
         sizes={pane}
         onResize={changePane}
         rows={

@@ -5,7 +5,9 @@ import type { FieldLine, Folds } from '../message/detail/tree';
 import type { WayStep } from '../message/detail/way';
 import type { Frame } from '../message/trace/parse';
 import type { Completion } from '../sources/completion';
+import type { LiveFigures } from '../sources/live-feed';
 import type { Query, QuerySummary } from '../sources/query';
+import type { WatchSubject } from '../topology/watch-bindings';
 
 export interface Column {
   id: string;
@@ -31,10 +33,28 @@ export interface Scope {
   queue?: string;
 }
 
+export interface WatchSource {
+  kind: 'watch';
+  connection: string;
+  vhost: string;
+  subject: WatchSubject;
+}
+
+export type WatchStep = 'pause' | 'resume' | 'clear' | 'stop';
+
+export interface LiveState extends LiveFigures {
+  status: 'connecting' | 'watching' | 'stopped';
+  /** The least number of copies that the broker has dropped. */
+  missed: number;
+  /** Its gaps, and why it has ended. */
+  notices: string[];
+}
+
 /** Where a page's messages come from. The page stores this, so that it can come back after a reload. */
 export type PageSource =
   | { kind: 'queue'; connection: string; vhost: string; queue: string }
   | { kind: 'queues'; scopes: Scope[] }
+  | WatchSource
   | { kind: 'files'; paths: string[] }
   | { kind: 'history'; id: string; title: string };
 
@@ -65,6 +85,7 @@ export interface TableState extends QuerySummary {
   /** What all rows have in the columns that are left out. */
   common: [title: string, text: string][];
   unread?: Unread;
+  live?: LiveState;
   rowCount: number;
   selectedCount: number;
   source: {
@@ -149,6 +170,7 @@ export type ToHost =
   | { type: 'load'; all: boolean }
   | { type: 'firstLook'; step: 'read' | 'again' | 'remedy'; leftOut?: string[] }
   | { type: 'chooseQueues' }
+  | { type: 'watch'; step: WatchStep }
   | { type: 'removeColumn'; id: string }
   | { type: 'detail'; request: DetailRequest }
   | { type: 'openFrame'; frame: Frame }

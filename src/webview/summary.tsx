@@ -5,6 +5,7 @@ import { groupingTitle, groupName, standardGroupings } from './groupings';
 import { menu, run } from './host';
 import { Icon, IconButton } from './icon';
 import { consume, moveFocus, withControl } from './keys';
+import { RateChart } from './live';
 import type { QueryProps } from './props';
 import { Tabs } from './tabs';
 
@@ -122,12 +123,12 @@ function Times({
 }
 
 export function Summary(props: QueryProps): JSX.Element {
-  const { histogram } = props.state;
+  const { histogram, live } = props.state;
   return (
     <>
-      <div class="summary">
+      <div class={live ? 'summary live' : 'summary'}>
         <Groups {...props} />
-        {histogram && <Times {...props} histogram={histogram} />}
+        {live ? <RateChart {...live} /> : histogram && <Times {...props} histogram={histogram} />}
       </div>
       <Chips {...props} />
     </>

@@ -2,6 +2,7 @@ import type { JSX } from 'preact';
 import { count, formatNumber, formatTime } from '../base/wording';
 import { send } from './host';
 import { Icon, IconButton } from './icon';
+import { LiveControls } from './live';
 import type { TableState } from './protocol';
 import type { Stored } from './stored';
 import { Tabs } from './tabs';
@@ -57,7 +58,7 @@ interface Props {
   onView: (view: Stored['view']) => void;
 }
 
-export function Title({ state: { source, from, unread }, view, onView }: Props): JSX.Element {
+export function Title({ state: { source, from, unread, live }, view, onView }: Props): JSX.Element {
   return (
     <header class={source.production ? 'page-title production' : 'page-title'}>
       <h1>{source.title}</h1>
@@ -78,7 +79,11 @@ export function Title({ state: { source, from, unread }, view, onView }: Props):
           Choose Queues
         </button>
       )}
-      {view === 'messages' && !unread && <Loaded {...source} />}
+      {live ? (
+        <LiveControls live={live} loaded={source.loaded} />
+      ) : (
+        view === 'messages' && !unread && <Loaded {...source} />
+      )}
     </header>
   );
 }

@@ -13,6 +13,7 @@ import type { Message } from '../../src/message/message';
 import { completeFilter } from '../../src/sources/completion';
 import { Snapshot } from '../../src/sources/snapshot';
 import storedPage from '../fixtures/v1/queue-page.json';
+import watchPage from '../fixtures/v1/watch-page.json';
 import { messageOf, withBody } from '../support/messages';
 
 const bodyLines = (body: string, folds: Folds = {}) =>
@@ -168,6 +169,8 @@ describe('rows for a spreadsheet', () => {
 });
 
 describe('a stored page', () => {
+  it('of a watch names its subject', () => assert.deepEqual(storedSource(watchPage), watchPage.from));
+
   it('of version 1 names its queue', () => {
     assert.deepEqual(storedSource(storedPage), {
       kind: 'queue',

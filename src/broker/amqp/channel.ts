@@ -108,6 +108,16 @@ export class Channel {
     await this.call(() => this.inner.assertQueue(queue, { durable: true, arguments: args }));
   }
 
+  async createExclusiveQueue(queue: string, args: Record<string, unknown>): Promise<void> {
+    await this.call(() =>
+      this.inner.assertQueue(queue, { durable: false, exclusive: true, arguments: args }),
+    );
+  }
+
+  async deleteQueue(queue: string): Promise<void> {
+    await this.call(() => this.inner.deleteQueue(queue));
+  }
+
   /** Not durable, so that a restart of the broker removes one that was left behind. */
   async createFanoutExchange(exchange: string): Promise<void> {
     await this.call(() => this.inner.assertExchange(exchange, 'fanout', { durable: false }));
@@ -117,12 +127,12 @@ export class Channel {
     await this.call(() => this.inner.deleteExchange(exchange));
   }
 
-  async bind(queue: string, exchange: string): Promise<void> {
-    await this.call(() => this.inner.bindQueue(queue, exchange, ''));
+  async bind(queue: string, exchange: string, key = '', args = {}): Promise<void> {
+    await this.call(() => this.inner.bindQueue(queue, exchange, key, args));
   }
 
-  async unbind(queue: string, exchange: string): Promise<void> {
-    await this.call(() => this.inner.unbindQueue(queue, exchange, ''));
+  async unbind(queue: string, exchange: string, key = '', args = {}): Promise<void> {
+    await this.call(() => this.inner.unbindQueue(queue, exchange, key, args));
   }
 
   /** Publishes an empty message for each key and rolls that back, so the broker checks them and delivers none. */

@@ -116,6 +116,16 @@ export class ManagementApi {
     );
   }
 
+  /** How many messages a queue has been given in all. Undefined on a broker that collects no metrics. */
+  async publishedTo(vhost: string, name: string): Promise<number | undefined> {
+    const path = `queues/${encode(vhost)}/${encode(name)}?columns=message_stats.publish`;
+    const schema = v.fallback(
+      v.object({ message_stats: v.optional(v.object({ publish: v.optional(v.number()) })) }),
+      {},
+    );
+    return (await this.get({ path, timeoutMs: impatientMs }, schema)).message_stats?.publish;
+  }
+
   /** Leaves out the binding that every queue has to the default exchange. */
   async bindingsTo(vhost: string, kind: 'queue' | 'exchange', name: string): Promise<BindingInfo[]> {
     const path = `${kind}s/${encode(vhost)}/${encode(name)}/bindings${kind === 'queue' ? '' : '/destination'}`;

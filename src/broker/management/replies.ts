@@ -73,6 +73,7 @@ export const exchangeSchema = v.object({
   name: v.string(),
   type: v.string(),
   internal: flag,
+  auto_delete: flag,
   arguments: settings,
   policy: v.fallback(v.optional(v.string()), undefined),
 });

@@ -6,6 +6,7 @@ type NumberSetting =
   | 'inspectCount'
   | 'holdLimit'
   | 'refreshSeconds'
+  | 'watchMinutes'
   | 'followReplaySeconds'
   | 'memoryBudgetMiB'
   | 'maxDecodedBodyMiB'

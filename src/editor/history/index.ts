@@ -7,7 +7,6 @@ import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { setContext } from '../common/context-keys';
 import { confirm } from '../common/dialogs';
-import type { Notifier } from '../common/notifier';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import { spoken } from '../common/text';
@@ -19,7 +18,6 @@ import { description, icons, label, treeItem } from './items';
 interface Dependencies extends SourceDependencies {
   onHistoryChange: vscode.Event<void>;
   tables: Tables;
-  notifier: Notifier;
   /** Confirms and restores the messages of an entry. */
   restore(entryId: string): Promise<void>;
   /** Confirms and runs the rest of an interrupted action. */

@@ -106,6 +106,18 @@ const queue: ColumnModel = {
   always: true,
 };
 
+const receivedAt = ({ details }: Entry): number => Date.parse(details.source?.readAt ?? '');
+
+const received: ColumnModel = {
+  id: 'received',
+  title: 'Received',
+  width: 90,
+  always: true,
+  key: receivedAt,
+  text: (entry) => formatTime(receivedAt(entry), true),
+  whole: (entry) => localDateTime(receivedAt(entry)),
+};
+
 const offset: ColumnModel = {
   id: 'offset',
   title: 'Offset',
@@ -141,6 +153,7 @@ export function customColumn(field: string): ColumnModel {
 interface ColumnOptions {
   spansDays: boolean;
   isStream: boolean;
+  isLive?: boolean;
   hasSeveralQueues: boolean;
   /** Given for queues of several virtual hosts. */
   place?: (entry: Entry) => string | undefined;
@@ -149,15 +162,20 @@ interface ColumnOptions {
 }
 
 export function buildColumns(custom: string[], options: ColumnOptions): ColumnModel[] {
-  const { spansDays, isStream, hasSeveralQueues, place, deliveriesLeft: key } = options;
+  const { spansDays, isStream, isLive, hasSeveralQueues, place, deliveriesLeft: key } = options;
   return [
     ...(place ? [{ id: 'place', title: 'Virtual Host', width: 124, key: place }] : []),
     ...(hasSeveralQueues ? [queue] : []),
-    ...standard.flatMap((column) =>
-      column.id === 'time'
-        ? [...(isStream ? [offset] : []), spansDays ? { ...column, width: 160 } : column]
-        : column,
-    ),
+    ...standard
+      .map((column) => (isLive && column.id === 'position' ? { ...column, width: 84 } : column))
+      .flatMap((column) =>
+        column.id === 'time'
+          ? [
+              ...(isStream ? [offset] : []),
+              isLive ? received : spansDays ? { ...column, width: 160 } : column,
+            ]
+          : column,
+      ),
     ...custom.map(customColumn),
     preview,
     ...(key ? [{ id: 'deliveriesLeft', title: 'Deliveries Left', width: 130, numeric: true, key }] : []),

@@ -20,11 +20,16 @@ function describeOffsets({ queueDetails, entries }: Listing): string | undefined
 }
 
 function describePlace(from: PageSource, list: Listing): string {
-  const scopes = from.kind === 'queues' ? from.scopes : from.kind === 'queue' ? [from] : [];
+  const scopes = from.kind === 'queues' ? from.scopes : 'connection' in from ? [from] : [];
   const places = scopes.map(({ connection, vhost = '/' }) =>
     vhost === '/' ? connection : `${connection} · ${vhost}`,
   );
-  return [[...new Set(places)].join(', '), list.queueDetails?.type].filter(Boolean).join(' · ');
+  return [
+    [...new Set(places)].join(', '),
+    from.kind === 'watch' ? `live copies of the ${from.subject.kind}` : list.queueDetails?.type,
+  ]
+    .filter(Boolean)
+    .join(' · ');
 }
 
 export function describeSource(
@@ -32,8 +37,11 @@ export function describeSource(
   list: Listing,
   from: PageSource,
 ): TableState['source'] {
-  const { title, ref, entries, total, readAt, loading, problem, queueDetails } = list;
-  const names = from.kind === 'queues' ? from.scopes.map(({ connection }) => connection) : [ref?.connection];
+  const { title, entries, total, readAt, loading, problem, queueDetails } = list;
+  const names =
+    from.kind === 'queues'
+      ? from.scopes.map(({ connection }) => connection)
+      : ['connection' in from ? from.connection : undefined];
   const found = connections.all.flatMap(({ name, connection }) =>
     names.includes(name) && !(connection instanceof Error) ? connection : [],
   );

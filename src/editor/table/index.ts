@@ -9,8 +9,9 @@ import { fieldCommands } from './fields';
 import { tableSource, type TableSource } from './sources';
 import { storedSource } from './stored-page';
 import type { ViewDependencies } from './view-command';
+import { watchExchange, watchQueue, type WatchCommandDependencies } from './watch';
 
-type Dependencies = AcrossDependencies & ViewDependencies;
+type Dependencies = AcrossDependencies & ViewDependencies & WatchCommandDependencies;
 
 async function askQueue(deps: Dependencies, title: string, { place }: CommandArgument): Promise<TableSource> {
   const ref = await Steps.run(title, (steps) => deps.queuePicker.pickQueue(steps, place));
@@ -40,6 +41,9 @@ export function registerTable(
     inspectAll,
     findRelated,
     openDump,
+    watchQueue,
+    watchExchange,
+    stopWatching: ({ watches }, argument) => watches.stop(argument.kind === 'byId' ? argument.id : undefined),
     ...fieldCommands,
     ...copyCommands,
   });

@@ -8,6 +8,8 @@ import { buildColumns, uniformColumns, type ColumnModel } from './columns';
 const redrawGapMs = 100;
 
 interface Owner {
+  /** A watch's rows are the newest first. */
+  isLive: boolean;
   customColumns(): string[];
   changed(): void;
   failed(error: unknown): void;
@@ -45,6 +47,7 @@ export class Results {
     return buildColumns(this.owner.customColumns(), {
       spansDays: (this.current.histogram?.start ?? Infinity) < new Date().setHours(0, 0, 0, 0),
       isStream: list.queueDetails?.type === 'stream',
+      isLive: this.owner.isLive,
       hasSeveralQueues: list instanceof CombinedList,
       place: placeReader(list),
       deliveriesLeft: limited ? (entry) => list.deliveriesLeft(entry) : undefined,
@@ -85,6 +88,7 @@ export class Results {
 
   private async run(signal: AbortSignal): Promise<void> {
     const [entries, columns] = [this.list.entries.slice(), this.allColumns()];
+    if (this.owner.isLive) entries.reverse();
     const result = await runQuery(entries, this.query, columns, signal);
     const uniform = await uniformColumns(columns, result.rows.length > 1 ? result.rows : entries, signal);
     signal.throwIfAborted();

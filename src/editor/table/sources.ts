@@ -3,12 +3,13 @@ import type { HistoryStore } from '../../files/history/store';
 import { CombinedList } from '../../sources/combined-list';
 import type { MessageList } from '../../sources/message-list';
 import { describePaths, filesSource, historySource } from '../../sources/saved-sources';
-import type { PageSource, Scope } from '../../webview/protocol';
+import type { PageSource, Scope, WatchSource } from '../../webview/protocol';
 import { setting } from '../common/settings';
 import type { MessageLists } from '../state/message-lists';
 import { loadWithProgress, type MessageLoader } from '../state/message-loader';
+import { WatchSession, type WatchDependencies } from '../watch/session';
 
-export interface SourceDependencies {
+export interface SourceDependencies extends WatchDependencies {
   messageLists: MessageLists;
   loader: MessageLoader;
   history: HistoryStore;
@@ -21,16 +22,25 @@ export type TableSource =
       list: MessageList;
       /** Reads the source again: all of it, or as much as a page starts with. */
       load(all: boolean): Promise<unknown>;
+      watch?: WatchSession;
     }
   | { from: PageSource; list: CombinedList; scopes: Scope[] };
 
 const titleOf = (scopes: Scope[]): string =>
   scopes.every(({ queue }) => queue !== undefined) ? count(scopes.length, 'Queue') : 'All Dead Letters';
 
-export function tableSource(
-  { messageLists, loader, history }: SourceDependencies,
-  from: PageSource,
-): TableSource {
+function watchSource(deps: SourceDependencies, from: WatchSource): TableSource {
+  const { subject } = from;
+  const list = deps.messageLists.create(
+    subject.kind === 'queue' ? subject.queue : [subject.exchange, subject.bindingKey].join(' ').trim(),
+  );
+  const watch = new WatchSession(deps, from, list);
+  return { from, list, watch, load: () => watch.start() };
+}
+
+export function tableSource(deps: SourceDependencies, from: PageSource): TableSource {
+  const { messageLists, loader, history } = deps;
+  if (from.kind === 'watch') return watchSource(deps, from);
   if (from.kind === 'queues') {
     // Rebuilt, because pages are told apart by their source as text.
     const scopes = from.scopes.map(({ connection, vhost, queue }) => ({ connection, vhost, queue }));

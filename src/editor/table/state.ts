@@ -37,11 +37,14 @@ export function pageState(
 ): Omit<TableState, 'version' | 'unread' | 'selectedCount'> {
   const { rows, ...summary } = results.current;
   const source = describeSource(connections, list, from);
-  const loading = source.loading || isReading;
+  // A watch never stops loading, and what it has can be acted on meanwhile.
+  const loading = from.kind !== 'watch' && (source.loading || isReading);
   const gaps = loading ? undefined : several?.gaps(isNarrowed(results.query) ? 'searched' : 'loaded');
   return {
     ...summary,
-    ...describeActions(connections, list, isDeadLetterQueue),
+    ...(from.kind === 'watch'
+      ? { actions: ['save', 'publish'] }
+      : describeActions(connections, list, isDeadLetterQueue)),
     tableId: list.id,
     from,
     columns: results

@@ -11,6 +11,15 @@ const storedSchema = v.object({
         v.object({ connection: v.string(), vhost: v.optional(v.string()), queue: v.optional(v.string()) }),
       ),
     }),
+    v.object({
+      kind: v.literal('watch'),
+      connection: v.string(),
+      vhost: v.string(),
+      subject: v.variant('kind', [
+        v.object({ kind: v.literal('queue'), queue: v.string() }),
+        v.object({ kind: v.literal('exchange'), exchange: v.string(), bindingKey: v.optional(v.string()) }),
+      ]),
+    }),
     v.object({ kind: v.literal('files'), paths: v.array(v.string()) }),
     v.object({ kind: v.literal('history'), id: v.string(), title: v.string() }),
   ]),

@@ -11,6 +11,7 @@ import type { MessageTabs } from '../documents/tabs';
 import type { OverviewDependencies } from '../overview/dependencies';
 import { attachOverview } from '../overview/queue';
 import type { LoaderDependencies } from '../state/message-loader';
+import type { WatchSession } from '../watch/session';
 import { DetailPane } from './detail';
 import type { WorkspaceFrames } from './frames';
 import { QueueSet } from './queue-set';
@@ -32,6 +33,7 @@ export class Table {
   readonly detail: DetailPane;
   /** Only for a page over several queues. */
   readonly several: QueueSet | undefined;
+  readonly watch: WatchSession | undefined;
   /** Until the user does something in it, the next queue that is clicked takes its place. */
   isPreview = false;
   private readonly unread: BeforeReading | undefined;
@@ -54,8 +56,10 @@ export class Table {
     const single = list.ref && new UnreadQueue(dependencies, list.ref, changed);
     this.several =
       'scopes' in source ? new QueueSet(dependencies, source.scopes, source.list, changed) : undefined;
+    this.watch = 'watch' in source ? source.watch : undefined;
     this.unread = single ?? this.several;
     this.results = new Results(list, {
+      isLive: this.watch !== undefined,
       customColumns: () => this.customColumns,
       changed: () => {
         this.selection.keepOnly(this.results.current.rows);
@@ -68,6 +72,7 @@ export class Table {
       dependencies.connections.onDidChange(() =>
         this.isUnread ? void this.unread?.count() : this.postState(),
       ),
+      ...(this.watch ? [this.watch, this.watch.onDidChange(changed)] : []),
       ...(list.ref ? [attachOverview(dependencies, panel, list.ref)] : []),
     );
     panel.onDidDispose(() => {
@@ -189,6 +194,10 @@ export class Table {
         if (message.step === 'again') return this.look(false);
         await this.unread?.acceptCosts(message.leftOut ?? []);
         return this.load(false);
+      case 'watch':
+        // What was selected to be read would stay the subject of the buttons while it scrolls out of sight.
+        if (message.step === 'resume') selection.set([]);
+        return this.watch?.take(message.step);
       case 'chooseQueues':
         if (list instanceof CombinedList) list.restart(0);
         return this.listChanged();
@@ -227,6 +236,7 @@ export class Table {
         ...pageState(this.dependencies.connections, shown),
         version: ++this.version,
         unread: this.isUnread ? unread?.shown : undefined,
+        live: this.watch?.state,
         selectedCount: this.selection.size,
       },
     });

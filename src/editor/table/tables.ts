@@ -47,10 +47,12 @@ export class Tables {
     const existing = this.open.get(keyOf(source));
     const table = existing ?? this.add(source);
     table.isPreview = false;
+    // Live messages have not failed, so their causes tell nothing.
+    if (table.watch && !existing) table.changeQuery({ groupBy: 'originalRoutingKey' });
     table.panel.reveal();
     table.post({ type: 'showMessages' });
     if (filter !== undefined) table.filterBy(filter);
-    else if (existing?.list.readAt) return;
+    else if (existing?.list.readAt && !table.watch) return;
     try {
       await table.load(filter !== undefined);
     } catch (error) {
@@ -81,10 +83,11 @@ export class Tables {
     await table.look(true);
   }
 
-  /** Takes over a page that VS Code has kept through a reload. A queue is not read. */
+  /** Takes over a page that VS Code has kept through a reload. A queue is not read, and a watch is not started. */
   restore(source: TableSource, panel: vscode.WebviewPanel): void {
     if (this.open.has(keyOf(source))) return void panel.dispose();
     const table = this.add(source, loadPage(this.dependencies.extensionUri, 'table', panel));
+    if (table.watch) return;
     ((source.list.ref ?? table.several) ? table.look(false) : table.load(false)).catch((error: unknown) =>
       table.fail(error),
     );
@@ -142,7 +145,11 @@ export class Tables {
 
   private add(
     source: TableSource,
-    panel = createPanel(this.dependencies.extensionUri, 'table', source.list.title),
+    panel = createPanel(
+      this.dependencies.extensionUri,
+      'table',
+      source.list.title + (source.from.kind === 'watch' ? ' (live)' : ''),
+    ),
   ): Table {
     const table = new Table(this.dependencies, this.frames, source, panel);
     const { inUse } = this.dependencies.messageLists;

@@ -8,6 +8,8 @@ interface Props {
   rows: ComponentChildren;
   pane: ComponentChildren;
   sizes: Record<Side, number>;
+  /** The user has begun to read the rows or the pane. */
+  onUse: () => void;
   onResize: (sizes: Partial<Record<Side, number>>) => void;
 }
 
@@ -18,7 +20,7 @@ const sideFor = (width: number, height: number): Side =>
   width >= 1300 || (width >= 800 && height < 560) ? 'beside' : 'below';
 
 /** The rows, with the pane beside them where the page is wide and below them where it is not. */
-export function Split({ rows, pane, sizes, onResize }: Props): JSX.Element {
+export function Split({ rows, pane, sizes, onUse, onResize }: Props): JSX.Element {
   const whole = useRef<HTMLDivElement>(null);
   const [side, setSide] = useState<Side>('below');
   useLayoutEffect(() => {
@@ -45,7 +47,13 @@ export function Split({ rows, pane, sizes, onResize }: Props): JSX.Element {
     resize(sizes[side] + step);
   };
   return (
-    <div ref={whole} class={`split ${side}`}>
+    <div
+      ref={whole}
+      class={`split ${side}`}
+      onPointerDownCapture={onUse}
+      onWheelCapture={onUse}
+      onKeyDownCapture={({ key }) => /^(Arrow|Page|Home|End|Enter| |a$)/.test(key) && onUse()}
+    >
       {rows}
       {pane && (
         <div class="pane" style={{ flexBasis: `${100 * sizes[side]}%` }}>

@@ -1,0 +1,53 @@
+import { Problem } from '../../base/problem';
+import { TimeSlice } from '../../base/time-slice';
+import type { AmqpConnection } from '../../broker/amqp/connection';
+import { DeliveryBuffer } from '../../broker/reading/delivery-buffer';
+import type { Message } from '../../message/message';
+
+export const prefetch = 1000;
+
+export interface Consuming {
+  /** Only a private queue or a stream, as each message is acked. */
+  queue: string;
+  arguments?: Record<string, unknown>;
+  onStarted?(): void;
+  /** No more are taken until it has resolved. */
+  onMessages(messages: Message[]): void | Promise<void>;
+}
+
+/** Takes messages until the signal is aborted. It rejects when the link or the queue is lost. */
+export async function consume(
+  connection: AmqpConnection,
+  consuming: Consuming,
+  signal: AbortSignal,
+): Promise<void> {
+  const channel = await connection.channel();
+  const deliveries = new DeliveryBuffer(channel);
+  const wake = (): void => deliveries.notify();
+  const timeSlice = new TimeSlice();
+  signal.addEventListener('abort', wake);
+  try {
+    await channel.consume(
+      consuming.queue,
+      { tag: 'queue-inspector', prefetch, arguments: consuming.arguments },
+      (received) =>
+        received ? deliveries.put(received) : deliveries.fail(new Problem('The queue was deleted.')),
+    );
+    consuming.onStarted?.();
+    while (!signal.aborted) {
+      // On a link that has gone silent, only a request that gets no reply tells.
+      if (!(await deliveries.activity(5000)))
+        await deliveries.replyWhileEmpty(channel.countQueue(consuming.queue));
+      const batch = deliveries.take();
+      const last = batch.at(-1);
+      if (!last && deliveries.failure) throw deliveries.failure;
+      if (!last) continue;
+      await consuming.onMessages(batch.map(({ message }) => message));
+      channel.ack(last.tag, true);
+      if (timeSlice.isUsedUp) await timeSlice.yield();
+    }
+  } finally {
+    signal.removeEventListener('abort', wake);
+    deliveries.close();
+  }
+}
