@@ -31,7 +31,7 @@ const typeAndWait = (text: string, expected: string): string => `new Promise((re
   const start = performance.now(), input = document.querySelector('input');
   input.value = '${text}';
   input.dispatchEvent(new Event('input'));
-  const look = () => document.querySelector('.actions').textContent.includes('${expected}') ? resolve(performance.now() - start) : setTimeout(look, 5);
+  const look = () => document.querySelector('.summary').textContent.includes('${expected}') ? resolve(performance.now() - start) : setTimeout(look, 5);
   look();
 })`;
 
@@ -62,12 +62,13 @@ export async function watching(arena: Arena): Promise<void> {
   const inPage = (script: string): Promise<number> =>
     code.table.locator('body').evaluate((_, text) => (0, eval)(text) as number, script);
   const publishing = publish(arena.ports.amqp);
+  await code.table.getByText('5 groups').waitFor();
   const [answers, memory]: [number[], number[]] = [[], []];
   for (const end = Date.now() + seconds * 1000; Date.now() < end - 3000; await delay(2000)) {
     memory.push(probe.residentMiB());
     answers.push(
-      await inPage(typeAndWait('routingKey:order.1 ', 'matching')),
-      await inPage(typeAndWait('', 'All ')),
+      await inPage(typeAndWait('routingKey:order.1 ', '1 group')),
+      await inPage(typeAndWait('', '5 groups')),
     );
   }
   const took = await publishing;

@@ -51,6 +51,6 @@ export function describeFix({ fix, count: total }: Plan): string[][] {
   const scope = checked < total ? `Of the first ${formatNumber(checked)}, ` : '';
   return [
     [...edits, ...(checked > 0 ? [`${scope}${counts.join(', ')}.`] : [])],
-    samples.flatMap(({ position, lines }) => [`Message ${formatNumber(position)}:`, ...lines]),
+    samples.flatMap(({ position, lines }) => lines.map((line) => `#${formatNumber(position)} ${line}`)),
   ];
 }

@@ -14,7 +14,7 @@ export const changeDescriptions = {
   userId: "Another user's user_id becomes the header x-original-user-id, as the broker would refuse it.",
   failureHeaders: 'Failure headers and retry counters are dropped.',
   replayCount: `The header ${replayCounter} counts the replay.`,
-  replayId: `The header ${replayIdHeader} marks this replay, so that its failures can be told from others.`,
+  replayId: `The header ${replayIdHeader} marks this replay.`,
   note: `The note is added as the header ${noteHeader}.`,
   deaths: `x-death becomes ${hiddenDeaths}, or RabbitMQ 3 would misjudge a cycle by it, or record the next failure with an old routing key.`,
   exchange:

@@ -46,7 +46,7 @@ describe('recovering from a wrong currency', () => {
     await code.pick('What next?', 'Replay the Fixed Messages…');
     assert.match(
       await code.confirm('Replay in Stages'),
-      /Fix and replay 240 messages.*240 messages will change.*- .*"EURO".*\+ .*"EUR".*1 of them was replayed before/s,
+      /Fix and replay 240 messages.*240 messages will change.*1 of them was replayed before.*- .*"EURO".*\+ .*"EUR"/s,
     );
     await code.toast(/Replayed 240 messages/).waitFor();
     await code.expectToast(/After the replay: 240 were taken and have not come back in \d s\./);

@@ -118,15 +118,18 @@ export function buttonFor(plans: Plan[], loseTogether = false): string {
 /** @param costs Those of the plan's costs that the user has not accepted before. */
 export function confirmationOf(plan: Plan, costs: string[], historyDays: number): Confirmation {
   const { unmatchedRules, warnings, alternatives } = plan;
+  const [fixCounts = [], fixSamples = []] = describeFix(plan);
   return {
     question: question(plan),
     paragraphs: [
       places(plan),
       ackedMessages(plan),
-      ...describeFix(plan),
+      fixCounts,
       plan.notes,
       routes(plan),
       warningLines(warnings),
+      // After the warnings, which must not need scrolling.
+      fixSamples,
       plan.changes,
       unmatchedRules.length > 0 ? [`Matched nothing: ${oneLine(unmatchedRules.join(', '), 600)}.`] : [],
       alternatives.includes('shovel')
