@@ -32,7 +32,7 @@ const log = new Logger('outcome');
 
 export interface ActionOutcome extends Outcome {
   /** For a replay that is to be verified: waits for what becomes of its messages. */
-  follow?(context: FollowContext): Promise<Followed>;
+  follow?: (context: FollowContext) => Promise<Followed>;
 }
 
 function destinationFor({ request, target }: Plan, verifier: Verifier | undefined): Destination {

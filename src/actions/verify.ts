@@ -31,7 +31,7 @@ export interface Followed {
 
 export interface FollowContext {
   signal?: AbortSignal;
-  onCount?(result: ReplayResult): void;
+  onCount?: (result: ReplayResult) => void;
 }
 
 export const hasWorked = ({ result, doubt }: Followed): boolean =>

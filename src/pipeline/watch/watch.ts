@@ -136,11 +136,12 @@ export async function watch(
   signal: AbortSignal,
 ): Promise<Error | undefined> {
   const running = new Watch(broker, method, listener);
-  while (!signal.aborted) {
+  const isStopped = (): boolean => signal.aborted;
+  while (!isStopped()) {
     const error = await broker
       .withConnection('watching', (connection) => running.over(connection, signal), signal)
       .then(() => undefined, toError);
-    if (!error || signal.aborted) break;
+    if (!error || isStopped()) break;
     if (!running.hasStarted || isFinal(error)) return error;
     running.setGap(describeError(error).replace(/ Try again\.$/, ''));
     await delay(Math.min(longestRetryMs, 500 * 2 ** running.failures++), undefined, { signal }).catch(
