@@ -33,7 +33,9 @@ export function describeEndings(endings: QueueEnding[], { verb, where, removes }
     unstarted.length > 0 && `Cancelled before ${unstarted.map(({ label }) => label).join(', ')}.`,
     fine.length > 0 &&
       `${verb} ${fine.map(({ label, outcome }) => `${formatNumber(outcome.done)} from ${label}`).join(', ')}.`,
-    ...new Set(fine.flatMap(({ outcome }) => [...outcome.notices])),
+    ...fine.flatMap(({ label, outcome: { notices } }) =>
+      notices.size > 0 ? `${label}: ${[...notices].join(' ')}` : [],
+    ),
   ].filter((sentence) => typeof sentence === 'string');
   const hasError = run.some(({ outcome }) => outcome.error);
   return { level: hasError ? 'error' : fine.length === endings.length ? 'info' : 'warning', sentences };

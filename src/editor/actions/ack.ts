@@ -16,7 +16,9 @@ async function ackSelection(deps: ActionDependencies, picked: Selection, rules?:
     closing(outcomes) {
       const ids = outcomes.flatMap(({ historyId, done }) => (done > 0 ? (historyId ?? []) : []));
       const undo = async (): Promise<void> => {
-        for (const id of ids) await restoreEntry(deps, id, false);
+        // One that is cancelled or fails must not keep the other queues from being restored.
+        for (const id of ids)
+          await restoreEntry(deps, id, false).catch((error: unknown) => deps.notifier.problem(error));
       };
       return { buttons: ids.length > 0 ? [{ title: 'Undo', run: undo }] : [] };
     },

@@ -9,6 +9,7 @@ import { escapeLabel } from '../common/text';
 import { isShowingChanges, showChanges } from '../documents/changes';
 import { parseDocument, stem } from '../documents/parse';
 import type { MessageTab } from '../documents/tab-files';
+import { partOf } from './across/parts';
 import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
 import type { Shown } from './run';
@@ -38,8 +39,23 @@ async function editedTabs(
     .sort((a, b) => Number(b === chosen?.tab) - Number(a === chosen?.tab));
 }
 
+async function allEditedTabs(deps: ActionDependencies, shown: Shown): Promise<MessageTab[]> {
+  if (!shown.chosen?.others) return editedTabs(deps, shown);
+  return (await Promise.all(partsOf(shown.chosen).map((chosen) => editedTabs(deps, { chosen })))).flat();
+}
+
 const unused = (edited: MessageTab[]): string =>
   `The edits in ${edited.map(({ uri }) => `"${stem(uri)}"`).join(', ')} are not used.`;
+
+/** For an action that makes one tab's edit in all its messages: names the other tabs' edits. */
+export async function otherEdits(
+  deps: ActionDependencies,
+  shown: Shown,
+  used: MessageTab,
+): Promise<string | undefined> {
+  const others = (await allEditedTabs(deps, shown)).filter((tab) => tab !== used);
+  return others.length > 0 ? unused(others) : undefined;
+}
 
 /** Asks, beside the diff, whether an action is to send an edited message or the original. */
 export async function askAboutEdits(
@@ -47,13 +63,7 @@ export async function askAboutEdits(
   action: ActionName,
   shown: Shown,
 ): Promise<EditChoice> {
-  if (shown.chosen?.others) {
-    const all = (
-      await Promise.all(partsOf(shown.chosen).map((chosen) => editedTabs(deps, { chosen })))
-    ).flat();
-    return all.length > 0 ? { warning: unused(all) } : {};
-  }
-  const edited = await editedTabs(deps, shown);
+  const edited = await allEditedTabs(deps, shown);
   const [tab] = edited;
   if (!tab) return {};
   const names = edited.map(({ uri }) => `"${stem(uri)}"`);
@@ -64,7 +74,7 @@ export async function askAboutEdits(
   if (shown.chosen?.tab !== tab || !isShowingChanges(tab)) {
     await showChanges(deps.tabs, tab.uri);
     const verb = verbs[action].name;
-    const isAlone = shown.chosen?.entries.length === 1;
+    const isAlone = shown.chosen?.entries.length === 1 && !shown.chosen.others;
     const withChanges = `${verb} ${isAlone ? '' : 'Only It '}with Changes…`;
     const others = names.length > 1 ? ` Also edited: ${names.slice(1).join(', ')}.` : '';
     // A dialog would cover the diff.
@@ -84,7 +94,22 @@ export async function askAboutEdits(
 export async function settleEdits(deps: ActionDependencies, action: EditorAction): Promise<EditorAction> {
   const { request } = action;
   const { edit, warning } = await askAboutEdits(deps, request.action, action);
-  if (!edit) return { ...action, warning };
-  const selection = await toSelection(deps, edit.chosen, edit.message);
-  return { ...action, chosen: edit.chosen, request: { ...request, selection } };
+  // A tab whose edit was declined must stay open.
+  if (!edit)
+    return {
+      ...action,
+      warning,
+      chosen: action.chosen && { ...action.chosen, tab: warning ? undefined : action.chosen.tab },
+    };
+  const { chosen } = edit;
+  const alone = {
+    ...action,
+    chosen,
+    request: { ...request, selection: await toSelection(deps, chosen, edit.message) },
+  };
+  const { ref } = chosen.list;
+  if (!action.chosen?.others || !ref) return alone;
+  // The request was made for the first of several queues.
+  const { request: own, targetPlace } = await partOf(deps, action, chosen, ref);
+  return { ...alone, ref, targetPlace, request: { ...own, selection: alone.request.selection } };
 }

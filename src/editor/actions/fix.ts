@@ -15,6 +15,7 @@ import { askEdit } from '../pickers/edits';
 import { pickTarget } from '../pickers/target';
 import type { EditorAction } from './action';
 import type { ActionDependencies } from './dependencies';
+import { otherEdits } from './edits';
 import { ownTargets } from './own-targets';
 import { confirmAndRun, perform } from './perform';
 import { replayAction } from './replay';
@@ -146,5 +147,6 @@ export async function applyToMatching(deps: ActionDependencies, argument: Comman
     return sendingAction(deps, steps, picked, how, edits);
   });
   // The tab's edit is the change itself, so there is nothing to ask about it.
-  await confirmAndRun(deps, { ...action, chosen: action.chosen && { ...action.chosen, tab } });
+  const warning = await otherEdits(deps, action, tab);
+  await confirmAndRun(deps, { ...action, warning, chosen: action.chosen && { ...action.chosen, tab } });
 }

@@ -1,7 +1,7 @@
 import { queueKey, type VhostRef } from '../../connections/refs';
 import { replayToQueue } from '../../pipeline/target';
 import type { CommandArgument } from '../commands/argument';
-import type { Selection } from '../common/selection';
+import { partsOf, type Selection } from '../common/selection';
 import { setting } from '../common/settings';
 import { Steps } from '../common/steps';
 import type { EditorAction } from './action';
@@ -17,8 +17,11 @@ export async function replayAction(
   place: VhostRef,
 ): Promise<EditorAction> {
   const action = await actionTo(deps, open, { place, target: replayToQueue });
-  const owner = `rate ${open.ref ? queueKey(open.ref) : 'files'}`;
-  const rate = Number(deps.storedLists.list('recent', owner)[0]) || undefined;
+  const refs = open.chosen ? partsOf(open.chosen).map(({ list }) => list.ref) : [open.ref];
+  const owners = refs.map((ref) => `rate ${ref ? queueKey(ref) : 'files'}`);
+  const [rate] = owners
+    .flatMap((owner) => deps.storedLists.list('recent', owner).map(Number))
+    .sort((a, b) => a - b);
   const seconds = setting('followReplaySeconds');
   return {
     ...action,
@@ -27,7 +30,7 @@ export async function replayAction(
     onEnd({ request }, { cancelled, error, stopped }) {
       // Whoever slowed a replay down must not get the rest of it at full speed.
       const kept = (cancelled || error || stopped) && request.rate ? [String(request.rate)] : [];
-      void deps.storedLists.set('recent', owner, kept);
+      for (const owner of owners) void deps.storedLists.set('recent', owner, kept);
     },
   };
 }

@@ -25,6 +25,19 @@ export class TabFileSystem implements DocumentFiles {
   ) {
     let timer: NodeJS.Timeout | undefined;
     subscriptions.push(
+      files.onDidCloseAhead(({ text }) =>
+        notifier.show(
+          'warning',
+          'The body was closed with an edit that is not valid, so its message does not have that edit.',
+          [
+            {
+              title: 'Show the Edit',
+              run: async () =>
+                vscode.window.showTextDocument(await vscode.workspace.openTextDocument({ content: text })),
+            },
+          ],
+        ),
+      ),
       { dispose: () => clearTimeout(timer) },
       this.problems,
       vscode.workspace.onDidCloseTextDocument(({ uri }) => files.release(uri)),

@@ -38,6 +38,9 @@ export class TabFiles {
   private readonly files = new Map<string, TabFile>();
   private readonly added = new vscode.EventEmitter<void>();
   readonly onDidAdd = this.added.event;
+  private readonly closedAhead = new vscode.EventEmitter<TabFile>();
+  /** A body was closed with a saved edit that its message could not take. */
+  readonly onDidCloseAhead = this.closedAhead.event;
 
   constructor(
     private readonly store: TabStore,
@@ -82,8 +85,10 @@ export class TabFiles {
 
   /** Makes the store agree with the editors. `closed` may be from an earlier window, and not yet read in this one. */
   followEditors(closed: vscode.Uri[] = []): void {
-    for (const uri of closed) this.get(uri);
+    const closedFiles = closed.map((uri) => this.get(uri));
     const inUse = this.inUse();
+    for (const file of closedFiles)
+      if (file.lastApplied !== undefined && !inUse.has(file)) this.closedAhead.fire(file);
     for (const file of this.all) {
       const wanted = !this.isPrivate(file) && inUse.has(file);
       if (wanted === (file.isStored ?? false)) continue;

@@ -62,15 +62,26 @@ export class GrowthNotifier {
   }
 
   private checkAll(): void {
-    for (const ref of this.dependencies.queueLists.listed)
-      // The sidebar shows and logs a list's failure.
-      this.check(ref).catch(() => log.debug(`The pins on "${ref.connection}" are not counted.`));
+    const { connections, queueLists, storedLists } = this.dependencies;
+    if (!storedLists.hasAny('pinned') && this.withPins.size === 0) return;
+    const refs = [...queueLists.listed];
+    // The sidebar shows and logs a list's failure.
+    const skip = (ref: VhostRef) => (): undefined =>
+      void log.debug(`The pins on "${ref.connection}" are not counted.`);
+    void Promise.all(
+      refs.map((ref) => connections.broker(ref).then(({ address }) => address, skip(ref))),
+    ).then((addresses) =>
+      refs.forEach((ref, index) => {
+        const address = addresses[index];
+        // Each connection has counts of its own, and two that differ in age would look like growth.
+        if (address !== undefined && addresses.indexOf(address) === index)
+          this.check(ref, address).catch(skip(ref));
+      }),
+    );
   }
 
-  private async check(ref: VhostRef): Promise<void> {
-    const { connections, queueLists, storedLists, notifier } = this.dependencies;
-    if (!storedLists.hasAny('pinned') && this.withPins.size === 0) return;
-    const { address } = await connections.broker(ref);
+  private async check(ref: VhostRef, address: string): Promise<void> {
+    const { queueLists, storedLists, notifier } = this.dependencies;
     const { rows } = await queueLists.queues(ref, 'shown');
     const pins = storedLists.list('pinned', address);
     const pinned = rows.filter(({ name, deadLetters }) => deadLetters && pins.includes(name));

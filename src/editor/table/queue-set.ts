@@ -75,7 +75,7 @@ export class QueueSet implements BeforeReading {
     const { dependencies, list, isAgreed } = this;
     this.isAgreed = false;
     if (!all) {
-      if (list.readAt > 0) await this.plan(() => true);
+      if (list.readAt > 0) await this.planAgain();
       list.restart(Date.now());
       const chosen = this.planned.filter(
         (each) => hasMessages(each) && !this.leftOut.has(queueKey(each.ref)),
@@ -116,6 +116,13 @@ export class QueueSet implements BeforeReading {
     // At once, or the lists of the next few queues would push this one out.
     this.list.add(list);
     return { ref, list, ready, agreed: isAgreed ? costs : [] };
+  }
+
+  /** A queue that was not in the last read joins only if it would also be read unasked at first. */
+  private async planAgain(): Promise<void> {
+    if (await this.plan(() => true)) return;
+    for (const each of this.planned)
+      if (hasMessages(each) && !this.wanted.has(queueKey(each.ref))) this.leftOut.add(queueKey(each.ref));
   }
 
   private async plan(isCurrent: () => boolean): Promise<boolean> {

@@ -66,6 +66,9 @@ export class BodyAlone {
     const text = this.isText
       ? JSON.stringify(withLineBreaksOf(this.text, edited))
       : indentJson(checkedJson(edited), '  ');
+    // The document would take it for a text body, which has no quotes.
+    if (this.format === 'json' && text.startsWith('"'))
+      throw new Problem("A JSON body cannot become one string here. Make that edit in the message's tab.");
     const [start, end] = [this.node.offset, this.node.offset + this.node.length];
     parseMessageFile(this.documentText.slice(0, start) + text + this.documentText.slice(end));
     return { start, end, text };

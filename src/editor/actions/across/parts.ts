@@ -38,28 +38,37 @@ export interface Parts<Each extends Part = Part> {
 
 export type PlannedParts = Parts<PlannedPart> & { joint: JointPlan };
 
-/** Gives each queue the request that the command made for the first. */
+/** Gives one queue the request that the command made for the first. */
+export async function partOf(
+  deps: ActionDependencies,
+  action: EditorAction,
+  chosen: Chosen,
+  ref: QueueRef,
+): Promise<Omit<Part, 'label'>> {
+  const { to, action: name } = action.request;
+  // An origin and a parking queue are in each queue's own virtual host.
+  const staysHome = name === 'replay' || name === 'park';
+  const request = {
+    ...action.request,
+    selection: await toSelection(deps, chosen),
+    to: to && staysHome ? { ...to, broker: await deps.connections.broker(ref) } : to,
+    output: action.outputFor?.(chosen),
+  };
+  return { ref, chosen, request, targetPlace: staysHome ? ref : action.targetPlace };
+}
+
 export async function splitAction(
   deps: ActionDependencies,
   action: EditorAction,
   all: Chosen,
 ): Promise<Parts> {
-  const { to, action: name } = action.request;
   const queues = partsOf(all).flatMap((chosen) => (chosen.list.ref ? { chosen, ref: chosen.list.ref } : []));
   const refs = queues.map(({ ref }) => ref);
-  // An origin and a parking queue are in each queue's own virtual host.
-  const staysHome = name === 'replay' || name === 'park';
   const split: Parts = { parts: [], refused: [] };
   for (const { chosen, ref } of queues) {
     const label = labelAmong(ref, refs);
     try {
-      const request = {
-        ...action.request,
-        selection: await toSelection(deps, chosen),
-        to: to && staysHome ? { ...to, broker: await deps.connections.broker(ref) } : to,
-        output: action.outputFor?.(chosen),
-      };
-      split.parts.push({ label, ref, chosen, request, targetPlace: staysHome ? ref : action.targetPlace });
+      split.parts.push({ label, ...(await partOf(deps, action, chosen, ref)) });
     } catch (error) {
       split.refused.push({ label, count: chosen.entries.length, problem: toError(error) });
     }
