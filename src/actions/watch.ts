@@ -4,7 +4,8 @@ import { count, formatDuration, formatNumber, formatSize, oneLine } from '../bas
 import type { AmqpConnection } from '../broker/amqp/connection';
 import type { Broker } from '../broker/broker';
 import { readQueueDetails } from '../broker/reading/queue-details';
-import { checkBindingsEveryMs, currentBindings } from '../pipeline/watch/binding-follower';
+import { checkBindingsEveryMs, currentBindings, oldestCheckMs } from '../pipeline/watch/binding-follower';
+import { prefetch } from '../pipeline/watch/consume';
 import { privateQueueLimits, privateQueuePrefix } from '../pipeline/watch/private-queue';
 import { watch, type WatchListener, type WatchMethod } from '../pipeline/watch/watch';
 import type { WatchBindings, WatchSubject } from '../topology/watch-bindings';
@@ -65,7 +66,7 @@ function planUnchecked(plan: WatchPlan, why: string): void {
 
 function planChecked(
   plan: WatchPlan,
-  { bindings, leftOut, refusal, alternate, isWider = false }: WatchBindings,
+  { bindings, leftOut, refusal, alternate, isWider = false, autoDelete = [] }: WatchBindings,
 ): void {
   const { subject } = plan.request;
   if (refusal !== undefined || bindings.length === 0) {
@@ -79,7 +80,13 @@ function planChecked(
   }
   plan.method = { kind: 'checked', subject, acceptsWider: isWider };
   plan.mayDoHarm = isWider;
-  plan.warnings.push(...leftOut);
+  plan.warnings.push(
+    ...leftOut,
+    ...autoDelete.map(
+      (name) =>
+        `"${oneLine(name)}" is auto-delete. If its last real binding goes during the watch, it is deleted a few seconds late, which can break a service that is just declaring it again.`,
+    ),
+  );
   const named = bindings.slice(0, maxNamed).map(({ exchange, routingKey, arguments: args }) => {
     const by = Object.keys(args).length > 0 ? JSON.stringify(args) : routingKey;
     return `• ${oneLine(exchange)}${by ? `: ${oneLine(by)}` : ''}`;
@@ -90,11 +97,11 @@ function planChecked(
     plan.notes.push('Messages that are sent to the queue by its name cannot be seen.');
   if (isWider) {
     plan.warnings.push(
-      'The key is wider than the real bindings. While the watch runs, a publisher gets no return for a message that only the watch takes, and so believes that it was delivered.',
+      'The key is wider than the real bindings. While the watch runs, a publisher gets no return for a message that only the watch takes, and so believes that it was delivered. If this is the dead-letter exchange of a quorum queue with at-least-once dead-lettering, such a message is lost instead of being kept.',
     );
   } else {
     plan.notes.push(
-      `The real bindings are checked every ${formatDuration(checkBindingsEveryMs)}. If one is removed, its copy can hide unroutable messages for that long.`,
+      `The real bindings are checked every ${formatDuration(checkBindingsEveryMs)}. If one is removed, its copy stays until the next check, ${formatDuration(oldestCheckMs)} at most. Meanwhile its messages are not returned to their publishers or sent to an alternate exchange.`,
     );
   }
 }
@@ -135,7 +142,7 @@ async function planMethod(plan: WatchPlan, connection: AmqpConnection): Promise<
   }
   const { messages, bytes } = privateQueueLimits;
   plan.notes.push(
-    `The copies go to a temporary queue, ${privateQueuePrefix}*, of at most ${count(messages)} and ${formatSize(bytes)}. Publishers that wait for confirms can be up to twice as slow meanwhile.`,
+    `The copies go to a temporary queue, ${privateQueuePrefix}*, of at most ${count(messages)} and ${formatSize(bytes)}, besides ${prefetch} that are being delivered. Publishers that wait for confirms can be up to twice as slow meanwhile.`,
   );
   if (connection.versionAtLeast(4, 3))
     plan.warnings.push(

@@ -1,6 +1,6 @@
 import { version } from '../../package.json';
 import { setLogWriter } from '../base/log';
-import { describeError } from '../base/problem';
+import { describeError, systemCode } from '../base/problem';
 import { parseFlags, usage, UsageProblem } from './flags';
 import { keepMemoryLow } from './memory';
 import { readOptions } from './options';
@@ -10,18 +10,25 @@ import { Terminal } from './terminal';
 import { runWatch } from './watch';
 
 /** Ctrl-C or a closed pipe lets the action finish what is under way. A second Ctrl-C ends it at once, which is safe too. */
-function stopSignal(): AbortSignal {
+function stopSignal(terminal: Terminal): AbortSignal {
   const abort = new AbortController();
+  let signals = 0;
   for (const signal of ['SIGINT', 'SIGTERM'])
-    process.on(signal, () => (abort.signal.aborted ? process.exit(1) : abort.abort()));
-  process.stdout.on('error', () => abort.abort());
+    process.on(signal, () => (++signals > 1 ? process.exit(1) : abort.abort()));
+  process.stdout.on('error', (error) => {
+    if (systemCode(error) !== 'EPIPE' && !abort.signal.aborted) {
+      terminal.say(`The output cannot be written (${describeError(error)}).`);
+      process.on('exit', () => (process.exitCode = 1));
+    }
+    abort.abort();
+  });
   process.stderr.on('error', () => abort.abort());
   return abort.signal;
 }
 
 async function main(args: string[]): Promise<number> {
   const terminal = new Terminal();
-  const signal = stopSignal();
+  const signal = stopSignal(terminal);
   keepMemoryLow();
   try {
     const flags = parseFlags(args);

@@ -27,6 +27,8 @@ export async function runWatch(options: Options, terminal: Terminal, stopped: Ab
   if (flags['dry-run']) return true;
 
   const enough = new AbortController();
+  // A closed terminal must not leave the queue to vanish while it is bound.
+  process.on('SIGHUP', () => enough.abort());
   const signal = AbortSignal.any([stopped, enough.signal]);
   const most = (flags['max-messages'] === undefined ? undefined : options.limit) ?? Infinity;
   let [written, missed] = [0, 0];

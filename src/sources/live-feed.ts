@@ -1,5 +1,6 @@
 import type { MessageSource as Origin } from '../files/format/schema';
 import type { Message } from '../message/message';
+import { WireWriter } from '../message/wire/writer';
 import { NewestWindow } from './newest-window';
 import type { EntryDetails, Snapshot } from './snapshot';
 import type { MessageSink } from './source';
@@ -7,7 +8,7 @@ import type { MessageSink } from './source';
 export const liveWindow = 10_000;
 
 const chartSeconds = 60;
-/** About what a message takes besides its body. */
+/** About what a message takes besides its bytes. */
 const overheadBytes = 2048;
 
 export interface LiveFigures {
@@ -19,6 +20,9 @@ export interface LiveFigures {
   /** How many came in each of the last seconds, the oldest first. Null is a second of a gap. */
   rates: (number | null)[];
 }
+
+const sizeOf = ({ body, properties }: Message): number =>
+  body.length + new WireWriter().properties(properties).length + overheadBytes;
 
 interface Arrival {
   message: Message;
@@ -54,15 +58,15 @@ export class LiveFeed {
     }));
     if (!this.waiting) return this.list(arrivals);
     const { arrivals: kept, window } = this.waiting;
-    for (const arrival of arrivals) window.add(arrival, arrival.message.body.length + overheadBytes);
+    for (const arrival of arrivals) window.add(arrival, sizeOf(arrival.message));
     kept.push(...arrivals);
     this.droppedWaiting += kept.splice(0, window.evict().length).length;
   }
 
-  setGap(isOpen: boolean): void {
+  setGap(isOpen: boolean, since: number): void {
     const last = this.gaps.at(-1);
     if (last && last.to === undefined && !isOpen) last.to = Date.now();
-    else if (isOpen && (!last || last.to !== undefined)) this.gaps.push({ from: Date.now() });
+    else if (isOpen && (!last || last.to !== undefined)) this.gaps.push({ from: since });
     this.gaps.splice(0, this.gaps.length - chartSeconds);
   }
 

@@ -28,6 +28,8 @@ export interface WatchBindings {
   alternate?: string;
   /** Whether the key takes messages that no real binding takes. */
   isWider?: boolean;
+  /** The auto-delete exchanges that a copy would keep alive. */
+  autoDelete?: string[];
 }
 
 export const bindingId = ({ exchange, routingKey, arguments: args }: WatchBinding): string =>
@@ -83,24 +85,32 @@ async function copyAll(host: DescribedHost, real: BindingInfo[]): Promise<WatchB
       copies.set(bindingId(copy), copy);
     }
   }
-  return { bindings: [...copies.values()], leftOut: [...leftOut] };
+  const bindings = [...copies.values()];
+  const bound = new Set(bindings.map(({ exchange }) => exchange));
+  return {
+    bindings,
+    leftOut: [...leftOut],
+    autoDelete: [...bound].filter((name) => exchanges.get(name)?.autoDelete),
+  };
 }
 
+/** Whether a real binding key takes every routing key that `key` takes. Where that is hard to tell, it says no. */
 function covers(type: string, { routingKey: real }: WatchBinding, key: string): boolean {
   if (type === 'fanout' || real === key) return true;
   if (type !== 'topic') return false;
-  const binding = {
-    source: '',
-    destination: '',
-    destination_type: 'queue',
-    routing_key: real,
-    arguments: {},
-  };
-  const matches = (routingKey: string): boolean =>
-    matchers.get(type)?.(binding, { exchange: '', routingKey, properties: {}, body: Buffer.alloc(0) }) ===
-    true;
-  // As a word, the key's "*" is matched only by a wildcard. Its "#" can be any number of words.
-  return key.split('.').includes('#') ? real === '#' : matches(key);
+  const wordsOf = (text: string): string[] => (text === '' ? [] : text.split('.'));
+  const words = wordsOf(key);
+  // Whether the real key so far takes the first so many words.
+  let takes = [true, ...words.map(() => false)];
+  for (const part of wordsOf(real)) {
+    const before = takes;
+    takes = before.map((_, length) => {
+      if (part === '#') return before.slice(0, length + 1).includes(true);
+      const word = words[length - 1];
+      return before[length - 1] === true && word !== '#' && (part === '*' || part === word);
+    });
+  }
+  return takes.at(-1) === true;
 }
 
 async function forExchange(
@@ -126,7 +136,12 @@ async function forExchange(
     const refusal = `The key ${quoted(key)} is wider than the bindings of ${quoted(name)}, so it would take messages from its alternate exchange, ${quoted(alternate)}. Watch that one instead.`;
     return { ...refused(refusal), alternate, isWider };
   }
-  return { bindings: [{ exchange: name, routingKey: key, arguments: {} }], leftOut: [], isWider };
+  return {
+    bindings: [{ exchange: name, routingKey: key, arguments: {} }],
+    leftOut: [],
+    isWider,
+    autoDelete: autoDelete ? [name] : [],
+  };
 }
 
 /** @param bindingsOf Those of a queue. */

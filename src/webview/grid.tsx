@@ -2,7 +2,7 @@ import type { JSX } from 'preact';
 import { useEffect, useRef } from 'preact/hooks';
 import { count } from '../base/wording';
 import { HeaderRow } from './header';
-import { menu, openMenuOn, run, send, type FromHost } from './host';
+import { menu, openMenuOn, run, send, useMessages, type FromHost } from './host';
 import { consume, isMenuKey, withControl } from './keys';
 import type { QueryProps } from './props';
 import type { Row, RowRef } from './protocol';
@@ -75,6 +75,14 @@ export function Grid({
 
   const isFlowing = state.live?.isPaused === false;
   useEffect(() => (isFlowing ? scroller.current?.scrollTo({ top: 0 }) : undefined), [isFlowing]);
+
+  useMessages({
+    rowsMoved(moved) {
+      onCursor(moved.cursor);
+      // The sheet grows with the state that came just before.
+      requestAnimationFrame(() => scroller.current?.scrollBy({ top: moved.by * rowHeight }));
+    },
+  });
 
   const rowAt = (index: number): Row | undefined => page.rows[index - page.start];
   const ref = (index: number): RowRef => ({ index, id: rowAt(index)?.id });

@@ -185,6 +185,7 @@ export type ToPage =
   | { type: 'completions'; filter: string; items: Completion[] }
   | { type: 'change'; changes: Partial<Query> }
   | { type: 'showMessages' }
+  | { type: 'rowsMoved'; by: number; cursor: number }
   | { type: 'failed'; text: string };
 
 export interface MenuTarget {

@@ -197,6 +197,39 @@ describe('a watch', () => {
     await stop();
   });
 
+  it('tells a narrower topic key from a wider one', async () => {
+    const queue = await rabbit.queue();
+    const exchange = await rabbit.exchange('topic', [
+      [queue, 'order.#'],
+      [queue, 'invoice.*'],
+    ]);
+    const wider = [];
+    for (const key of [
+      'order.#.paid',
+      'order.eu.#',
+      'order',
+      'invoice.*',
+      'invoice.#',
+      '#.paid',
+      '*.paid',
+      '',
+    ])
+      if ((await planOf(ofExchange(exchange, key))).mayDoHarm) wider.push(key);
+    assert.deepEqual(wider, ['invoice.#', '#.paid', '*.paid', '']);
+  });
+
+  it('unbinds in time while large messages wait for a listener that is stuck', async () => {
+    const queue = await rabbit.queue();
+    const exchange = await rabbit.exchange('direct', [[queue, 'key']]);
+    const release = new AbortController();
+    const { stop } = await start(ofQueue(queue), { hold: once(release.signal, 'abort') });
+    await rabbit.publish(exchange, 'key', Array<string>(60).fill('x'.repeat(2 ** 20)));
+    await rabbit.channel.unbindQueue(queue, exchange, 'key');
+    await eventually(async () => assert.deepEqual(await ownNames('bindings'), []), 8000);
+    release.abort();
+    await stop();
+  });
+
   it('copies headers bindings, and no binding to an exchange that may route nowhere', async () => {
     const queue = await rabbit.queue();
     const [exchange, deadEnd] = [await rabbit.exchange('headers'), await rabbit.exchange('direct')];
@@ -230,7 +263,8 @@ describe('a watch', () => {
     assert.match((await planOf(ofExchange(exchange, '#'))).problem?.message ?? '', /auto-delete/);
     assert.match((await planOf(ofExchange('', queue))).problem?.message ?? '', /default exchange/);
     await rabbit.channel.bindQueue(queue, exchange, '#');
-    const { got, stop } = await compare(ofExchange(exchange), exchange, keys('a'), [queue]);
+    const { got, plan, stop } = await compare(ofExchange(exchange), exchange, keys('a'), [queue]);
+    assert.match(plan.warnings.join(), /deleted a few seconds late/);
     await stop();
     assert.deepEqual((await traffic(exchange, keys('a'), [queue])).got, got);
   });
@@ -365,7 +399,7 @@ describe('a watch', () => {
       assert.deepEqual([code, bodies], [0, ['{"n":9007199254740993}', '{"n":3}']]);
     });
 
-    for (const ending of ['SIGINT', 'SIGTERM', 'a closed pipe', 'its time limit'] as const) {
+    for (const ending of ['SIGINT', 'SIGTERM', 'SIGHUP', 'a closed pipe', 'its time limit'] as const) {
       it(`cleans up at ${ending}`, async () => {
         const { child, ended, exchange } = await started(
           ...(ending === 'its time limit' ? ['-watch-minutes', '0.05'] : []),

@@ -70,6 +70,10 @@ function edited(message: Message, edit: (text: string) => string) {
 }
 
 describe('a body that is edited alone', () => {
+  it('refuses to turn JSON into one string, which would lose its quotes', () => {
+    assert.throws(() => edited(withBody('{"a":1}'), () => '"text"'), /cannot become one string/);
+  });
+
   it('keeps the break of each line, between edits that add and remove lines', () => {
     const lines = '<b/>\r\n<c/>\r<d/>\n<e/>\r\n<f/>\r\n<g/>';
     const body = edited(withBody(`<a>\r\n<gone/>\r\n${lines}\r\n</a>\r\n`), (text) =>

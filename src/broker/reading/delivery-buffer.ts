@@ -10,6 +10,13 @@ const leastFrameBytes = 64;
 
 type Spooled = Omit<Received, 'message'> & { spool: Spool; slot: Slot };
 
+interface BufferOptions {
+  /** Called once, if the read fails before `close`. */
+  onFailure?(why: Error): void;
+  /** False where a small prefetch bounds the memory. */
+  pausesSocket?: boolean;
+}
+
 function load(waiting: Received | Spooled): Received {
   if ('message' in waiting) return waiting;
   const { spool, slot, ...delivery } = waiting;
@@ -31,10 +38,9 @@ export class DeliveryBuffer {
   private takenBytes = 0;
   private relief: { spool: Spool; bytesLeft: number } | undefined;
 
-  /** @param onFailure Called once, if the read fails before `close`. */
   constructor(
     private readonly channel: Channel,
-    private readonly onFailure?: (why: Error) => void,
+    private readonly options: BufferOptions = {},
   ) {
     channel.onClose((why) => this.fail(why));
   }
@@ -69,7 +75,7 @@ export class DeliveryBuffer {
   }
 
   fail(why: Error): void {
-    if (!this.failure && !this.closed) this.onFailure?.(why);
+    if (!this.failure && !this.closed) this.options.onFailure?.(why);
     this.failure ??= why;
     this.notify();
   }
@@ -135,7 +141,7 @@ export class DeliveryBuffer {
     const { connection } = this.channel;
     const isFull = this.messages.length >= pauseAt.messages || this.bytes >= pauseAt.bytes;
     if (this.messages.length === 0) this.relief = undefined;
-    const paused = isFull && !this.relief;
+    const paused = isFull && !this.relief && this.options.pausesSocket !== false;
     connection.setPaused(paused);
     if (this.reliefTimer ?? !paused) return;
     // It runs on through short resumptions, as a few messages a minute would not empty the socket's buffers.

@@ -60,9 +60,11 @@ export class QueueReader implements Reader {
     private readonly queueDetails: QueueDetails,
     private readonly options: ReadOptions,
   ) {
-    this.deliveries = new DeliveryBuffer(channel, (why) => {
-      if (hasCode(why, 406)) this.acks.onTakenBack();
-      options.onLost?.(why);
+    this.deliveries = new DeliveryBuffer(channel, {
+      onFailure: (why) => {
+        if (hasCode(why, 406)) this.acks.onTakenBack();
+        options.onLost?.(why);
+      },
     });
     this.acks = new AckSender(channel);
     this.quorum = queueDetails.type === 'quorum';

@@ -18,7 +18,7 @@ class Cursor {
     private readonly queue: string,
     onLost: OnLost | undefined,
   ) {
-    this.deliveries = new DeliveryBuffer(channel, onLost);
+    this.deliveries = new DeliveryBuffer(channel, { onFailure: onLost });
   }
 
   static async open(

@@ -94,6 +94,6 @@ export class Results {
     signal.throwIfAborted();
     [this.current, this.uniform] = [result, uniform];
     this.owner.changed();
-    if (this.list.loading && result.rows.length > 0) await delay(redrawGapMs);
+    if (this.owner.isLive || (this.list.loading && result.rows.length > 0)) await delay(redrawGapMs);
   }
 }

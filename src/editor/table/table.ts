@@ -38,6 +38,8 @@ export class Table {
   isPreview = false;
   private readonly unread: BeforeReading | undefined;
   private awaitsPage: Partial<Query>[] | undefined = [];
+  /** In a watch, the row that the user went to, and where the page has it. */
+  private cursor: { entry: Entry; index: number } | undefined;
   private version = 0;
   private reads = 0;
   private closed = false;
@@ -64,6 +66,7 @@ export class Table {
       changed: () => {
         this.selection.keepOnly(this.results.current.rows);
         this.postState();
+        this.followCursor();
       },
       failed: (error) => this.fail(error),
     });
@@ -151,6 +154,13 @@ export class Table {
     return this.list.readAt === 0 && this.reads === 0 && !this.closed;
   }
 
+  /** Messages that were under way when a watch was paused still push the rows down. */
+  private followCursor(): void {
+    const index = this.cursor ? this.results.current.rows.indexOf(this.cursor.entry) : -1;
+    if (!this.cursor || index < 0 || index === this.cursor.index) return;
+    this.post({ type: 'rowsMoved', by: index - this.cursor.index, cursor: (this.cursor.index = index) });
+  }
+
   private listChanged(): void {
     if (this.list.readAt > 0) this.unread?.forget();
     else if (this.unread?.isAsked === false) void this.look(false);
@@ -165,12 +175,15 @@ export class Table {
       case 'query':
         for (const changes of this.awaitsPage ?? []) this.post({ type: 'change', changes });
         this.awaitsPage = undefined;
+        this.cursor = undefined;
         return results.refresh(message.query);
       case 'rows':
         return this.post({ type: 'rows', start: message.start, rows: pageRows(results, selection, message) });
       case 'select':
         if (entry) selection.select(rows, message.how, entry);
-        return this.postState();
+        if (this.watch) this.cursor = entry && { entry, index: message.row.index };
+        this.postState();
+        return this.followCursor();
       case 'selectAll':
         selection.set(message.selected ? rows : []);
         return this.postState();
@@ -183,6 +196,8 @@ export class Table {
         );
       }
       case 'command':
+        // The command acts on the rows that are in view.
+        this.watch?.take('pause');
         return vscode.commands.executeCommand(id(message.name), {
           ...message.on,
           tableId: list.id,
@@ -196,7 +211,10 @@ export class Table {
         return this.load(false);
       case 'watch':
         // What was selected to be read would stay the subject of the buttons while it scrolls out of sight.
-        if (message.step === 'resume') selection.set([]);
+        if (message.step === 'resume') {
+          selection.set([]);
+          this.cursor = undefined;
+        }
         return this.watch?.take(message.step);
       case 'chooseQueues':
         if (list instanceof CombinedList) list.restart(0);

@@ -54,7 +54,7 @@ export async function watchExchange(
             {
               value: false,
               label: 'What Its Bindings Route',
-              description: 'changes nothing for anybody',
+              description: 'what the real queues get',
               icon: 'git-merge',
             },
             {

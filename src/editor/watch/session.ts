@@ -35,6 +35,7 @@ export class WatchSession implements vscode.Disposable {
   private gaps: { from: number; to?: number; why: string }[] = [];
   private missed = 0;
   private isLive = false;
+  private isStream = false;
   private endedAt: number | undefined;
   private ending: string | undefined;
 
@@ -50,7 +51,8 @@ export class WatchSession implements vscode.Disposable {
         to === undefined
           ? `since ${formatTime(from, true)}`
           : `from ${formatTime(from, true)} to ${formatTime(to, true)}`;
-      return `Nothing was watched ${until}. ${why}${to === undefined ? ' Trying again…' : ''}`;
+      const what = this.isStream ? 'The stream was not read' : 'Nothing was watched';
+      return `${what} ${until}. ${why}${to === undefined ? ' Trying again…' : ''}`;
     });
     return {
       ...(this.feed?.figures(this.endedAt ?? Date.now()) ?? {
@@ -123,6 +125,7 @@ export class WatchSession implements vscode.Disposable {
   private async run(plan: WatchPlan, runId: string, abort: AbortController): Promise<void> {
     const { connections } = this.dependencies;
     const { broker } = plan.request;
+    this.isStream = plan.method?.kind === 'stream';
     const item = vscode.window.createStatusBarItem(vscode.StatusBarAlignment.Left);
     item.name = 'RabbitMQ Watch';
     item.text = `$(pulse) Watching ${escapeLabel(this.list.title)}`;
@@ -166,9 +169,9 @@ export class WatchSession implements vscode.Disposable {
       plan,
       {
         onMessages: (messages) => feed.add(messages),
-        onGap: (why) => {
+        onGap: (why, since) => {
           this.isLive = why === undefined;
-          this.setGap(why);
+          this.setGap(why, since);
           this.changed.fire();
         },
         onMissed: (messages) => (this.missed = messages),
@@ -181,12 +184,12 @@ export class WatchSession implements vscode.Disposable {
     return { problem: error && describeError(error) };
   }
 
-  private setGap(why: string | undefined): void {
+  private setGap(why: string | undefined, since = Date.now()): void {
     const last = this.gaps.at(-1);
     const open = last?.to === undefined ? last : undefined;
-    this.feed?.setGap(why !== undefined);
+    this.feed?.setGap(why !== undefined, since);
     if (open && why === undefined) open.to = Date.now();
     else if (open && why !== undefined) open.why = why;
-    else if (why !== undefined) this.gaps = [...this.gaps.slice(-maxGapsTold), { from: Date.now(), why }];
+    else if (why !== undefined) this.gaps = [...this.gaps.slice(-maxGapsTold), { from: since, why }];
   }
 }

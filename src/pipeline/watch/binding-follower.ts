@@ -9,6 +9,9 @@ import type { PrivateQueue } from './private-queue';
 
 export const checkBindingsEveryMs = 2000;
 
+/** No copy stays bound on the strength of an older check. */
+export const oldestCheckMs = 15_000;
+
 const maxBindings = 1000;
 
 /** A queue that is gone has no bindings, and may be declared again by a service that restarts. */
@@ -41,7 +44,7 @@ export interface Following {
   /** Whether the user has accepted a key that is wider than the real bindings. */
   acceptsWider: boolean;
   /** Hears after each check why nothing is watched, if nothing is. */
-  onChecked(pause: string | undefined): void | Promise<void>;
+  onChecked(pause: string | undefined): void;
 }
 
 /** Keeps a private queue's bindings those that are harmless, until the signal is aborted. It rejects if it cannot tell. */
@@ -52,14 +55,24 @@ export async function followBindings(
   signal: AbortSignal,
 ): Promise<void> {
   const { broker, subject, acceptsWider } = following;
+  let trustedUntil = Date.now() + oldestCheckMs;
   while (!signal.aborted) {
     const startedAt = Date.now();
     const checking = Promise.all([
       currentBindings(management, broker.vhost, subject),
       bindingsOf(management, broker.vhost, queue.name),
     ]);
-    const checked = await unlessAborted(checking, signal);
-    if (!checked) return;
+    const checked = await unlessAborted(checking, signal, trustedUntil - startedAt);
+    if (checked === 'aborted') return;
+    if (checked === 'late') {
+      await queue.bindOnly([]);
+      following.onChecked('The management API is too slow to tell the real bindings.');
+      await unlessAborted(checking, signal, 60_000);
+      trustedUntil = Date.now() + oldestCheckMs;
+      continue;
+    }
+    const tookMs = Date.now() - startedAt;
+    trustedUntil = startedAt + oldestCheckMs;
     const [{ bindings, refusal, isWider }, actual] = checked;
     const pause =
       refusal ?? (isWider && !acceptsWider ? 'The key is now wider than the real bindings.' : undefined);
@@ -71,22 +84,23 @@ export async function followBindings(
         arguments: args,
       })),
     );
-    await following.onChecked(
-      pause ?? (bindings.length === 0 ? 'There is no binding to watch now.' : undefined),
-    );
+    following.onChecked(pause ?? (bindings.length === 0 ? 'There is no binding to watch now.' : undefined));
     // A slow management API is not kept busy.
-    await delay(Math.max(checkBindingsEveryMs, 4 * (Date.now() - startedAt)), undefined, { signal }).catch(
-      () => undefined,
-    );
+    await delay(Math.max(checkBindingsEveryMs, Math.min(4 * tookMs, oldestCheckMs / 3)), undefined, {
+      signal,
+    }).catch(() => undefined);
   }
 }
 
 /** Stopping must not wait for a management API that hangs. */
-export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T | undefined> {
-  return new Promise((resolve, reject) => {
-    const stop = (): void => resolve(undefined);
-    signal.addEventListener('abort', stop);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', stop));
-    if (signal.aborted) stop();
-  });
+function unlessAborted<T>(
+  work: Promise<T>,
+  signal: AbortSignal,
+  withinMs: number,
+): Promise<T | 'aborted' | 'late'> {
+  const over = new AbortController();
+  const ending = delay(Math.max(0, withinMs), 'late' as const, {
+    signal: AbortSignal.any([signal, over.signal]),
+  }).catch(() => 'aborted' as const);
+  return Promise.race([work, ending]).finally(() => over.abort());
 }

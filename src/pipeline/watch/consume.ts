@@ -4,13 +4,16 @@ import type { AmqpConnection } from '../../broker/amqp/connection';
 import { DeliveryBuffer } from '../../broker/reading/delivery-buffer';
 import type { Message } from '../../message/message';
 
-export const prefetch = 1000;
+/** A queue's limits do not count these, so they add to the broker's memory, and are all that a watch holds in ours. */
+export const prefetch = 100;
 
 export interface Consuming {
   /** Only a private queue or a stream, as each message is acked. */
   queue: string;
   arguments?: Record<string, unknown>;
   onStarted?(): void;
+  /** The link works. */
+  onHeard(): void;
   /** No more are taken until it has resolved. */
   onMessages(messages: Message[]): void | Promise<void>;
 }
@@ -22,7 +25,8 @@ export async function consume(
   signal: AbortSignal,
 ): Promise<void> {
   const channel = await connection.channel();
-  const deliveries = new DeliveryBuffer(channel);
+  // The replies that unbinding waits for must not be held up behind messages.
+  const deliveries = new DeliveryBuffer(channel, { pausesSocket: false });
   const wake = (): void => deliveries.notify();
   const timeSlice = new TimeSlice();
   signal.addEventListener('abort', wake);
@@ -41,6 +45,7 @@ export async function consume(
       const batch = deliveries.take();
       const last = batch.at(-1);
       if (!last && deliveries.failure) throw deliveries.failure;
+      consuming.onHeard();
       if (!last) continue;
       await consuming.onMessages(batch.map(({ message }) => message));
       channel.ack(last.tag, true);

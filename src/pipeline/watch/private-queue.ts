@@ -43,14 +43,16 @@ export class PrivateQueue {
       new Set(actual.map(bindingId)),
       new Map(wanted.map((each) => [bindingId(each), each])),
     ];
+    // A refusal of one must not leave the others bound.
+    const failures: unknown[] = [];
     const change = (how: 'bind' | 'unbind', bindings: [string, WatchBinding][]): Promise<unknown> =>
       pLimit(8).map(bindings, async ([id, { exchange, routingKey, arguments: args }]) => {
         if (how === 'bind') this.held.set(id, { exchange, routingKey, arguments: args });
         await this.connection
           .ask((channel) => channel[how](this.name, exchange, routingKey, args))
           .catch((error: unknown) => {
-            // The exchange has been deleted since it was listed.
-            if (!hasCode(error, 404)) throw error;
+            // With 404, the exchange has been deleted since it was listed.
+            if (!hasCode(error, 404)) failures.push(error);
           });
         if (how === 'unbind') this.held.delete(id);
       });
@@ -62,11 +64,11 @@ export class PrivateQueue {
       'bind',
       [...next].filter(([id]) => !present.has(id)),
     );
+    if (failures.length > 0) throw failures[0];
   }
 
   /** From RabbitMQ 4.3, a queue that vanishes while it is bound can nack the real publishers. */
   async delete(): Promise<void> {
-    await this.bindOnly([]);
-    await this.connection.ask((channel) => channel.deleteQueue(this.name));
+    await this.bindOnly([]).finally(() => this.connection.ask((channel) => channel.deleteQueue(this.name)));
   }
 }

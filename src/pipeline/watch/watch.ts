@@ -6,7 +6,7 @@ import type { Broker } from '../../broker/broker';
 import { streamOffsetOf } from '../../message/headers';
 import type { Message } from '../../message/message';
 import type { WatchBinding, WatchSubject } from '../../topology/watch-bindings';
-import { followBindings, unlessAborted } from './binding-follower';
+import { followBindings } from './binding-follower';
 import { consume, prefetch } from './consume';
 import { PrivateQueue } from './private-queue';
 
@@ -24,7 +24,7 @@ export interface WatchListener {
   /** The broker keeps a bounded backlog until it has resolved. */
   onMessages(messages: Message[]): void | Promise<void>;
   /** Says why nothing is being watched, or with undefined, that messages are coming again. */
-  onGap(why: string | undefined): void;
+  onGap(why: string | undefined, since: number): void;
   /** The broker has dropped at least so many copies in all, as they were not taken in time. */
   onMissed(messages: number): void;
 }
@@ -39,6 +39,8 @@ const isFinal = (error: unknown): boolean =>
 class Watch {
   hasStarted = false;
   failures = 0;
+  /** A link that goes silent is found out long after its last sign of life. */
+  heardAt = Date.now();
   private gap: string | undefined = '';
   private missed = 0;
   private nextOffset: number | undefined;
@@ -49,8 +51,8 @@ class Watch {
     private readonly listener: WatchListener,
   ) {}
 
-  setGap(why: string | undefined): void {
-    if (why !== this.gap) this.listener.onGap((this.gap = why));
+  setGap(why: string | undefined, since = Date.now()): void {
+    if (why !== this.gap) this.listener.onGap((this.gap = why), since);
   }
 
   over(connection: AmqpConnection, signal: AbortSignal): Promise<void> {
@@ -59,6 +61,8 @@ class Watch {
       ? this.followStream(connection, method.queue, signal)
       : this.copy(connection, method, signal);
   }
+
+  private readonly onHeard = (): void => void (this.heardAt = Date.now());
 
   private started(pause?: string): void {
     [this.hasStarted, this.failures] = [true, 0];
@@ -75,7 +79,13 @@ class Watch {
     };
     return consume(
       connection,
-      { queue, arguments: { 'x-stream-offset': offset }, onStarted: () => this.started(), onMessages },
+      {
+        queue,
+        arguments: { 'x-stream-offset': offset },
+        onStarted: () => this.started(),
+        onHeard: this.onHeard,
+        onMessages,
+      },
       signal,
     );
   }
@@ -100,7 +110,7 @@ class Watch {
     // The API's figure lags and ours do not, and a prefetch may be under way, so this is never too high.
     const countMissed = async (): Promise<void> => {
       const published = await management?.publishedTo(broker.vhost, queue.name).catch(() => undefined);
-      if (published === undefined || published <= received + prefetch) return;
+      if (published === undefined || published <= received + prefetch || stop.aborted) return;
       const { ready } = await connection.ask((channel) => channel.countQueue(queue.name));
       const missed = missedBefore + published - received - ready - prefetch;
       if (missed > this.missed) listener.onMissed((this.missed = missed));
@@ -110,13 +120,20 @@ class Watch {
         await queue.bindOnly(method.kind === 'unchecked' ? [method.binding] : []);
         return this.started();
       }
-      const onChecked = async (pause: string | undefined): Promise<void> => {
+      let counting: Promise<unknown> | undefined;
+      const onChecked = (pause: string | undefined): void => {
         this.started(pause);
-        await unlessAborted(countMissed(), stop);
+        // Counting must not delay the next check. A broken link is for the consumer to find.
+        counting ??= countMissed()
+          .catch(() => undefined)
+          .finally(() => (counting = undefined));
       };
       await followBindings(queue, management, { ...method, broker, onChecked }, stop);
     };
-    const work = [consume(connection, { queue: queue.name, onMessages }, stop), binding()];
+    const work = [
+      consume(connection, { queue: queue.name, onHeard: this.onHeard, onMessages }, stop),
+      binding(),
+    ];
     try {
       await Promise.all(work);
     } finally {
@@ -143,7 +160,7 @@ export async function watch(
       .then(() => undefined, toError);
     if (!error || isStopped()) break;
     if (!running.hasStarted || isFinal(error)) return error;
-    running.setGap(describeError(error).replace(/ Try again\.$/, ''));
+    running.setGap(describeError(error).replace(/ Try again\.$/, ''), running.heardAt);
     await delay(Math.min(longestRetryMs, 500 * 2 ** running.failures++), undefined, { signal }).catch(
       () => undefined,
     );
