@@ -90,7 +90,12 @@ describe('message documents', () => {
     const at = document.positionAt(document.getText().indexOf('before'));
     await vscode.window.activeTextEditor!.edit((edit) => edit.insert(at, 'not '));
     assert.ok(await document.save());
-    assert.deepEqual(await lensTitles(document.uri), ['Show Changes', 'Publish…', 'Open Body']);
+    assert.deepEqual(await lensTitles(document.uri), [
+      'Show Changes',
+      'Apply This Change to All Matching…',
+      'Publish…',
+      'Open Body',
+    ]);
     assert.deepEqual(await rabbit.bodies(queue), ['before']);
   });
 
