@@ -80,9 +80,14 @@ async function build() {
       entryPoints: ['src/editor/features.ts'],
       outfile: 'dist/features.js',
       external: ['vscode'],
-      plugins: [onDemand('iconv-lite', 'charsets'), onDemand('protobufjs', 'protobuf')],
+      plugins: [
+        onDemand('iconv-lite', 'charsets'),
+        onDemand('protobufjs', 'protobuf'),
+        onDemand('yaml', 'yaml'),
+      ],
     }),
     esbuild.build({ ...forNode, entryPoints: ['iconv-lite'], outfile: 'dist/charsets.js' }),
+    esbuild.build({ ...forNode, entryPoints: ['yaml'], outfile: 'dist/yaml.js' }),
     esbuild.build({ ...forNode, entryPoints: ['protobufjs'], outfile: 'dist/protobuf.js' }),
     esbuild.build({
       ...forNode,

@@ -37,7 +37,7 @@ export interface ActionOutcome extends Outcome {
 
 function destinationFor({ request, target }: Plan, verifier: Verifier | undefined): Destination {
   const { selection, to, output } = request;
-  const sameVhost = selection.kind !== 'saved' && selection.broker.address === to?.broker.address;
+  const sameVhost = selection.kind !== 'saved' && to?.broker.isSameVhost(selection.broker);
   const published =
     to &&
     new ToBroker(to.broker, to.target, {

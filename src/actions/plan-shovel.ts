@@ -19,10 +19,7 @@ export function shovelTarget({
 }: Request): string | undefined {
   const plainMove = action === 'move' && !output && !rules && !rate && !edits;
   const wholeQueue = selection.kind === 'queue' && !selection.filter;
-  return plainMove &&
-    wholeQueue &&
-    to?.target.kind === 'queue' &&
-    to.broker.address === selection.broker.address
+  return plainMove && wholeQueue && to?.target.kind === 'queue' && to.broker.isSameVhost(selection.broker)
     ? to.target.queue
     : undefined;
 }

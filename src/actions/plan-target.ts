@@ -120,7 +120,7 @@ export async function planTarget(
   const { request } = plan;
   const { selection } = request;
   const sourceQueue =
-    selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
+    selection.kind !== 'saved' && selection.broker.isSameVhost(broker) ? selection.queue : undefined;
   const source =
     sourceQueue === undefined ? undefined : { queue: sourceQueue, ready: plan.source.ready ?? 0 };
   const ownExchangePrefix = newExchangePrefix();

@@ -90,7 +90,7 @@ export class Verifier {
   ) {
     const { selection } = plan.request;
     const sourceQueue =
-      selection.kind !== 'saved' && selection.broker.address === broker.address ? selection.queue : undefined;
+      selection.kind !== 'saved' && selection.broker.isSameVhost(broker) ? selection.queue : undefined;
     const mayRead = (queue: string, details: QueueDetails): boolean => {
       const costs = readingCosts(details, { held: details.ready });
       // The plan of a replay in stages has told what reading its source costs.

@@ -13,12 +13,20 @@ export function setLogWriter(writer: LogWriter | undefined): void {
   write = writer;
 }
 
+/** A program's output as part of an error. The user sees it, and the log does not, as it may hold a secret. */
+export function quoteOutput(output: string): string {
+  const text = oneLine(output.trim().split('\n').slice(-3).join(' ').slice(-400), 400).replace(/[“”]/g, '"');
+  return text ? ` It said: “${text}”` : '';
+}
+
+const withoutOutput = (text: string): string => text.replace(/ It said: “[^”]*”?/g, '');
+
 /** An error about a file's content may quote a body, so only its place is given. */
 export function describeForLog(error: unknown): string {
   if (!(error instanceof Problem)) return describeError(error);
   const { file, line } = error.details;
   if (line) return `Cannot read ${file ?? 'a document'} at line ${line}.`;
-  return error.message + (error.cause === undefined ? '' : ` (${describeError(error.cause)})`);
+  return withoutOutput(error.message + (error.cause === undefined ? '' : ` (${describeError(error.cause)})`));
 }
 
 /** Writes lines under a tag. Never give it a password, a URI, a body or a header's value. */
@@ -43,6 +51,6 @@ export class Logger {
   }
 
   private log(level: LogLevel, text: string): void {
-    write?.(level, `[${this.tag}] ${oneLine(text, 4000)}`);
+    write?.(level, `[${this.tag}] ${oneLine(withoutOutput(text), 4000)}`);
   }
 }

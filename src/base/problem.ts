@@ -1,5 +1,16 @@
 /** What the user could change to get past a problem. The editor turns each into a button. */
-export type Remedy = 'address' | 'credentials' | 'vhost' | 'tls' | 'management' | 'permissions' | 'retry';
+export type Remedy =
+  | 'address'
+  | 'credentials'
+  | 'vhost'
+  | 'tls'
+  | 'management'
+  | 'permissions'
+  | 'retry'
+  /** A login that no stored password serves: a tunnel's, a password command's or a token's. */
+  | 'login'
+  /** The commands of a workspace's connection have not been approved. */
+  | 'approval';
 
 export interface ProblemDetails {
   remedy?: Remedy;
@@ -36,4 +47,11 @@ export function systemCode(error: unknown): string | undefined {
 
 export function hasCode(error: unknown, ...codes: number[]): error is Problem {
   return error instanceof Problem && codes.includes(error.details.code ?? 0);
+}
+
+/** Trying again by itself could lock an account, or ask the user over and over. */
+export function isLoginRefusal(error: unknown): error is Problem {
+  return (
+    error instanceof Problem && ['credentials', 'login', 'approval'].includes(error.details.remedy ?? '')
+  );
 }

@@ -1,5 +1,5 @@
 import { Problem } from '../base/problem';
-import { hostLabel, type Endpoint } from './address/endpoint';
+import { hostLabel, isLoopback, type Endpoint } from './address/endpoint';
 import { AmqpConnection } from './amqp/connection';
 import type { ManagementApi } from './management/api';
 
@@ -37,9 +37,21 @@ export class Broker {
     return this.endpoint.vhost;
   }
 
-  /** Equal for two connections to the same virtual host at the same address. */
+  /** Equal for two connections to the same virtual host at the same address. A tunnel's local port is no part of it. */
   get address(): string {
-    return `${hostLabel(this.endpoint.hosts[0]).replace(/^localhost:/, '127.0.0.1:')}/${this.vhost}`;
+    const {
+      hosts: [host],
+      tunnel,
+    } = this.endpoint;
+    // Behind a tunnel, "localhost" is the machine at its far end.
+    const name = tunnel && (tunnel.ignoresHosts || isLoopback(host.name)) ? tunnel.farEnd : host.name;
+    return `${hostLabel({ ...host, name }).replace(/^localhost:/, '127.0.0.1:')}/${this.vhost}`;
+  }
+
+  /** Behind two different tunnels, one private name can be two brokers. */
+  isSameVhost(other: Broker): boolean {
+    const [own, others] = [this.endpoint.tunnel?.farEnd, other.endpoint.tunnel?.farEnd];
+    return this.address === other.address && (own ?? others) === (others ?? own);
   }
 
   /** How the history names this virtual host. */
@@ -49,7 +61,8 @@ export class Broker {
 
   /** Unknown when the broker takes the user from a certificate. */
   get publishingUser(): string | undefined {
-    return this.endpoint.external ? undefined : this.endpoint.username;
+    const { external, logins, username } = this.endpoint;
+    return external ? undefined : (logins?.subject ?? username);
   }
 
   connect(purpose: string, signal?: AbortSignal): Promise<AmqpConnection> {

@@ -4,6 +4,9 @@ import { parseManagementUrl } from '../broker/address/management-url';
 import { formatUri, parseUri } from '../broker/address/uri';
 import { check } from '../files/input/validate';
 import { Problem } from '../base/problem';
+import { checkCommand, commandSchema } from './command-line';
+import { checkTokenUrl, oauthSchema } from './login/client-credentials';
+import { checkTunnel, tunnelSchema } from './tunnel/setting';
 
 const settingSchema = v.strictObject({
   name: v.pipe(v.string(), v.nonEmpty()),
@@ -13,6 +16,9 @@ const settingSchema = v.strictObject({
   readOnly: v.optional(v.boolean()),
   production: v.optional(v.boolean()),
   history: v.optional(v.boolean()),
+  tunnel: v.optional(tunnelSchema),
+  passwordCommand: v.optional(commandSchema),
+  oauth: v.optional(oauthSchema),
 });
 
 /** One item of the `queueInspector.connections` setting. */
@@ -27,6 +33,7 @@ export interface Secrets {
   password?: string;
   managementPassword?: string;
   passphrase?: string;
+  clientSecret?: string;
   /** The user's own consent, so it is kept where a workspace's settings cannot give it. */
   allowPlainManagement?: boolean;
 }
@@ -45,6 +52,13 @@ export function readSetting(value: unknown): Connection {
       { remedy: 'address' },
     );
   }
+  if (rest.tunnel) checkTunnel(rest.tunnel);
+  if (rest.oauth) checkTokenUrl(rest.oauth.tokenUrl);
+  if (rest.passwordCommand) checkCommand(rest.passwordCommand);
+  if (rest.oauth && rest.passwordCommand)
+    throw new Problem('The setting has both "oauth" and "passwordCommand". Remove one.', {
+      remedy: 'address',
+    });
   return {
     ...rest,
     endpoint,
@@ -61,6 +75,9 @@ export function toSetting({
   readOnly,
   production,
   history,
+  tunnel,
+  passwordCommand,
+  oauth,
 }: Connection): ConnectionSetting {
   return {
     name,
@@ -70,5 +87,8 @@ export function toSetting({
     ...(readOnly && { readOnly }),
     ...(production && { production }),
     ...(history === false && { history }),
+    ...(tunnel && { tunnel }),
+    ...(passwordCommand && { passwordCommand }),
+    ...(oauth && { oauth }),
   };
 }

@@ -67,7 +67,7 @@ export function startFeatures(
   subscriptions.push(followFailureHeaders(notifier));
   const commands = new CommandRegistry(subscriptions, notifier);
   const storedLists = new StoredLists(context.globalState);
-  const connections = new Connections(context.secrets, subscriptions);
+  const connections = new Connections(context);
   const history = new HistoryStore(historyFolder(context), () => historyChanged.fire());
   const queueLists = new QueueListCache(connections, storedLists);
   const messageLists = new MessageLists();
@@ -131,7 +131,7 @@ export function startFeatures(
     }),
     files: new TabFileSystem(files, notifier, subscriptions),
     followEditors: (closed) => files.followEditors(closed),
-    stop: () => watches.stop(),
+    stop: () => watches.stop().finally(() => connections.closeTunnels()),
     lenses: (document) => lensesFor(tabs, connections, document),
   };
 }

@@ -1,5 +1,5 @@
 import pLimit from 'p-limit';
-import { Problem, toError } from '../../base/problem';
+import { isLoginRefusal, Problem, toError } from '../../base/problem';
 import type { Broker } from '../../broker/broker';
 import type { QueueRef } from '../../connections/refs';
 import { findDeadLetterQueues, isNamedLikeDeadLetterQueue } from '../../topology/dead-letter-queues';
@@ -70,7 +70,7 @@ export async function planReading(
       return looking;
     }
     const first = await earlier;
-    const isRefused = first.problem instanceof Problem && first.problem.details.remedy === 'credentials';
+    const isRefused = isLoginRefusal(first.problem);
     return isRefused ? { ...first, ref } : look(ref);
   });
   return { queues, readsAtOnce };

@@ -2,6 +2,8 @@ import { readFileSync } from 'node:fs';
 import { createSecureContext, type ConnectionOptions } from 'node:tls';
 import { inFile } from '../../files/input/text';
 import { describeError, Problem } from '../../base/problem';
+import type { LoginSource } from './login';
+import type { Tunnel } from './tunnel';
 
 export interface Host {
   name: string;
@@ -30,6 +32,9 @@ export interface Endpoint {
   password?: string;
   /** Log in with the client certificate (SASL EXTERNAL). */
   external: boolean;
+  /** Takes the place of `password`. */
+  logins?: LoginSource;
+  tunnel?: Tunnel;
   connectTimeoutMs?: number;
   /** How long the broker may be silent while it owes a reply. */
   replyTimeoutMs?: number;
@@ -39,6 +44,8 @@ export interface Endpoint {
 export function hostLabel({ name, port }: Host): string {
   return `${name.includes(':') ? `[${name}]` : name}:${port}`;
 }
+
+export const isLoopback = (name: string): boolean => /^(localhost|127(\.\d+){3}|::1)$/.test(name);
 
 /** RabbitMQ's default user needs no password typed. */
 export function passwordOf({ username, password }: Endpoint): string {

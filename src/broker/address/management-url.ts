@@ -1,5 +1,5 @@
 import { Problem } from '../../base/problem';
-import { hostLabel, type Endpoint } from './endpoint';
+import { hostLabel, type Endpoint, type Host } from './endpoint';
 import { unwrapPasted } from './uri';
 
 const hosted = /\.(cloudamqp\.com|mq\.[\w-]+\.(amazonaws\.com(\.cn)?|on\.aws))$/;
@@ -9,6 +9,10 @@ export function proposeManagementUrl({ hosts: [{ name }], secure }: Endpoint): s
   return secure
     ? `https://${hostLabel({ name, port: 15671 })}`
     : `http://${hostLabel({ name, port: 15672 })}`;
+}
+
+export function hostOfUrl({ hostname, port, protocol }: URL): Host {
+  return { name: hostname.replace(/^\[|\]$/g, ''), port: Number(port) || (protocol === 'https:' ? 443 : 80) };
 }
 
 export interface ManagementAddress {

@@ -10,6 +10,7 @@ export interface ChannelOwner {
   readonly frameMax: number;
   readonly failure: Error | undefined;
   readonly replyTimeoutMs: number;
+  readonly renewalFailure: string | undefined;
   versionAtLeast(major: number, minor: number): boolean;
   reply<T>(request: () => Promise<T>): Promise<T>;
   watch(): () => void;
@@ -59,10 +60,15 @@ const explanations: [RegExp, string, Problem['details']['remedy']?][] = [
 ];
 
 /** The broker's refusal as a sentence. Its own text stays in the cause. */
-function refusal(cause: unknown): Error {
+function refusal(cause: unknown, { renewalFailure }: ChannelOwner): Error {
   const { code } = cause as { code?: unknown };
   const text = /with message "(.*)"$/s.exec(describeError(cause))?.[1];
   if (typeof code !== 'number' || text === undefined) return toError(cause);
+  if (text.includes('token has expired'))
+    return new Problem(
+      `The connection's token has expired. ${renewalFailure ?? 'Get a new one, and try again.'}`,
+      { remedy: 'login', cause },
+    );
   const [pattern, sentence, remedy] = explanations.find(([each]) => each.test(text)) ?? [];
   const message = pattern && sentence ? text.replace(pattern, sentence) : `The broker refused: ${text}`;
   return new Problem(oneLine(message, 400), { code, remedy, cause });
@@ -81,7 +87,7 @@ export class Channel {
     this.batcher = new FrameBatcher(channelNumber(inner), connection.frameMax, (frames) =>
       this.send(() => sendFrames(inner, frames)),
     );
-    inner.on('error', (error) => (this.refused = refusal(error)));
+    inner.on('error', (error) => (this.refused = refusal(error, connection)));
     inner.on('close', () => (this.isOpen = false));
   }
 
@@ -222,7 +228,7 @@ export class Channel {
       try {
         return await request();
       } catch (error) {
-        throw this.refused ?? refusal(error);
+        throw this.refused ?? refusal(error, this.connection);
       }
     });
   }

@@ -4,6 +4,7 @@ import { oneLine } from '../../base/wording';
 import { hostLabel, type Endpoint } from '../address/endpoint';
 import { Channel } from './channel';
 import { openSession, type Session } from './handshake';
+import { TokenRenewal } from './token-renewal';
 
 const log = new Logger('amqp');
 
@@ -14,25 +15,34 @@ export class AmqpConnection {
   /** The alarm for which the broker has stopped reading this connection. */
   blockedBy: string | undefined;
   readonly replyTimeoutMs: number;
+  private readonly renewal: TokenRenewal | undefined;
 
   private constructor(
     private readonly session: Session,
     endpoint: Endpoint,
   ) {
     this.replyTimeoutMs = endpoint.replyTimeoutMs ?? 30_000;
+    const { model, login, tunnelled, socket } = session;
+    const renewal = (this.renewal =
+      endpoint.logins && login?.token && new TokenRenewal(model, endpoint.logins, login));
+    socket.once('close', () => renewal?.stop());
     const lost = (cause: unknown): void => {
+      const advice = tunnelled?.failure()?.message ?? renewal?.failure ?? 'Try again.';
       const reason = oneLine(session.connection.closeText ?? describeError(cause ?? 'closed'), 255);
-      this.failure ??= new Problem(`The connection to the broker was lost (${reason}). Try again.`, {
-        remedy: 'retry',
-        cause,
-      });
+      this.failure ??= new Problem(
+        `The connection to the broker${tunnelled ? ' through the tunnel' : ''} was lost (${reason}). ${advice}`,
+        {
+          remedy: 'retry',
+          cause,
+        },
+      );
     };
-    session.model.on('error', lost).on('close', lost);
-    session.model.on('blocked', (reason) => {
+    model.on('error', lost).on('close', lost);
+    model.on('blocked', (reason) => {
       this.blockedBy = reason;
       log.warn(`The broker blocks publishers: ${reason}.`);
     });
-    session.model.on('unblocked', () => (this.blockedBy = undefined));
+    model.on('unblocked', () => (this.blockedBy = undefined));
   }
 
   static async open(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<AmqpConnection> {
@@ -53,6 +63,11 @@ export class AmqpConnection {
 
   get server(): { product?: string; version?: string; cluster_name?: string } {
     return this.session.model.connection.serverProperties;
+  }
+
+  /** Why its token may have expired. */
+  get renewalFailure(): string | undefined {
+    return this.renewal?.failure;
   }
 
   get frameMax(): number {

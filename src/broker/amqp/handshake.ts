@@ -2,24 +2,32 @@ import { once } from 'node:events';
 import { connect as connectTcp, isIP, type Socket } from 'node:net';
 import { connect as connectTls } from 'node:tls';
 import type { ChannelModel } from 'amqplib';
-import { describeError, Problem, systemCode } from '../../base/problem';
+import { describeError, isLoginRefusal, Problem, systemCode } from '../../base/problem';
 import { oneLine } from '../../base/wording';
-import { hostLabel, passwordOf, tlsOptions, type Endpoint, type Host } from '../address/endpoint';
+import { hostLabel, isLoopback, passwordOf, tlsOptions, type Endpoint, type Host } from '../address/endpoint';
+import { mayBeOversized, oversizedToken, withLogin, type Login } from '../address/login';
 import { networkProblem, timedOut } from '../address/network-problems';
+import type { TunnelledSocket } from '../address/tunnel';
 import { ExactConnection } from './internals';
 
 export interface Session {
   socket: Socket;
   connection: ExactConnection;
   model: ChannelModel;
+  tunnelled?: TunnelledSocket;
+  /** Only one that came from the endpoint's `logins`. */
+  login?: Login;
 }
 
-function openSocket({ secure, tls }: Endpoint, { name, port }: Host): Socket {
+/** Through a tunnel too, the certificate is checked against the broker's own name. */
+function openSocket({ secure, tls }: Endpoint, { name, port }: Host, tunnelled: Socket | undefined): Socket {
   // Trying both IP versions lets `localhost` reach a broker that listens on only one.
   const options = { host: name, port, autoSelectFamily: true, autoSelectFamilyAttemptTimeout: 2000 };
   const servername = isIP(name) ? undefined : name;
   return (
-    secure ? connectTls({ ...options, servername, ...tlsOptions(tls) }) : connectTcp(options)
+    secure
+      ? connectTls({ ...options, socket: tunnelled, servername, ...tlsOptions(tls) })
+      : (tunnelled ?? connectTcp(options))
   ).setNoDelay();
 }
 
@@ -73,7 +81,7 @@ function refusal(text: string, { username, vhost, external }: Endpoint, host: Ho
   const cause =
     username !== 'guest'
       ? 'Check the user name and password.'
-      : /^(localhost|127\.|::1$)/.test(host.name)
+      : isLoopback(host.name)
         ? 'Check the password. Through a tunnel or into a container, "guest" may count as remote and be refused.'
         : '"guest" may log in only from the broker\'s own machine. Use another user.';
   return new Problem(`The broker refused the login of "${username}". ${cause}`, { remedy: 'credentials' });
@@ -96,6 +104,12 @@ function diagnose(
     );
   }
   const code = systemCode(error);
+  if (connection?.framesReceived === 1 && mayBeOversized(passwordOf(endpoint)))
+    return oversizedToken(
+      passwordOf(endpoint),
+      `${where} closed the connection at the login.`,
+      'initial_frame_max',
+    );
   if (endpoint.secure && !connection && code === 'ECONNRESET') {
     return wrongPort('closed the connection before TLS began. Use its TLS port, usually 5671, or amqp://.');
   }
@@ -117,30 +131,38 @@ async function openAt(
   purpose: string,
   signal?: AbortSignal,
 ): Promise<Session> {
-  const socket = openSocket(endpoint, host).on('error', () => undefined);
+  const tunnelled = await endpoint.tunnel?.connect(host, signal);
+  let socket: Socket;
+  try {
+    socket = openSocket(endpoint, host, tunnelled?.socket).on('error', () => undefined);
+  } catch (error) {
+    tunnelled?.socket.destroy();
+    throw error;
+  }
   const timer = setTimeout(() => socket.destroy(timedOut()), endpoint.connectTimeoutMs ?? 10_000);
   const abort = (): void => void socket.destroy(new Error('Cancelled.'));
   signal?.addEventListener('abort', abort);
   let connection: ExactConnection | undefined;
   try {
-    await once(socket, endpoint.secure ? 'secureConnect' : 'connect');
+    if (endpoint.secure || !tunnelled) await once(socket, endpoint.secure ? 'secureConnect' : 'connect');
     connection = new ExactConnection(socket);
-    return { socket, connection, model: await connection.handshake(handshakeFields(endpoint, purpose)) };
+    return {
+      socket,
+      connection,
+      tunnelled,
+      model: await connection.handshake(handshakeFields(endpoint, purpose)),
+    };
   } catch (error) {
     socket.destroy();
-    throw diagnose(error, endpoint, host, connection);
+    const ofTunnel = connection?.framesReceived ? undefined : await tunnelled?.awaitedFailure();
+    throw ofTunnel ?? diagnose(error, endpoint, host, connection);
   } finally {
     clearTimeout(timer);
     signal?.removeEventListener('abort', abort);
   }
 }
 
-/** Logs in at the first of the endpoint's hosts that answers. */
-export async function openSession(
-  endpoint: Endpoint,
-  purpose: string,
-  signal?: AbortSignal,
-): Promise<Session> {
+async function openAtAny(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<Session> {
   const problems: Problem[] = [];
   for (const host of endpoint.hosts) {
     signal?.throwIfAborted();
@@ -150,9 +172,22 @@ export async function openSession(
       signal?.throwIfAborted();
       const problem = networkProblem(error, hostLabel(host));
       // Every node would say the same, and repeated failures can lock an account.
-      if (problem.details.remedy === 'credentials' || problem.details.remedy === 'vhost') throw problem;
+      if (problem.details.remedy === 'vhost' || isLoginRefusal(error)) throw problem;
       problems.push(problem);
     }
   }
   throw new Problem([...new Set(problems.map(({ message }) => message))].join(' '), problems[0]?.details);
+}
+
+/** Logs in at the first of the endpoint's hosts that answers. */
+export function openSession(endpoint: Endpoint, purpose: string, signal?: AbortSignal): Promise<Session> {
+  if (!endpoint.logins) return openAtAny(endpoint, purpose, signal);
+  return withLogin(
+    endpoint.logins,
+    async (login) => ({
+      ...(await openAtAny({ ...endpoint, password: login.password }, purpose, signal)),
+      login,
+    }),
+    signal,
+  );
 }

@@ -1,16 +1,29 @@
 import { once } from 'node:events';
-import { request as httpRequest, type IncomingMessage } from 'node:http';
-import { request as httpsRequest } from 'node:https';
+import {
+  Agent as HttpAgent,
+  request as httpRequest,
+  type IncomingMessage,
+  type RequestOptions,
+} from 'node:http';
+import { Agent as HttpsAgent, request as httpsRequest } from 'node:https';
+import { isIP, type Socket } from 'node:net';
 import { text } from 'node:stream/consumers';
+import { connect as connectTls } from 'node:tls';
 import { Problem, systemCode } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import { tlsOptions, type TlsSettings } from '../address/endpoint';
+import { mayBeOversized, oversizedToken, withLogin, type Login, type LoginSource } from '../address/login';
+import { hostOfUrl } from '../address/management-url';
 import { networkProblem, timedOut } from '../address/network-problems';
+import type { Tunnel } from '../address/tunnel';
 
 export interface ManagementEndpoint {
   url: string;
   username: string;
   password: string;
+  /** Takes the place of `password`. */
+  logins?: LoginSource;
+  tunnel?: Tunnel;
   tls: TlsSettings;
   timeoutMs?: number;
 }
@@ -29,13 +42,38 @@ interface Reply {
   body: string;
 }
 
+/** The certificate is checked against the URL's own host, not against the tunnel's local end. */
+function through(socket: Socket, url: URL, tls: TlsSettings): RequestOptions {
+  const { name, port } = hostOfUrl(url);
+  const secure = (): Socket =>
+    connectTls({ socket, host: name, servername: isIP(name) ? undefined : name, ...tlsOptions(tls) });
+  // An agent of its own keeps the editor's proxy settings out of it.
+  const agent = url.protocol === 'https:' ? new HttpsAgent() : new HttpAgent();
+  agent.createConnection = url.protocol === 'https:' ? secure : () => socket;
+  return { agent, port };
+}
+
 // Node's fetch takes no client certificate and no private CA.
-async function send(endpoint: ManagementEndpoint, url: URL, path: string, call: Call): Promise<Reply> {
+async function send(
+  endpoint: ManagementEndpoint,
+  authorization: string,
+  url: URL,
+  path: string,
+  call: Call,
+): Promise<Reply> {
+  // Starting a tunnel has a time limit of its own.
+  const tunnelled = await endpoint.tunnel?.connect(hostOfUrl(url));
   const signal = AbortSignal.timeout(endpoint.timeoutMs ?? call.timeoutMs ?? 20_000);
-  const credentials = Buffer.from(`${endpoint.username}:${endpoint.password}`).toString('base64');
-  const headers = { authorization: `Basic ${credentials}`, 'content-type': 'application/json' };
+
+  const headers = { authorization, 'content-type': 'application/json' };
   // A socket kept for the next request may be dead by then, after sleep or a dropped VPN.
-  const options = { method: call.method, path, headers: { ...headers, connection: 'close' }, signal };
+  const options = {
+    method: call.method,
+    path,
+    headers: { ...headers, connection: 'close' },
+    signal,
+    ...(tunnelled && through(tunnelled.socket, url, endpoint.tls)),
+  };
   try {
     const request =
       url.protocol === 'https:'
@@ -50,8 +88,11 @@ async function send(endpoint: ManagementEndpoint, url: URL, path: string, call: 
     };
   } catch (error) {
     if (systemCode(error)?.startsWith('HPE_')) throw notTheApi(endpoint);
-    const { message, details } = networkProblem(signal.aborted ? timedOut() : error, url.host);
+    const ofTunnel = await tunnelled?.awaitedFailure();
+    const { message, details } = ofTunnel ?? networkProblem(signal.aborted ? timedOut() : error, url.host);
     throw new Problem(message, { ...details, remedy: details.remedy === 'tls' ? 'tls' : 'management' });
+  } finally {
+    tunnelled?.socket.destroy();
   }
 }
 
@@ -79,13 +120,20 @@ function refusal(endpoint: ManagementEndpoint, { status, body }: Reply): Problem
   return problem(`The management API answered ${status}${reason ? `: ${oneLine(reason, 200)}` : ''}.`);
 }
 
-/** Makes one call and returns its JSON, or undefined for an empty reply. */
-export async function callApi(endpoint: ManagementEndpoint, call: Call): Promise<unknown> {
+async function callAs(
+  endpoint: ManagementEndpoint,
+  { password, token }: Login,
+  call: Call,
+): Promise<unknown> {
+  const username = token?.subject ?? endpoint.username;
+  const authorization = token
+    ? `Bearer ${password}`
+    : `Basic ${Buffer.from(`${username}:${password}`).toString('base64')}`;
   let url = new URL(endpoint.url);
   // The path is passed beside the URL, which would fold a queue named ".." away.
   let path = `${url.pathname.replace(/\/$/, '')}/api/${call.path}`;
   for (let hops = 0; ; hops++) {
-    const reply = await send(endpoint, url, path, call);
+    const reply = await send(endpoint, authorization, url, path, call);
     if (
       reply.status >= 300 &&
       reply.status < 400 &&
@@ -104,11 +152,21 @@ export async function callApi(endpoint: ManagementEndpoint, call: Call): Promise
       [url, path] = [next, next.pathname + next.search];
       continue;
     }
-    if (reply.status >= 300) throw refusal(endpoint, reply);
+    if (reply.status === 431 && mayBeOversized(password))
+      throw oversizedToken(password, 'The management API refused the request.', 'max_header_value_length');
+    if (reply.status >= 300) throw refusal({ ...endpoint, username }, reply);
     try {
       return reply.body === '' ? undefined : JSON.parse(reply.body);
     } catch {
       throw notTheApi(endpoint);
     }
   }
+}
+
+/** Makes one call and returns its JSON, or undefined for an empty reply. */
+export function callApi(endpoint: ManagementEndpoint, call: Call): Promise<unknown> {
+  const { logins, password } = endpoint;
+  return logins
+    ? withLogin(logins, (login) => callAs(endpoint, login, call))
+    : callAs(endpoint, { password }, call);
 }

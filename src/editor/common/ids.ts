@@ -5,6 +5,7 @@ export type CommandName =
   | 'editConnection'
   | 'removeConnection'
   | 'enterPassword'
+  | 'reviewCommands'
   | 'openLogs'
   | 'refresh'
   | 'addQueue'

@@ -27,6 +27,8 @@ export const remedies: Record<Remedy, [title: string, command: CommandName]> = {
   management: ['Edit Connection', 'editConnection'],
   tls: ['Edit TLS Settings', 'editConnection'],
   credentials: ['Enter Password', 'enterPassword'],
+  login: ['Edit Connection', 'editConnection'],
+  approval: ['Review Commands', 'reviewCommands'],
   retry: ['Reconnect', 'refresh'],
 };
 

@@ -2,9 +2,13 @@ import * as v from 'valibot';
 import * as vscode from 'vscode';
 import { Problem, toError } from '../../base/problem';
 import type { Broker } from '../../broker/broker';
-import { buildBroker, lacksPassword, secretKey } from '../../connections/secrets';
+import { Access } from '../../connections/access';
+import { missingSecret, secretKey } from '../../connections/secrets';
 import { readSetting, toSetting, type Connection, type Secrets } from '../../connections/setting';
 import { prefix } from '../common/ids';
+import { Approvals, workspaceFolder } from './approvals';
+import type { Draft } from './questions';
+import { askInEditor } from './ssh-questions';
 
 export interface Listed {
   name: string;
@@ -47,10 +51,13 @@ export class Connections {
   private readonly changed = new vscode.EventEmitter<void>();
   readonly onDidChange = this.changed.event;
 
-  constructor(
-    private readonly secrets: vscode.SecretStorage,
-    subscriptions: vscode.Disposable[],
-  ) {
+  private readonly access = new Access(askInEditor);
+  private readonly approvals: Approvals;
+  private readonly secrets: vscode.SecretStorage;
+
+  constructor({ secrets, workspaceState, subscriptions }: vscode.ExtensionContext) {
+    this.secrets = secrets;
+    this.approvals = new Approvals(workspaceState);
     subscriptions.push(
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration(`${prefix}.connections`) && this.reload(),
@@ -103,15 +110,29 @@ export class Connections {
   }
 
   async broker({ connection: name, vhost }: { connection: string; vhost?: string }): Promise<Broker> {
-    const connection = this.get(name);
+    const [connection, { shared }] = [this.get(name), this.listed(name)];
+    if (shared) this.approvals.assert(connection);
     const secrets = await this.secretsOf(connection);
-    if (lacksPassword(connection, secrets)) {
-      throw new Problem(
-        `No password is stored for "${connection.endpoint.username}" at these addresses. Enter it.`,
-        { remedy: 'credentials' },
-      );
-    }
-    return buildBroker(connection, secrets, vhost);
+    const missing = missingSecret(connection, secrets);
+    if (missing) throw new Problem(missing, { remedy: 'credentials' });
+    return this.brokerOf({ connection, secrets }, shared, vhost);
+  }
+
+  /** The one way from a connection to a broker, so no command of a workspace can run unapproved. */
+  brokerOf({ connection, secrets }: Draft, shared: boolean, vhost?: string): Broker {
+    if (shared) this.approvals.assert(connection);
+    return this.access.broker(connection, secrets, { vhost, folder: shared ? workspaceFolder() : undefined });
+  }
+
+  /** Shows the commands of a workspace's connection, unless they have been approved. Resolves to whether it did. */
+  async approve(connection: Connection): Promise<boolean> {
+    const hasAsked = await this.approvals.ask(connection);
+    if (hasAsked) this.reload();
+    return hasAsked;
+  }
+
+  closeTunnels(): Promise<void> {
+    return this.access.close();
   }
 
   async save(connection: Connection, secrets: Secrets, replacing?: string): Promise<void> {

@@ -1,24 +1,20 @@
 import type { TlsSettings } from '../../broker/address/endpoint';
 import { formatUri, parseUri } from '../../broker/address/uri';
-import type { Connection } from '../../connections/setting';
 import { chooseFiles } from '../common/dialogs';
 import { Steps, type Option } from '../common/steps';
+import { accessFields } from './access-fields';
 import {
   askManagementPassword,
   askManagementUrl,
   askName,
   askPassword,
+  changed,
   explainUri,
   withEndpoint,
   type Draft,
+  type Edit,
 } from './questions';
 
-type Edit = (steps: Steps) => Draft | Promise<Draft>;
-
-const changed = (draft: Draft, changes: Partial<Connection>): Draft => ({
-  ...draft,
-  connection: { ...draft.connection, ...changes },
-});
 const onOff = (on: boolean | undefined): string => (on ? 'on' : 'off');
 
 function generalFields(draft: Draft, takenNames: string[]): Option<Edit>[] {
@@ -49,11 +45,16 @@ function generalFields(draft: Draft, takenNames: string[]): Option<Edit>[] {
   const fields: Option<Edit>[] = [
     { label: 'Name', description: connection.name, value: (steps) => askName(steps, draft, takenNames) },
     { label: 'URI', description: uri, value: editUri },
-    {
-      label: 'Password',
-      description: secrets.password === undefined ? 'not set' : 'set',
-      value: (steps) => askPassword(steps, draft),
-    },
+    ...(connection.passwordCommand
+      ? []
+      : [
+          {
+            label: connection.oauth ? 'Client Secret' : 'Password',
+            description:
+              (connection.oauth ? secrets.clientSecret : secrets.password) === undefined ? 'not set' : 'set',
+            value: (steps: Steps) => askPassword(steps, draft),
+          },
+        ]),
     {
       label: 'Management URL',
       description: connection.managementUrl ?? 'none',
@@ -159,7 +160,12 @@ function tlsFields(draft: Draft): Option<Edit>[] {
 /** Lists every field of a connection, until the user chooses to save. */
 export async function editInForm(initial: Draft, takenNames: string[]): Promise<Draft> {
   for (let draft = initial; ;) {
-    const fields = [...generalFields(draft, takenNames), ...safetyFields(draft), ...tlsFields(draft)];
+    const fields = [
+      ...generalFields(draft, takenNames),
+      ...accessFields(draft),
+      ...safetyFields(draft),
+      ...tlsFields(draft),
+    ];
     const edited = await Steps.run('Edit Connection', async (steps) => {
       const save = { value: undefined, label: 'Test and Save', icon: 'check' };
       return (

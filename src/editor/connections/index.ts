@@ -1,29 +1,21 @@
 import * as vscode from 'vscode';
 import { Logger } from '../../base/log';
-import { parseUri } from '../../broker/address/uri';
+import { Problem } from '../../base/problem';
 import type { VhostRef } from '../../connections/refs';
 import type { CommandArgument } from '../commands/argument';
 import type { CommandRegistry } from '../commands/registry';
 import { setContext } from '../common/context-keys';
 import { confirm } from '../common/dialogs';
-import { id, prefix } from '../common/ids';
+import { prefix } from '../common/ids';
 import type { Notifier } from '../common/notifier';
 import { Steps } from '../common/steps';
 import { pickConnection } from '../pickers/connection';
 import type { MessageLists } from '../state/message-lists';
 import type { StoredLists } from '../state/stored-lists';
+import { addConnection } from './add';
 import type { Connections } from './connections';
 import { editInForm } from './form';
-import {
-  askFields,
-  askGuards,
-  askManagementPassword,
-  askManagementUrl,
-  askName,
-  askPassword,
-  explainUri,
-  withEndpoint,
-} from './questions';
+import { askManagementPassword, askPassword } from './questions';
 import { askConsent, testAndSave } from './verify';
 
 const log = new Logger('connections');
@@ -33,25 +25,6 @@ interface Dependencies {
   storedLists: StoredLists;
   messageLists: MessageLists;
   notifier: Notifier;
-}
-
-async function addConnection(deps: Dependencies): Promise<void> {
-  const takenNames = deps.connections.all.map(({ name }) => name);
-  const draft = await Steps.run('Add Connection', async (steps) => {
-    const uri = await steps.input({
-      prompt: 'Paste the AMQP URI, or leave this empty to be asked for each part.',
-      placeholder: 'amqp://user:password@host:5672/vhost',
-      check: (text) => (text.trim() ? explainUri(text) : undefined),
-    });
-    let next = withEndpoint(undefined, uri.trim() ? parseUri(uri).endpoint : await askFields(steps));
-    if (next.secrets.password === undefined && !next.connection.endpoint.external)
-      next = await askPassword(steps, next);
-    next = await askManagementUrl(steps, next);
-    if (next.secrets.managementPassword === undefined) next = await askManagementPassword(steps, next);
-    return askGuards(steps, await askName(steps, next, takenNames));
-  });
-  await testAndSave(deps, draft, takenNames);
-  await vscode.commands.executeCommand(`${id('queues')}.focus`);
 }
 
 async function editConnection(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -75,12 +48,24 @@ async function enterPassword(deps: Dependencies, argument: CommandArgument): Pro
   const { connections } = deps;
   const draft = await Steps.run('Enter Password', async (steps) => {
     const connection = connections.get(await pickConnection(deps, steps, argument.place));
+    if (connection.passwordCommand && connection.managementUsername === undefined)
+      throw new Problem(
+        `"${connection.name}" gets its password from a command. Edit the connection to change that.`,
+        { remedy: 'login' },
+      );
     return askManagementPassword(
       steps,
       await askPassword(steps, { connection, secrets: await connections.secretsOf(connection) }),
     );
   });
   await connections.storeSecrets(draft.connection, ((await askConsent(draft)) ?? draft).secrets);
+}
+
+async function reviewCommands(deps: Dependencies, argument: CommandArgument): Promise<void> {
+  const { connections, notifier } = deps;
+  const name = await Steps.run('Review Commands', (steps) => pickConnection(deps, steps, argument.place));
+  if (!connections.listed(name).shared || !(await connections.approve(connections.get(name))))
+    notifier.show('info', `"${name}" has no command that waits for your approval.`);
 }
 
 async function removeConnection(deps: Dependencies, argument: CommandArgument): Promise<void> {
@@ -120,6 +105,7 @@ export function registerConnections(
     addConnection,
     editConnection,
     enterPassword,
+    reviewCommands,
     removeConnection,
     openLogs: () => notifier.log.show(),
   });

@@ -3,6 +3,7 @@ import { hostLabel, type Endpoint } from '../../broker/address/endpoint';
 import { parseManagementUrl, proposeManagementUrl } from '../../broker/address/management-url';
 import { parseHosts, parseUri } from '../../broker/address/uri';
 import type { Connection, Secrets } from '../../connections/setting';
+import { describeTunnel } from '../../connections/tunnel/setting';
 import type { Steps } from '../common/steps';
 
 /** A connection while it is being added or edited. Questions return a new one, so that Back forgets their answers. */
@@ -10,6 +11,13 @@ export interface Draft {
   connection: Connection;
   secrets: Secrets;
 }
+
+export type Edit = (steps: Steps) => Draft | Promise<Draft>;
+
+export const changed = (draft: Draft, changes: Partial<Connection>): Draft => ({
+  ...draft,
+  connection: { ...draft.connection, ...changes },
+});
 
 export function describeEndpoint({ username, hosts, vhost, secure }: Endpoint): string {
   return `${username} at ${hosts.map(hostLabel).join(', ')}, virtual host ${vhost}${secure ? ', with TLS' : ''}`;
@@ -54,17 +62,31 @@ export async function askFields(steps: Steps): Promise<Endpoint> {
 }
 
 export async function askPassword(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
-  const { endpoint, managementUrl, managementUsername } = connection;
+  const { endpoint, managementUrl, managementUsername, tunnel, oauth, passwordCommand } = connection;
+  if (passwordCommand) return { connection, secrets };
   const receivers = [
     ...endpoint.hosts.map(hostLabel),
     ...(managementUrl && !managementUsername ? [managementUrl] : []),
   ];
   const unverified =
     endpoint.secure && endpoint.tls.verify === false ? ', whose certificate is not verified' : '';
+  const where = `${receivers.join(' and ')}${unverified}${tunnel ? `, through ${describeTunnel(tunnel)}` : ''}`;
+  if (oauth) {
+    const typed = await steps.input({
+      prompt: `The secret of the client "${oauth.clientId}" at ${oauth.tokenUrl}. It is kept in secret storage, and its tokens go to ${where}.`,
+      placeholder: secrets.clientSecret && 'Leave empty to keep it',
+      password: true,
+    });
+    return { connection, secrets: { ...secrets, clientSecret: typed || secrets.clientSecret } };
+  }
   const isGuest = endpoint.username === 'guest';
   const password = await steps.input({
-    prompt: `The password of "${endpoint.username}" for ${receivers.join(' and ')}${unverified}. It is kept in secret storage.`,
-    placeholder: isGuest ? 'Leave empty for "guest"' : secrets.password && 'Leave empty to keep it',
+    prompt: `The password of "${endpoint.username}" for ${where}. It is kept in secret storage.`,
+    placeholder: isGuest
+      ? 'Leave empty for "guest"'
+      : secrets.password
+        ? 'Leave empty to keep it'
+        : 'Leave empty if a command or OAuth 2 will give it',
     password: true,
   });
   return {
@@ -105,13 +127,24 @@ export async function askManagementUrl(steps: Steps, { connection, secrets }: Dr
   };
 }
 
+export function freeName(
+  {
+    name,
+    endpoint: {
+      hosts: [host],
+    },
+  }: Connection,
+  taken: string[],
+): string {
+  let proposal = name || host.name;
+  for (let copy = 2; taken.includes(proposal); copy++) proposal = `${host.name} ${copy}`;
+  return proposal;
+}
+
 export async function askName(steps: Steps, { connection, secrets }: Draft, taken: string[]): Promise<Draft> {
-  let proposal = connection.name || connection.endpoint.hosts[0].name;
-  for (let copy = 2; taken.includes(proposal); copy++)
-    proposal = `${connection.endpoint.hosts[0].name} ${copy}`;
   const name = await steps.input({
     prompt: 'A name for the connection.',
-    value: proposal,
+    value: freeName(connection, taken),
     check(text) {
       if (!text.trim()) throw new Problem('Type a name.');
       if (taken.includes(text.trim())) throw new Problem('Another connection has that name.');
@@ -121,8 +154,8 @@ export async function askName(steps: Steps, { connection, secrets }: Draft, take
   return { connection: { ...connection, name: name.trim() }, secrets };
 }
 
-export async function askGuards(steps: Steps, { connection, secrets }: Draft): Promise<Draft> {
-  const guards = await steps.pick<Pick<Connection, 'production' | 'readOnly'>>({
+export async function askGuards(steps: Steps, draft: Draft): Promise<{ draft: Draft; wantsMore: boolean }> {
+  const guards = await steps.pick<Pick<Connection, 'production' | 'readOnly'> | undefined>({
     placeholder: 'Choose its guards. Edit Connection changes them later',
     options: [
       { value: {}, label: 'No Guards', description: 'actions are still confirmed', icon: 'plug' },
@@ -139,7 +172,14 @@ export async function askGuards(steps: Steps, { connection, secrets }: Draft): P
         icon: 'lock',
       },
       { value: { production: true, readOnly: true }, label: 'Production and Read-Only', icon: 'lock' },
+      {
+        value: undefined,
+        label: 'More Settings…',
+        description: 'a tunnel, a password command, OAuth 2, TLS',
+        icon: 'gear',
+        group: '',
+      },
     ],
   });
-  return { connection: { ...connection, ...guards }, secrets };
+  return { draft: changed(draft, guards ?? {}), wantsMore: !guards };
 }

@@ -1,5 +1,6 @@
 import { describeError, Problem, type Remedy } from '../../base/problem';
-import { buildBroker, needsConsent } from '../../connections/secrets';
+import type { Broker } from '../../broker/broker';
+import { needsConsent } from '../../connections/secrets';
 import { confirm } from '../common/dialogs';
 import type { Notifier } from '../common/notifier';
 import { withProgress } from '../common/progress';
@@ -7,9 +8,15 @@ import type { Connections } from './connections';
 import { editInForm } from './form';
 import { describeEndpoint, type Draft } from './questions';
 
+export interface SaveDependencies {
+  connections: Connections;
+  notifier: Notifier;
+}
+
 const headlines: Partial<Record<Remedy, string>> = {
   address: 'The broker cannot be reached.',
   credentials: 'The login failed.',
+  login: 'The login failed.',
   vhost: 'The virtual host cannot be opened.',
   tls: 'The TLS connection failed.',
 };
@@ -40,14 +47,13 @@ export async function askConsent(draft: Draft): Promise<Draft | undefined> {
     : undefined;
 }
 
-function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; management?: unknown }> {
-  const broker = buildBroker(connection, secrets);
+function test(broker: Broker): Promise<{ amqp?: unknown; management?: unknown }> {
   const failureOf = (attempt: Promise<unknown> | undefined): Promise<unknown> | undefined =>
     attempt?.then(
       () => undefined,
       (error: unknown) => error,
     );
-  return withProgress(`Testing "${connection.name}"`, async ({ signal }) => {
+  return withProgress(`Testing "${broker.name}"`, async ({ signal }) => {
     let cluster: string | undefined;
     const amqp = await failureOf(
       broker.withConnection('test', ({ server }) => Promise.resolve((cluster = server.cluster_name)), signal),
@@ -59,15 +65,17 @@ function test({ connection, secrets }: Draft): Promise<{ amqp?: unknown; managem
 
 /** Tests AMQP and the management API, lets the user correct what fails, and saves. */
 export async function testAndSave(
-  { connections, notifier }: { connections: Connections; notifier: Notifier },
+  { connections, notifier }: SaveDependencies,
   initial: Draft,
   takenNames: string[],
   replacing?: string,
 ): Promise<void> {
   let draft = initial;
+  const shared = replacing !== undefined && connections.listed(replacing).shared;
   for (;;) {
     draft = (await askConsent(draft)) ?? withoutManagement(draft);
-    const { amqp, management } = await test(draft);
+    if (shared) await connections.approve(draft.connection);
+    const { amqp, management } = await test(connections.brokerOf(draft, shared));
     const failure = amqp ?? management;
     if (!failure) break;
     notifier.record(failure);

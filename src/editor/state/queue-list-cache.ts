@@ -1,6 +1,6 @@
 import * as vscode from 'vscode';
 import { Logger } from '../../base/log';
-import { Problem } from '../../base/problem';
+import { isLoginRefusal, type Problem } from '../../base/problem';
 import type { QueueCounts } from '../../broker/amqp/channel';
 import type { ExchangeInfo } from '../../broker/management/replies';
 import { countQueues } from '../../broker/queues';
@@ -15,9 +15,6 @@ const log = new Logger('queues');
 
 /** How long a count taken over AMQP is preferred to the management API's, which lags by 5 seconds or more. */
 const freshForMs = 15_000;
-
-const isLoginFailure = (error: unknown): boolean =>
-  error instanceof Problem && error.details.remedy === 'credentials';
 
 /** Lists the brokers' virtual hosts, queues and exchanges. They, and failures to list them, are cached until a refresh. */
 export class QueueListCache {
@@ -70,7 +67,7 @@ export class QueueListCache {
         ({ unlisted }) => unlisted,
         (error: unknown) => error,
       );
-      if (isLoginFailure(failure)) continue;
+      if (isLoginRefusal(failure)) continue;
       void cached.renew();
       const exchanges = this.exchangeLists.get(key);
       if (exchanges && !exchanges.isLoading) void exchanges.renew();

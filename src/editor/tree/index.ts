@@ -93,7 +93,10 @@ export function registerTree(commands: CommandRegistry, deps: Dependencies): voi
       }),
     );
   commands.register(deps, {
-    refresh: () => queueLists.refresh(),
+    refresh: () => {
+      deps.tree.refreshOffers();
+      return queueLists.refresh();
+    },
     peek,
     peekMore,
     goToQueue,

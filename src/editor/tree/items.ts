@@ -2,6 +2,7 @@ import * as vscode from 'vscode';
 import { count, formatNumber, formatSize, formatTime, oneLine } from '../../base/wording';
 import { hostLabel } from '../../broker/address/endpoint';
 import { queueKey, vhostKey } from '../../connections/refs';
+import { describeTunnel } from '../../connections/tunnel/setting';
 import { bodyPreview } from '../../message/body/views';
 import { id } from '../common/ids';
 import { messageLabel } from '../common/message-label';
@@ -30,12 +31,22 @@ function connectionItem(connections: Connections, name: string): vscode.TreeItem
     collapsibleState: connections.all.length === 1 && !shared ? Expanded : Collapsed,
   };
   if (connection instanceof Error) return { ...base, iconPath: icon('error', 'list.errorForeground') };
-  const { production, readOnly, endpoint, managementUrl } = connection;
-  const marks = [production && 'production', readOnly && 'read-only', shared && 'workspace'];
+  const { production, readOnly, endpoint, managementUrl, tunnel } = connection;
+  const marks = [
+    production && 'production',
+    readOnly && 'read-only',
+    shared && 'workspace',
+    tunnel && 'tunnel',
+  ];
   return {
     ...base,
     description: join(' · ', ...marks, hostLabel(endpoint.hosts[0])),
-    tooltip: join('\n', describeEndpoint(endpoint), managementUrl),
+    tooltip: join(
+      '\n',
+      describeEndpoint(endpoint),
+      managementUrl,
+      tunnel && `Through ${describeTunnel(tunnel)}`,
+    ),
     iconPath: new vscode.ThemeIcon(readOnly ? 'lock' : 'plug', production ? productionColor : undefined),
     resourceUri: production ? vscode.Uri.from({ scheme: productionScheme, path: '/' }) : undefined,
   };
@@ -112,11 +123,11 @@ function messageItem(connections: Connections, node: TreeNode & { kind: 'message
   };
 }
 
-function noteItem({ text, detail, command, icon: shape }: NoteNode): vscode.TreeItem {
+function noteItem({ text, detail, tooltip, command, icon: shape }: NoteNode): vscode.TreeItem {
   return {
     label: escapeLabel(text),
     description: detail,
-    tooltip: join(' ', text, detail),
+    tooltip: tooltip ?? join(' ', text, detail),
     iconPath: icon(shape, shape === 'error' ? 'list.errorForeground' : undefined),
     command: command && { title: '', command: id(command[0]), arguments: [command[1]] },
   };

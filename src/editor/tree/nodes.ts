@@ -13,7 +13,8 @@ export interface NoteNode {
   text: string;
   icon: string;
   detail?: string;
-  command?: [name: CommandName, argument: Partial<QueueRef> | undefined];
+  tooltip?: string;
+  command?: [name: CommandName, argument: Partial<QueueRef> | { id: string } | undefined];
 }
 
 /** Commands get these as arguments, so `commands/argument.ts` depends on the names of their members. */

@@ -12,6 +12,7 @@ import { childrenOf, failureNodes, type TreeData } from './children';
 import { DrawnTree } from './drawn-tree';
 import { productionColor, productionScheme, treeItem } from './items';
 import type { TreeNode } from './nodes';
+import { OfferedConnections } from './offers';
 import { ShownCounts } from './shown-counts';
 
 /** The Queues view: its data, its badge, and its polling. */
@@ -24,6 +25,7 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   private readonly shownCounts = new ShownCounts();
   private readonly pinnedDeadLetters = new Map<string, number>();
   private readonly logged = new WeakSet<object>();
+  private readonly offered: OfferedConnections;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
@@ -34,9 +36,13 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
     subscriptions: vscode.Disposable[],
   ) {
     const { queueLists, messageLists, connections } = data;
+    this.offered = new OfferedConnections(connections, () => this.drawn.reset());
     subscriptions.push(
       { dispose: () => clearInterval(this.timer) },
-      this.view.onDidChangeVisibility(() => this.schedulePolling()),
+      this.view.onDidChangeVisibility(() => {
+        this.schedulePolling();
+        this.refreshOffers();
+      }),
       vscode.workspace.onDidChangeConfiguration(
         (event) => event.affectsConfiguration(prefix) && this.schedulePolling(),
       ),
@@ -68,7 +74,13 @@ export class QueueTree implements vscode.TreeDataProvider<TreeNode> {
   async getChildren(parent?: TreeNode): Promise<TreeNode[]> {
     if (parent) return this.drawn.drawChildren(parent);
     const { all } = this.data.connections;
+    if (all.length === 0) return this.drawn.drawRoots(this.offered.list());
     return this.drawn.drawRoots(all.map(({ name }) => ({ kind: 'connection', connection: name })));
+  }
+
+  /** Looks through the workspace again, if the view is showing what that offers. */
+  refreshOffers(): void {
+    if (this.view.visible && this.data.connections.all.length === 0) this.offered.list();
   }
 
   shownCount(list: MessageList): number {

@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { Logger } from '../../base/log';
-import { describeError, hasCode, Problem, toError } from '../../base/problem';
+import { describeError, hasCode, isLoginRefusal, Problem, toError } from '../../base/problem';
 import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
 import { streamOffsetOf } from '../../message/headers';
@@ -32,8 +32,8 @@ export interface WatchListener {
 /** Trying again would not help, or could lock an account. */
 const isFinal = (error: unknown): boolean =>
   hasCode(error, 401, 403, 404, 405, 406, 530) ||
-  (error instanceof Problem &&
-    ['credentials', 'permissions', 'vhost', 'tls'].includes(error.details.remedy ?? ''));
+  isLoginRefusal(error) ||
+  (error instanceof Problem && ['permissions', 'vhost', 'tls'].includes(error.details.remedy ?? ''));
 
 /** One watch, over as many connections as it takes. */
 class Watch {

@@ -1,4 +1,4 @@
-import { Problem } from '../../base/problem';
+import { isLoginRefusal, Problem } from '../../base/problem';
 import type { AmqpConnection } from '../../broker/amqp/connection';
 import type { Broker } from '../../broker/broker';
 import type { ManagementApi } from '../../broker/management/api';
@@ -15,7 +15,7 @@ export interface Site {
 /** Asking again would be refused again, and repeated failures can lock an account. */
 export const isRefusedLogin = (error: unknown): error is Problem =>
   error instanceof Problem &&
-  (error.details.code === 401 || error.details.remedy === 'credentials' || error.details.remedy === 'vhost');
+  (error.details.code === 401 || error.details.remedy === 'vhost' || isLoginRefusal(error));
 
 export async function openSite({ management, vhost }: Broker, connection: AmqpConnection): Promise<Site> {
   if (!management)

@@ -1,0 +1,52 @@
+import { SharedAttempt } from '../../base/shared-attempt';
+import { readClaims, type Login, type LoginSource } from '../../broker/address/login';
+
+export interface Issued {
+  password: string;
+  lifetimeMs?: number;
+}
+
+const longestLeadMs = 5 * 60_000;
+
+/** A program that caches its token gives the same one again, so the waits halve until there is a new one. */
+function renewalTime(leftMs: number): number {
+  return Date.now() + (leftMs > 0 ? Math.max(250, leftMs / 2, leftMs - longestLeadMs) : 30_000);
+}
+
+/** Keeps a password or a token in memory, until it is about to expire or is refused. */
+export class LoginCache implements LoginSource {
+  subject: string | undefined;
+  private current: Login | undefined;
+  private readonly working = new WeakSet<Login>();
+  private readonly fetching: SharedAttempt<Login>;
+
+  constructor(
+    readonly label: string,
+    issue: () => Promise<Issued>,
+  ) {
+    this.fetching = new SharedAttempt(async () => this.keep(await issue()));
+  }
+
+  async get(signal?: AbortSignal): Promise<Login> {
+    const { current } = this;
+    return current && Date.now() < (current.renewAt ?? Infinity) ? current : this.fetching.join(signal);
+  }
+
+  accepted(login: Login): void {
+    this.working.add(login);
+  }
+
+  refused(login: Login): boolean {
+    if (this.current === login) this.current = undefined;
+    return this.working.has(login);
+  }
+
+  private keep({ password, lifetimeMs = Infinity }: Issued): Login {
+    const token = readClaims(password);
+    const { expiresAt = Infinity, issuedAt = 0 } = token ?? {};
+    // Its whole lifetime is a bound even if this machine's clock is behind.
+    const leftMs = Math.min(lifetimeMs, expiresAt - Math.max(Date.now(), issuedAt));
+    this.subject = token?.subject;
+    return (this.current = { password, token, renewAt: leftMs < Infinity ? renewalTime(leftMs) : undefined });
+  }
+}
