@@ -6,6 +6,7 @@ import { build } from './support/bundles';
 import { installFrameworks } from './support/frameworks';
 import { root } from './support/places';
 import { findProgram, main } from './support/processes';
+import { ensureSystemPackages } from './support/system-packages';
 import { launchBrowser } from './vscode/browser';
 import { installServer } from './vscode/installation';
 import { hasDisplay } from './vscode/server';
@@ -82,6 +83,8 @@ async function install(): Promise<Release[]> {
       skipped.push(`RabbitMQ ${release}`);
     }
   }
+  if (['broker', 'journeys'].some(wanted) && !findProgram('ssh'))
+    await ensureSystemPackages(['openssh-client'], 'The tests need the ssh command. Install OpenSSH.');
   if (runsFrameworks) await installFrameworks();
   else if (wanted('frameworks')) skipped.push('frameworks, which needs apt');
   if (wanted('journeys') || (wanted('editor') && !hasDisplay())) {

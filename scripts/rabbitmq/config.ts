@@ -1,8 +1,17 @@
 import { eventually, freePort } from '../support/waiting';
 import type { BrokerOptions, Ports } from './types';
 
-export const enabledPlugins =
-  '[rabbitmq_management,rabbitmq_shovel,rabbitmq_shovel_management,rabbitmq_auth_mechanism_ssl,rabbitmq_consistent_hash_exchange].';
+export function enabledPlugins({ oauth }: BrokerOptions): string {
+  const names = [
+    'management',
+    'shovel',
+    'shovel_management',
+    'auth_mechanism_ssl',
+    'consistent_hash_exchange',
+    ...(oauth ? ['auth_backend_oauth2'] : []),
+  ];
+  return `[${names.map((name) => `rabbitmq_${name}`).join()}].`;
+}
 
 export async function choosePorts(): Promise<Ports> {
   const [amqp, management, amqps, managementTls] = await Promise.all([
@@ -28,11 +37,19 @@ export function configText(address: string, ports: Ports, options: BrokerOptions
     ...certificates('ssl_options'),
     ...certificates('management.ssl'),
   ];
+  const oauth = [
+    'auth_backends.1 = rabbit_auth_backend_oauth2',
+    'auth_backends.2 = internal',
+    'auth_oauth2.resource_server_id = rabbitmq',
+    'auth_oauth2.default_key = k1',
+    `auth_oauth2.signing_keys.k1 = ${folder ?? ''}/token.pem`,
+  ];
   return [
     `listeners.tcp.1 = ${address}:${ports.amqp}`,
     `management.tcp.ip = ${address}`,
     `management.tcp.port = ${ports.management}`,
     ...(folder ? tls : []),
+    ...(options.oauth ? oauth : []),
     ...(options.config ?? []),
     '',
   ].join('\n');

@@ -29,7 +29,7 @@ export async function startContainer(release: Release, options: BrokerOptions): 
     .withLoopbackPorts([ports.amqp, ports.management, ...(folder ? [ports.amqps, ports.managementTls] : [])])
     .withCopyContentToContainer([
       { content: config, target: '/etc/rabbitmq/conf.d/90-test.conf' },
-      { content: enabledPlugins, target: '/etc/rabbitmq/enabled_plugins' },
+      { content: enabledPlugins(options), target: '/etc/rabbitmq/enabled_plugins' },
     ])
     .withCopyDirectoriesToContainer(folder ? [{ source: folder, target: '/certificates', mode: 0o755 }] : [])
     .withStartupTimeout(120_000)

@@ -47,7 +47,7 @@ async function startNode(
   const ports = await choosePorts();
   const file = (name: string): string => join(home, `${index}-${name}`);
   writeFileSync(file('rabbitmq.conf'), configText('127.0.0.1', ports, options));
-  writeFileSync(file('plugins'), enabledPlugins);
+  writeFileSync(file('plugins'), enabledPlugins(options));
   const env = {
     PATH: `${process.env.PATH ?? ''}${process.platform === 'linux' ? ':/usr/sbin' : ''}`,
     LANG: 'C.UTF-8',

@@ -7,6 +7,8 @@ export interface BrokerOptions {
   config?: string[];
   /** Adds a TLS listener for AMQP and one for the management API. Holds `ca.pem`, `server.pem`, `server.key`. */
   certificateFolder?: string;
+  /** Also takes tokens for the audience `rabbitmq`, signed with the key whose public half is `token.pem` in that folder. */
+  oauth?: boolean;
 }
 
 export interface Ports {

@@ -19,7 +19,11 @@ export function shovelTarget({
 }: Request): string | undefined {
   const plainMove = action === 'move' && !output && !rules && !rate && !edits;
   const wholeQueue = selection.kind === 'queue' && !selection.filter;
-  return plainMove && wholeQueue && to?.target.kind === 'queue' && to.broker.isSameVhost(selection.broker)
+  return plainMove &&
+    wholeQueue &&
+    to?.target.kind === 'queue' &&
+    to.broker.address === selection.broker.address &&
+    to.broker.endpoint.tunnel?.farEnd === selection.broker.endpoint.tunnel?.farEnd
     ? to.target.queue
     : undefined;
 }

@@ -43,8 +43,13 @@ export class Broker {
       hosts: [host],
       tunnel,
     } = this.endpoint;
-    // Behind a tunnel, "localhost" is the machine at its far end.
-    const name = tunnel && (tunnel.ignoresHosts || isLoopback(host.name)) ? tunnel.farEnd : host.name;
+    // Behind a tunnel, "localhost" is the machine at its far end, and a name without a domain means something only there.
+    const isFarEnd = tunnel && (tunnel.ignoresHosts || isLoopback(host.name));
+    const name = isFarEnd
+      ? tunnel.farEnd
+      : tunnel && !/[.:]/.test(host.name)
+        ? `${host.name}@${tunnel.farEnd}`
+        : host.name;
     return `${hostLabel({ ...host, name }).replace(/^localhost:/, '127.0.0.1:')}/${this.vhost}`;
   }
 

@@ -1,4 +1,4 @@
-import { spawn, type ChildProcess } from 'node:child_process';
+import { spawn, spawnSync, type ChildProcess } from 'node:child_process';
 import { homedir } from 'node:os';
 import { describeError, systemCode } from '../base/problem';
 
@@ -12,6 +12,8 @@ export interface ProgramOptions {
   /** Where it runs, if not in the home folder. */
   folder?: string;
   environment?: NodeJS.ProcessEnv;
+  /** Whether what it has started must not outlive it. A password command may leave an agent running. */
+  endsWhole?: boolean;
 }
 
 /** A user's command, run without a shell or a terminal. It ends with this process at the latest. */
@@ -27,7 +29,7 @@ export class Program {
   readonly ended: Promise<void>;
   private readonly child: ChildProcess;
 
-  constructor(command: string[], { folder = homedir(), environment }: ProgramOptions = {}) {
+  constructor(command: string[], { folder = homedir(), environment, endsWhole }: ProgramOptions = {}) {
     const [name = '', ...args] = command.map((word) => word.replace(/^~(?=[\\/])/, homedir));
     // A group of its own lets a script be ended together with what it has started.
     const child = (this.child = spawn(name, args, {
@@ -54,13 +56,14 @@ export class Program {
       child.on('error', (error) =>
         end(
           systemCode(error) === 'ENOENT'
-            ? 'was not found. Install it, or give its full path'
+            ? `was not found. Install it, or give its full path${isWindows ? '. A .cmd file, such as az, needs "cmd /c" before it' : ''}`
             : `could not be started (${describeError(error)})`,
         ),
       );
       child.on('exit', (code, signal) => {
         const ending = signal ? `was ended by ${signal}` : `ended with exit code ${code ?? 0}`;
         this.succeeded = code === 0;
+        if (endsWhole && !isWindows) this.stop('SIGKILL');
         // Something that it has started may keep the pipes open for good.
         const timer = setTimeout(end, 200, ending);
         child.on('close', () => {
@@ -76,7 +79,9 @@ export class Program {
     const { pid } = this.child;
     if (pid === undefined || this.ending !== undefined) return;
     try {
-      process.kill(isWindows ? pid : -pid, signal);
+      if (isWindows)
+        spawnSync('taskkill', ['/T', '/F', '/PID', String(pid)], { cwd: homedir(), windowsHide: true });
+      else process.kill(-pid, signal);
     } catch {
       // It has ended by itself.
     }

@@ -6,6 +6,9 @@ import type { RunningBroker } from '../../scripts/rabbitmq/types';
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
+import { Access } from '../../src/connections/access';
+import { readSetting } from '../../src/connections/setting';
+import { Bastion, sshPassword } from '../support/bastion';
 import { makeCertificates, passphrase } from '../support/certificates';
 import { runCli } from '../support/cli';
 import { peek } from '../support/engine';
@@ -58,6 +61,35 @@ describe('TLS', () => {
   }
 
   const works = ['secret', '/'];
+
+  it("through a tunnel is checked against the broker's real name", async () => {
+    const bastion = await Bastion.start();
+    const access = new Access(({ kind }) => Promise.resolve(kind === 'confirm' ? 'yes' : sshPassword));
+    const attemptAt = async (host: string) => {
+      const broker = access.broker(
+        readSetting({
+          name: 'Far',
+          uri: `amqps://${host}:${secure.ports.amqps}/?${client()}`,
+          managementUrl: `https://${host}:${secure.ports.managementTls}`,
+          tunnel: { ssh: 'bastion' },
+        }),
+        {},
+      );
+      const { outcome, bodies } = await peek(broker, queue);
+      return [
+        outcome.error?.message ?? bodies.join(),
+        await broker.management!.vhosts().then(String, ({ message }: Error) => message),
+      ];
+    };
+    try {
+      assert.deepEqual(await attemptAt('broker.test'), works);
+      for (const said of await attemptAt('other.test'))
+        assert.match(said, /other\.test.* is for another name/);
+    } finally {
+      await access.close();
+      bastion.close();
+    }
+  });
 
   it('works with a private CA and a client certificate in PEM', async () => {
     assert.deepEqual(await attempt(client()), works);

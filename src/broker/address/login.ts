@@ -25,6 +25,8 @@ export interface LoginSource {
   /** The user that the latest token names. */
   readonly subject: string | undefined;
   get(signal?: AbortSignal): Promise<Login>;
+  /** Unlike `get`, it rejects if a renewal is due and fails. */
+  renewed(signal?: AbortSignal): Promise<Login>;
   accepted(login: Login): void;
   /** Forgets a login that was refused. Returns whether it had worked before, so that a new one may. */
   refused(login: Login): boolean;

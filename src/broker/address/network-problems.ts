@@ -59,3 +59,7 @@ export function networkProblem(cause: unknown, where: string): Problem {
 }
 
 export const timedOut = (): Error => Object.assign(new Error('Timed out.'), { code: 'ETIMEDOUT' });
+
+/** Whether the other side went away or stayed silent, which says nothing of why. */
+export const isCutOff = (error: unknown): boolean =>
+  ['ECONNRESET', 'EPIPE', 'ETIMEDOUT', undefined].includes(systemCode(error));

@@ -6,7 +6,7 @@ import { describeError, isLoginRefusal, Problem, systemCode } from '../../base/p
 import { oneLine } from '../../base/wording';
 import { hostLabel, isLoopback, passwordOf, tlsOptions, type Endpoint, type Host } from '../address/endpoint';
 import { mayBeOversized, oversizedToken, withLogin, type Login } from '../address/login';
-import { networkProblem, timedOut } from '../address/network-problems';
+import { isCutOff, networkProblem, timedOut } from '../address/network-problems';
 import type { TunnelledSocket } from '../address/tunnel';
 import { ExactConnection } from './internals';
 
@@ -154,7 +154,8 @@ async function openAt(
     };
   } catch (error) {
     socket.destroy();
-    const ofTunnel = connection?.framesReceived ? undefined : await tunnelled?.awaitedFailure();
+    const hasAnswered = connection && connection.framesReceived + connection.unreadBytes.length > 0;
+    const ofTunnel = !hasAnswered && isCutOff(error) ? await tunnelled?.awaitedFailure() : undefined;
     throw ofTunnel ?? diagnose(error, endpoint, host, connection);
   } finally {
     clearTimeout(timer);

@@ -29,7 +29,7 @@ export class TokenRenewal {
     for (let { password, renewAt, token } = first; renewAt !== undefined;) {
       await delay(Math.min(longestWaitMs, Math.max(50, renewAt - Date.now())), undefined, { signal });
       try {
-        const next = await source.get(signal);
+        const next = await source.renewed(signal);
         // The reply is not waited for, as it can be behind messages that are not being read.
         if (next.password !== password)
           model

@@ -1,11 +1,6 @@
 import { once } from 'node:events';
-import {
-  Agent as HttpAgent,
-  request as httpRequest,
-  type IncomingMessage,
-  type RequestOptions,
-} from 'node:http';
-import { Agent as HttpsAgent, request as httpsRequest } from 'node:https';
+import { ClientRequest, request as httpRequest, type IncomingMessage, type RequestOptions } from 'node:http';
+import { request as httpsRequest } from 'node:https';
 import { isIP, type Socket } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { connect as connectTls } from 'node:tls';
@@ -14,7 +9,7 @@ import { oneLine } from '../../base/wording';
 import { tlsOptions, type TlsSettings } from '../address/endpoint';
 import { mayBeOversized, oversizedToken, withLogin, type Login, type LoginSource } from '../address/login';
 import { hostOfUrl } from '../address/management-url';
-import { networkProblem, timedOut } from '../address/network-problems';
+import { isCutOff, networkProblem, timedOut } from '../address/network-problems';
 import type { Tunnel } from '../address/tunnel';
 
 export interface ManagementEndpoint {
@@ -42,15 +37,28 @@ interface Reply {
   body: string;
 }
 
-/** The certificate is checked against the URL's own host, not against the tunnel's local end. */
-function through(socket: Socket, url: URL, tls: TlsSettings): RequestOptions {
-  const { name, port } = hostOfUrl(url);
-  const secure = (): Socket =>
-    connectTls({ socket, host: name, servername: isIP(name) ? undefined : name, ...tlsOptions(tls) });
-  // An agent of its own keeps the editor's proxy settings out of it.
-  const agent = url.protocol === 'https:' ? new HttpsAgent() : new HttpAgent();
-  agent.createConnection = url.protocol === 'https:' ? secure : () => socket;
-  return { agent, port };
+function open(
+  url: URL,
+  options: RequestOptions,
+  tls: TlsSettings,
+  socket: Socket | undefined,
+): ClientRequest {
+  const isSecure = url.protocol === 'https:';
+  if (!socket)
+    return isSecure ? httpsRequest(url, { ...options, ...tlsOptions(tls) }) : httpRequest(url, options);
+  // The certificate is checked against the URL's own host, not against the tunnel's local end.
+  const { name: host, port } = hostOfUrl(url);
+  const link = isSecure
+    ? connectTls({ socket, host, servername: isIP(host) ? undefined : host, ...tlsOptions(tls) })
+    : socket;
+  // VS Code gives `http.request` an agent of its own, which would go past the tunnel.
+  return new ClientRequest({
+    ...options,
+    host,
+    port,
+    defaultPort: isSecure ? 443 : 80,
+    createConnection: () => link,
+  });
 }
 
 // Node's fetch takes no client certificate and no private CA.
@@ -72,13 +80,9 @@ async function send(
     path,
     headers: { ...headers, connection: 'close' },
     signal,
-    ...(tunnelled && through(tunnelled.socket, url, endpoint.tls)),
   };
   try {
-    const request =
-      url.protocol === 'https:'
-        ? httpsRequest(url, { ...options, ...tlsOptions(endpoint.tls) })
-        : httpRequest(url, options);
+    const request = open(url, options, endpoint.tls, tunnelled?.socket);
     request.on('error', () => undefined).end(call.body === undefined ? undefined : JSON.stringify(call.body));
     const [response] = (await once(request, 'response')) as [IncomingMessage];
     return {
@@ -88,7 +92,7 @@ async function send(
     };
   } catch (error) {
     if (systemCode(error)?.startsWith('HPE_')) throw notTheApi(endpoint);
-    const ofTunnel = await tunnelled?.awaitedFailure();
+    const ofTunnel = signal.aborted || isCutOff(error) ? await tunnelled?.awaitedFailure() : undefined;
     const { message, details } = ofTunnel ?? networkProblem(signal.aborted ? timedOut() : error, url.host);
     throw new Problem(message, { ...details, remedy: details.remedy === 'tls' ? 'tls' : 'management' });
   } finally {
@@ -110,6 +114,11 @@ function refusal(endpoint: ManagementEndpoint, { status, body }: Reply): Problem
   if (reason === 'Not management user') {
     return problem(`"${endpoint.username}" lacks the "management" tag. Ask an administrator for it.`);
   }
+  // The login was good, and lacks a right.
+  if (status === 401 && reason !== undefined && /^Not \w+ user$|not authori[sz]ed to access/i.test(reason))
+    return problem(
+      `The management API refused "${endpoint.username}" this request: ${oneLine(reason, 200)}. Ask an administrator for the tag or the permission.`,
+    );
   if (status === 401) {
     return problem(
       `The management API refused "${endpoint.username}". Check the password and the user's tags.`,

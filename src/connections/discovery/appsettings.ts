@@ -1,6 +1,6 @@
 import { parse } from 'jsonc-parser';
 import { flatten, type Flat } from './flatten';
-import { fromParts, fromUri, unknown, type Found } from './found';
+import { fromParts, unknown, withLoginBeside, type Found } from './found';
 
 /** .NET takes comments and trailing commas, ignores the case of names, and nests by colons too. */
 export function readAppSettings(text: string): Flat {
@@ -16,7 +16,7 @@ export function readAppSettings(text: string): Flat {
 
 function fromFields(get: (name: string) => string | undefined): Found[] {
   const host = get('hostname') ?? get('host');
-  if (host === undefined) return [];
+  if (!host?.trim()) return [];
   const login = { username: get('username') ?? get('user'), password: get('password') };
   const vhost = get('virtualhost') ?? get('vhost');
   // MassTransit writes rabbitmq://host/vhost, and keeps the login beside it.
@@ -41,7 +41,7 @@ function fromConnectionString(name: string, text: string): Found[] {
   const isRabbit =
     /rabbit|amqp|easynetq/.test(name) ||
     fields.has('virtualhost') ||
-    (/bus|transport|broker|mq/.test(name) && !fields.has('database'));
+    (/bus(?!iness)|transport|broker|mq(?!tt)/.test(name) && !fields.has('database'));
   return isRabbit ? fromFields((field) => fields.get(field)) : [];
 }
 
@@ -56,9 +56,13 @@ export function foundInAppSettings(own: Flat, base: Flat | undefined): Found[] {
     /rabbit.*\.host(name)?$/.test(name) && !value.includes('@');
   const inValues = [...own]
     .filter(([name, value]) => !isOfSection(name, value))
-    .flatMap(([name, value]) => [
-      ...fromUri(value.replace(/^rabbitmq/i, 'amqp')),
-      ...fromConnectionString(name, value),
-    ]);
+    .flatMap(([name, value]) => {
+      const beside = (field: string): string | undefined => all.get(name.replace(/[^.]*$/, field));
+      const login = { username: beside('username') ?? beside('user'), password: beside('password') };
+      return [
+        ...withLoginBeside(value.replace(/^rabbitmq/i, 'amqp'), login),
+        ...fromConnectionString(name, value),
+      ];
+    });
   return [...inSections, ...inValues];
 }

@@ -55,7 +55,7 @@ function environmentOf(
 }
 
 /**
- * @param texts A Compose file, and then the override that Compose applies to it.
+ * @param texts Compose files, each of which overrides those before it.
  * @param variables Those of the `.env` file beside it.
  */
 export function foundInCompose(
@@ -71,14 +71,19 @@ export function foundInCompose(
     const services = layers.map((layer) => layer[name]).filter(isRecord);
     const field = (key: string): string => expand(services.findLast((service) => key in service)?.[key]);
     const image = field('image');
+    const isOfficial = /(^|\/)rabbitmq(?!.*(exporter|operator|perf-test))[^/]*$/.test(image);
+    const amqp = published(services, 5672, expand);
+    const isLikely = /rabbit/i.test(
+      JSON.stringify([name, services.map(({ image: written, build }) => [written, build])]),
+    );
     if (
-      !(image
-        ? /(^|\/)rabbitmq(?!.*(exporter|operator|perf-test))[^/]*$/.test(image)
-        : /^rabbit(mq)?$/.test(name))
+      !isOfficial &&
+      !(isLikely && services.some(({ ports }) => JSON.stringify(listOf(ports)).includes('5672')))
     )
       return [];
+    // Docker chooses the port, or a variable that is not in the project does.
+    if (!amqp && services.some(({ ports }) => /\b5672/.test(JSON.stringify(listOf(ports))))) return [];
     const environment = environmentOf(services, variables, envFile);
-    const amqp = published(services, 5672, expand);
     // Without a published port, only a dev container on the same network can reach it.
     const management = amqp ? published(services, 15672, expand) : { name, port: 15672 };
     return fromParts({

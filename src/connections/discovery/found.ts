@@ -56,6 +56,17 @@ export function fromParts({ hosts, port, username, password, vhost, secure = fal
   }));
 }
 
+/** A URI without a user takes the login that is set beside it. */
+export function withLoginBeside(uri: string, parts: Parts): Found[] {
+  if (uri.includes('@')) return fromUri(uri);
+  const logins = fromParts({ username: parts.username, password: parts.password });
+  return fromUri(uri).flatMap((found) =>
+    logins.map(({ endpoint: { username, password } }) => ({
+      endpoint: { ...found.endpoint, username, password },
+    })),
+  );
+}
+
 /** Symfony Messenger's DSN is amqp://host/vhost/exchange, and its query holds options of its own. */
 function fromSymfonyDsn(dsn: string): Found[] {
   const [, start = '', path = '', query = ''] =

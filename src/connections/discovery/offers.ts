@@ -58,11 +58,20 @@ class ProjectFiles {
     const beside = (other: string): string | undefined => this.text(posix.join(path, '..', other));
     const variables = readDotenv(beside('.env') ?? '');
     if (/^(docker-)?compose.*\.ya?ml$/.test(name)) {
-      const base = name.replace('.override.', '.');
-      if (base !== name && beside(base) !== undefined) return [];
-      const override = beside(name.replace(/\.(?=ya?ml$)/, '.override.')) ?? '';
+      const first = (...names: string[]): string | undefined =>
+        names
+          .flatMap((stem) => [`${stem}.yaml`, `${stem}.yml`])
+          .map(beside)
+          .find((each) => each !== undefined);
+      const base = first('compose', 'docker-compose');
+      const isBase = /^(docker-)?compose\.ya?ml$/.test(name);
+      if (base !== undefined && name.includes('.override.')) return [];
+      // A file such as compose.dev.yaml is given to Compose after the base file.
+      const layers = isBase
+        ? [text, first('compose.override', 'docker-compose.override') ?? '']
+        : [base ?? '', text];
       const envFile = (other: string): Variables => readDotenv(beside(other) ?? '', variables);
-      return foundInCompose([text, override], variables, envFile);
+      return foundInCompose(layers, variables, envFile);
     }
     if (/^application.*\.(properties|ya?ml)$/.test(name)) {
       const [base] = ['properties', 'yml', 'yaml'].flatMap((ending) => {
@@ -98,7 +107,10 @@ class ProjectFiles {
 function seenFromHere(offer: Offer, services: Offer[]): Offer {
   const { endpoint } = offer;
   const [host] = endpoint.hosts;
-  const service = services.find(
+  const isAbove = ({ file }: Offer): boolean =>
+    !posix.relative(posix.dirname(file), offer.file).startsWith('..');
+  const nearestFirst = [...services.filter(isAbove).reverse(), ...services.filter((each) => !isAbove(each))];
+  const service = nearestFirst.find(
     ({
       serviceNames = [],
       endpoint: {
@@ -135,7 +147,13 @@ export function findOffers(files: ReadonlyMap<string, Buffer>): Offer[] {
         return [];
       }
     });
-  const services = all.filter(({ serviceNames }) => serviceNames);
+  const isPublished = ({ endpoint, serviceNames }: Offer): boolean =>
+    serviceNames?.[0] !== endpoint.hosts[0].name;
+  const publishes = (other: Offer, offer: Offer): boolean =>
+    isPublished(other) && other.serviceNames?.[0] === offer.serviceNames?.[0];
+  const services = all.filter(
+    (offer) => offer.serviceNames && (isPublished(offer) || !all.some((other) => publishes(other, offer))),
+  );
   const others = all
     .filter(({ serviceNames }) => !serviceNames)
     .map((offer) => seenFromHere(offer, services));

@@ -1,6 +1,6 @@
 import { parseLines } from 'dot-properties';
 import { flatten, readYaml, type Flat } from './flatten';
-import { fromParts, fromUri, type Found } from './found';
+import { fromParts, unknown, withLoginBeside, type Found } from './found';
 import { expandSpringStyle, type Variables } from './variables';
 
 /** Spring takes virtual-host, virtualHost and virtual_host for one name. */
@@ -29,17 +29,15 @@ function foundInProfile(settings: Flat, variables: Variables): Found[] {
   };
   if (!addresses) return fromParts({ ...parts, hosts: get('host'), port: get('port')?.trim() });
   if (!/:\/\/|@|\//.test(addresses)) return fromParts({ ...parts, hosts: addresses });
-  const uri = addresses.includes('://') ? addresses : `amqp${parts.secure ? 's' : ''}://${addresses}`;
-  // What the address leaves out comes from the other settings.
-  return fromUri(uri).flatMap(({ endpoint }) =>
-    fromParts(parts).map(({ endpoint: { username, password, vhost } }) => ({
-      endpoint: {
-        ...endpoint,
-        ...(!uri.includes('@') && { username, password }),
-        ...(endpoint.vhost === '/' && { vhost }),
-      },
-    })),
-  );
+  // Each address of the list has its own login, whose password may hold a comma.
+  const [first = ''] = /^([^@]*@)?[^,]*/.exec(addresses) ?? [];
+  const uri = first.includes('://') ? first : `amqp${parts.secure ? 's' : ''}://${first}`;
+  return withLoginBeside(uri, parts).map(({ endpoint }) => ({
+    endpoint: {
+      ...endpoint,
+      vhost: endpoint.vhost === '/' && parts.vhost && parts.vhost !== unknown ? parts.vhost : endpoint.vhost,
+    },
+  }));
 }
 
 /** @param base What a profile's own file inherits. */

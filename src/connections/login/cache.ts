@@ -17,6 +17,7 @@ function renewalTime(leftMs: number): number {
 export class LoginCache implements LoginSource {
   subject: string | undefined;
   private current: Login | undefined;
+  private validUntil = 0;
   private readonly working = new WeakSet<Login>();
   private readonly fetching: SharedAttempt<Login>;
 
@@ -27,7 +28,15 @@ export class LoginCache implements LoginSource {
     this.fetching = new SharedAttempt(async () => this.keep(await issue()));
   }
 
-  async get(signal?: AbortSignal): Promise<Login> {
+  /** While the provider is down, the old one serves for as long as it is valid. */
+  get(signal?: AbortSignal): Promise<Login> {
+    return this.renewed(signal).catch((error: unknown) => {
+      if (!this.current || Date.now() >= this.validUntil || signal?.aborted) throw error;
+      return this.current;
+    });
+  }
+
+  async renewed(signal?: AbortSignal): Promise<Login> {
     const { current } = this;
     return current && Date.now() < (current.renewAt ?? Infinity) ? current : this.fetching.join(signal);
   }
@@ -46,7 +55,7 @@ export class LoginCache implements LoginSource {
     const { expiresAt = Infinity, issuedAt = 0 } = token ?? {};
     // Its whole lifetime is a bound even if this machine's clock is behind.
     const leftMs = Math.min(lifetimeMs, expiresAt - Math.max(Date.now(), issuedAt));
-    this.subject = token?.subject;
+    [this.subject, this.validUntil] = [token?.subject, Date.now() + leftMs];
     return (this.current = { password, token, renewAt: leftMs < Infinity ? renewalTime(leftMs) : undefined });
   }
 }

@@ -19,7 +19,11 @@ export async function runPasswordCommand(
   limit.addEventListener('abort', stop);
   await program.ended;
   limit.removeEventListener('abort', stop);
-  const said = quoteOutput(program.errorOutput);
+  // A script's trace, or an echo of its output, would put the secret on the screen.
+  const untraced = program.errorOutput.replace(/^\++ .*/gm, '');
+  const said = quoteOutput(
+    (program.output.match(/\S{4,}/g) ?? []).reduce((text, word) => text.replaceAll(word, '…'), untraced),
+  );
   if (limit.aborted)
     throw problem(
       `did not end within ${formatDuration(limitMs)}. It cannot ask questions here, so sign in with it in a terminal first.${said}`,

@@ -7,6 +7,8 @@ import type { TunnelSetting } from './setting';
 /** One process of a tunnel. */
 export interface TunnelCommand {
   targets: Host[];
+  /** Whether the end of one connection can end the process, so that no two may share one. */
+  isFragile?: boolean;
   /** @param localPorts One for each target. */
   build(localPorts: string[]): string[];
 }
@@ -72,12 +74,17 @@ function ownCommand(command: string[], targets: [Host, Host?]): TunnelCommand {
   };
 }
 
-/** The processes that a connection's tunnel takes. That is one, unless its own command forwards only one port. */
+/** The commands that a connection's tunnel takes. */
 export function tunnelCommands({ tunnel, endpoint: { hosts }, managementUrl }: Connection): TunnelCommand[] {
   const management = managementUrl === undefined ? [] : [hostOfUrl(new URL(managementUrl))];
   const targets = [...hosts, ...management];
   const { ssh, kubernetes, command } = tunnel ?? {};
-  if (kubernetes) return [kubectlCommand(kubernetes, targets)];
+  // kubectl exits when a connection is reset, and RabbitMQ resets each AMQP connection at its end.
+  if (kubernetes)
+    return [
+      { ...kubectlCommand(kubernetes, hosts), isFragile: true },
+      ...management.map((host) => kubectlCommand(kubernetes, [host])),
+    ];
   if (ssh === undefined && !command) return [];
   const odd = targets.find(({ name }) => !/^[\w:][\w.:-]*$/.test(name));
   if (odd)

@@ -11,38 +11,43 @@ const failureKeptMs = 2000;
 
 /** A command's process, which is started when it is needed and again after it has ended. */
 class Restarting {
-  current: TunnelProcess | undefined;
+  processes: TunnelProcess[] = [];
   private failure: { problem: unknown; until: number } | undefined;
-  private readonly starting: SharedAttempt<TunnelProcess>;
+  private readonly starting = new SharedAttempt(() => this.start());
 
   constructor(
     readonly command: TunnelCommand,
-    options: TunnelOptions,
-  ) {
-    this.starting = new SharedAttempt(async () => {
-      try {
-        return (this.current = await TunnelProcess.start(command, options));
-      } catch (cause) {
-        throw new Problem(`The tunnel could not be started (${describeError(cause)}). Check its command.`, {
-          remedy: 'address',
-        });
-      }
-    });
-  }
+    private readonly options: TunnelOptions,
+  ) {}
 
   async connect(target: number, signal?: AbortSignal): Promise<TunnelledSocket> {
     if (this.failure && Date.now() < this.failure.until) throw this.failure.problem;
-    const running = this.current?.isOver === false ? this.current : await this.starting.join(signal);
+    const { isFragile } = this.command;
+    this.processes = this.processes.filter(({ isOver }) => !isOver);
+    const running =
+      this.processes.find(({ isFree }) => isFree || !isFragile) ??
+      (await (isFragile ? this.start() : this.starting.join(signal)));
     const { hasWorked } = running;
     try {
       return await running.connect(target, signal);
     } catch (problem) {
       signal?.throwIfAborted();
+      if (!running.isOver) throw problem;
       // It had died just before, which was not yet known.
       if (hasWorked) return this.connect(target, signal);
       this.failure = { problem, until: Date.now() + failureKeptMs };
       throw problem;
     }
+  }
+
+  private async start(): Promise<TunnelProcess> {
+    const started = await TunnelProcess.start(this.command, this.options).catch((cause: unknown) => {
+      throw new Problem(`The tunnel could not be started (${describeError(cause)}). Check its command.`, {
+        remedy: 'address',
+      });
+    });
+    this.processes.push(started);
+    return started;
   }
 }
 
@@ -50,18 +55,18 @@ class Restarting {
 export class OnDemandTunnel implements Tunnel {
   readonly farEnd: string;
   readonly ignoresHosts: boolean;
-  private readonly processes: Restarting[];
+  private readonly commands: Restarting[];
   private isClosed = false;
 
   constructor(setting: TunnelSetting, commands: TunnelCommand[], options: TunnelOptions) {
     this.farEnd = farEndOf(setting);
     this.ignoresHosts = setting.kubernetes !== undefined;
-    this.processes = commands.map((command) => new Restarting(command, options));
+    this.commands = commands.map((command) => new Restarting(command, options));
   }
 
   async connect(target: Host, signal?: AbortSignal): Promise<TunnelledSocket> {
     if (this.isClosed) throw new Problem('The tunnel has ended with the window.');
-    for (const each of this.processes) {
+    for (const each of this.commands) {
       const index = each.command.targets.map(hostLabel).indexOf(hostLabel(target));
       if (index >= 0) return each.connect(index, signal);
     }
@@ -74,7 +79,9 @@ export class OnDemandTunnel implements Tunnel {
   async close(): Promise<void> {
     this.isClosed = true;
     await Promise.all(
-      this.processes.flatMap(({ current }) => current?.stop('has ended with the window') ?? []),
+      this.commands.flatMap(({ processes }) =>
+        processes.map((each) => each.stop('has ended with the window')),
+      ),
     );
   }
 }

@@ -49,6 +49,7 @@ export class TunnelProcess {
   /** Why it was stopped from here. */
   private stopped: string | undefined;
   private users = 0;
+  private releasedAt = 0;
   private idleTimer: NodeJS.Timeout | undefined;
   private readonly listening = new Set<number>();
 
@@ -61,7 +62,11 @@ export class TunnelProcess {
     this.deadline = Date.now() + options.startMs;
     const askpass = new Askpass(this.ask);
     try {
-      this.program = new Program(command, { folder: options.folder, environment: askpass.environment });
+      this.program = new Program(command, {
+        folder: options.folder,
+        environment: askpass.environment,
+        endsWhole: true,
+      });
     } catch (error) {
       askpass.close();
       throw error;
@@ -81,6 +86,11 @@ export class TunnelProcess {
 
   get isOver(): boolean {
     return (this.stopped ?? this.program.ending) !== undefined;
+  }
+
+  /** Whether it has outlived its last connection. */
+  get isFree(): boolean {
+    return this.users === 0 && this.hasWorked && Date.now() - this.releasedAt > 1000;
   }
 
   /** Whether it has ever taken a connection. */
@@ -107,7 +117,14 @@ export class TunnelProcess {
         const since = this.program.errorLength;
         const socket = await tryConnect(port);
         if (socket) return this.lend(socket, port, since);
-        if (this.questions === 0 && Date.now() > this.deadline)
+        const isLate = this.questions === 0 && Date.now() > this.deadline;
+        // Its other port works, and may be carrying an action.
+        if (isLate && this.hasWorked && !this.listening.has(port))
+          throw new Problem(
+            `${this.name} does not listen on all its ports. Check its command.${this.saidSince(0)}`,
+            { remedy: 'address' },
+          );
+        if (isLate)
           await this.stop(
             this.listening.has(port)
               ? 'stopped listening'
@@ -153,7 +170,12 @@ export class TunnelProcess {
       !this.hasWorked &&
       (this.hasAsked ||
         /denied|unauthorized|forbidden|verification failed|logged in/i.test(this.program.errorOutput));
-    const why = this.stopped ?? this.program.ending ?? '';
+    const hasForked = this.program.succeeded && !this.hasWorked;
+    const why =
+      this.stopped ??
+      (hasForked
+        ? 'ended at once. It must keep running, and not go into the background'
+        : (this.program.ending ?? ''));
     return new Problem(`${this.name} ${why}.${this.saidSince(since)}`, {
       remedy: needsUser ? 'login' : 'retry',
     });
@@ -176,6 +198,7 @@ export class TunnelProcess {
 
   private release(): void {
     this.users--;
+    this.releasedAt = Date.now();
     this.endWhenIdle();
   }
 

@@ -6,10 +6,11 @@ import {
   checkSshHost,
   checkTunnel,
   describeTunnel,
+  farEndOf,
   type TunnelSetting,
 } from '../../connections/tunnel/setting';
 import type { Option, Steps } from '../common/steps';
-import { askPassword, changed, type Draft, type Edit } from './questions';
+import { askManagementPassword, askPassword, changed, type Draft, type Edit } from './questions';
 
 async function askText(
   steps: Steps,
@@ -80,6 +81,19 @@ async function askTunnel(steps: Steps, before: TunnelSetting = {}): Promise<Tunn
   return { command: parseCommandLine(line) };
 }
 
+async function editTunnel(steps: Steps, draft: Draft): Promise<Draft> {
+  const before = draft.connection.tunnel;
+  const tunnel = await askTunnel(steps, before);
+  const next = changed(draft, { tunnel });
+  if (!before || farEndOf(before) === (tunnel && farEndOf(tunnel))) return next;
+  // The same address can now be another broker, which must not get the old passwords.
+  const bare = { ...next, secrets: { passphrase: draft.secrets.passphrase } };
+  return askManagementPassword(
+    steps,
+    next.connection.endpoint.external ? bare : await askPassword(steps, bare),
+  );
+}
+
 async function askOauth(steps: Steps, draft: Draft): Promise<Draft> {
   const { oauth: before } = draft.connection;
   const tokenUrl = await askText(
@@ -130,7 +144,7 @@ export function accessFields(draft: Draft): Option<Edit>[] {
     {
       label: 'Tunnel',
       description: tunnel ? describeTunnel(tunnel) : 'none',
-      value: async (steps) => changed(draft, { tunnel: await askTunnel(steps, tunnel) }),
+      value: (steps) => editTunnel(steps, draft),
     },
     {
       label: 'Login',
