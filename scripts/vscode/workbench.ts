@@ -43,6 +43,8 @@ export class Workbench {
     const tab = this.page.locator('.activitybar').getByRole('tab', { name });
     if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
     await this.page.locator('.sidebar .composite.title').getByText(name).waitFor();
+    // A window that has just opened may not have been watching when files were made.
+    if (name === 'Explorer') await this.command('Refresh Explorer');
   }
 
   private get quickInput(): Locator {

@@ -112,25 +112,36 @@ describe('a login that is not stored', () => {
 
   it('lets a rate-limited move outlive its token', async () => {
     const [source, queue] = [await rabbit.queue(numbered(45)), await rabbit.queue()];
+    const broker = asClient();
+    const beside = await broker.connect('test');
     const { outcome } = await perform({
-      ...onAll('move', asClient(), source, { kind: 'queue', queue }),
+      ...onAll('move', broker, source, { kind: 'queue', queue }),
       rate: 5,
     });
-    // RabbitMQ 3 checks a token only at a new request, such as the count at the end.
-    assert.deepEqual([tally(outcome), outcome.remaining], [{ done: 45 }, 0]);
+    assert.deepEqual(tally(outcome), { done: 45 });
+    // RabbitMQ 3 lets a consumer go on, and checks the token only at a new request.
+    assert.equal(await beside.ask((channel) => channel.purge(source)), 0);
+    await beside.close();
     assert.deepEqual([await rabbit.bodies(queue), await rabbit.count(source)], [numbered(45), 0]);
     assert.ok(issued >= 3, `${issued} tokens`);
   });
 
   it('says why a token was not renewed, and loses nothing', async () => {
     const [source, queue] = [await rabbit.queue(numbered(40)), await rabbit.queue()];
-    const moving = perform({ ...onAll('move', asClient(), source, { kind: 'queue', queue }), rate: 5 });
+    const broker = asClient();
+    const beside = await broker.connect('test');
+    const moving = perform({ ...onAll('move', broker, source, { kind: 'queue', queue }), rate: 5 });
     await eventually(async () => assert.ok((await rabbit.count(queue)) > 0));
     isProviderDown = true;
     const { outcome } = await moving;
     if (rabbit.atLeast('4.3'))
       assert.match(outcome.error?.message ?? '', /could not be renewed.*answered 503/);
-    else assert.equal(outcome.remaining, undefined);
+    const empty = await rabbit.queue();
+    await assert.rejects(
+      beside.ask((channel) => channel.purge(empty)),
+      /could not be renewed.*answered 503/,
+    );
+    await beside.close();
     await eventually(async () => assert.ok((await rabbit.count(source)) + (await rabbit.count(queue)) >= 40));
     assert.deepEqual(
       new Set([...(await rabbit.bodies(source)), ...(await rabbit.bodies(queue))]),

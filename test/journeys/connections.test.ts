@@ -192,7 +192,7 @@ describe('a locked-down broker, and a workspace that is not ours', () => {
     await newWindow();
     await addLockedConnection();
     assert.equal(await code.row('Locked (workspace)').count(), 0);
-    await code.command('Workspaces: Manage Workspace Trust');
+    await code.page.locator('.statusbar-item', { hasText: 'Restricted Mode' }).click();
     await code.page
       .locator('.workspace-trust-editor')
       .getByRole('button', { name: 'Trust', exact: true })
