@@ -88,7 +88,7 @@ export function describeInterrupted({ entry, standing, left, request }: Interrup
     inDoubt.size > 0 &&
       `${count(inDoubt.size, 'is', 'are')} in doubt: perhaps sent, and perhaps still in the queue.`,
     left > 0 && `${count(left, 'was', 'were')} not sent.`,
-    request && inDoubt.size > 0 && 'Finishing leaves out what is in doubt.',
+    request && inDoubt.size > 0 && 'Finishing sends only the unsent messages, not those in doubt.',
   ]
     .filter(Boolean)
     .join(' ');

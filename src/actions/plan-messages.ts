@@ -103,7 +103,8 @@ async function sampleQueue(
   );
   plan.warnings = [...new Set([...plan.warnings, ...outcome.notices])];
   if (outcome.error) throw outcome.error;
-  if (outcome.atRisk) throw new Problem('Reading may have cost messages, so the plan was not finished.');
+  if (outcome.atRisk)
+    throw new Problem('The queue may have lost messages while it was read, so the action was not started.');
   context.signal?.throwIfAborted();
   plan.count = outcome.done;
   plan.unmatchedRules = matcher?.unmatched() ?? [];

@@ -45,6 +45,8 @@ export async function planShovel(plan: Plan): Promise<void> {
     );
   }
   plan.notes = [];
-  plan.changes = ["The routing keys become the target's name, and a CC header makes copies again."];
+  plan.changes = [
+    "The shovel replaces each routing key with the target queue's name. A message with a CC header is also routed to the queues that the header names.",
+  ];
   plan.notes.push('A one-off shovel moves the messages inside the broker.');
 }

@@ -50,7 +50,7 @@ function warningsOf(
     ...expected.losses.sorted().flatMap(([reason, messages]) => some(messages, `${lossy(reason)} ${reason}`)),
     ...some(
       expected.losses.size > 0 ? total - expected.total : 0,
-      'more were not looked at, and may meet the same loss.',
+      'more were not checked, and the same may apply to them.',
     ),
     ...expected.refusals
       .sorted()

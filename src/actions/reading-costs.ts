@@ -31,15 +31,16 @@ function deliveriesCost({
   if (!limit?.spentByReading || (limit.known && limit.returns === Infinity)) return undefined;
   const spends =
     limit.returns === Infinity
-      ? 'This quorum queue may have a delivery limit, and reading spends one delivery of each message.'
-      : `Reading spends one of each message's deliveries; this quorum queue's limit is ${limit.known ? '' : 'probably '}${formatNumber(limit.returns)}.`;
+      ? 'This quorum queue may have a delivery limit. Reading requeues each message, which adds 1 to its delivery count.'
+      : `Reading requeues each message, which adds 1 to its delivery count. This quorum queue's delivery limit is ${limit.known ? '' : 'probably '}${formatNumber(limit.returns)}.`;
   const remedy = obstacle
-    ? `A message on its last delivery is saved to disk, but as ${obstacles[obstacle]}, the broker then drops or dead-letters it.`
-    : 'A message on its last delivery is saved to disk and copied to the tail of the queue.';
+    ? `A message that has reached the limit is saved to disk, and the broker then drops or dead-letters it. No copy can be put back in the queue, because ${obstacles[obstacle]}.`
+    : 'A message that has reached the limit is saved to disk and copied to the tail of the queue, so it is not lost.';
   return [
     spends,
     limit.returns < Infinity && remedy,
-    !limit.known && 'Copies stay on disk until all have come back.',
+    !limit.known &&
+      'The messages that are read are kept on disk until a recount shows that all are back in the queue.',
   ]
     .filter(Boolean)
     .join(' ');
@@ -64,13 +65,13 @@ export function readingCosts(queueDetails: QueueDetails, read: { held: number; h
     [
       'delay',
       retryDelay?.hidesReadMs !== undefined &&
-        `The queue's retry delay hides each message that is read and stays, from its consumers and from further actions, for at least ${formatNumber(retryDelay.hidesReadMs / 1000)} s.`,
+        `This queue has a retry delay, which hides each message that is read and requeued for at least ${formatNumber(retryDelay.hidesReadMs / 1000)} s. Until then, neither its consumers nor your next action can get that message.`,
     ],
     [
       'priority',
       queueDetails.returnsBeatPriority &&
         held > 0 &&
-        'If its publishers set priorities: this quorum queue puts messages that were read ahead of all others, however urgent those are.',
+        'This quorum queue delivers requeued messages first. If its publishers set priorities, the messages that you read will go ahead of others with a higher priority.',
     ],
     [
       'consumers',
@@ -80,17 +81,17 @@ export function readingCosts(queueDetails: QueueDetails, read: { held: number; h
     [
       'bounded',
       queueDetails.dropsHeadWhenFull &&
-        'The queue has a length limit. If publishers fill it while messages are held, the broker drops those messages on their return.',
+        'The queue has a length limit. If publishers fill it while messages are held, the broker drops those messages when they are requeued.',
     ],
     [
       'expiry',
       queueDetails.expiresMessages &&
-        'Messages in this queue expire. Any whose time runs out while held expire on their return.',
+        'Messages in this queue expire. One whose TTL runs out during the read expires as soon as it is requeued.',
     ],
     [
       'memory',
       held > (read.holdLimit ?? defaultHoldLimit) &&
-        `This holds up to ${count(held)} at once, which costs the broker memory.`,
+        `This holds up to ${count(held)} unacked at once, and the broker needs memory for them.`,
     ],
   ];
   return [...crash, ...costs.flatMap(([kind, text]) => (text ? [{ kind, text }] : []))];

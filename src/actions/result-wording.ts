@@ -10,7 +10,7 @@ function caveatsOf({ queue, unread, drained, expires }: FailureQueueResult): str
   const name = `"${oneLine(queue)}"`;
   if (unread > 0) {
     return [
-      `${count(unread)} arrived in ${name} and ${unread === 1 ? 'was' : 'were'} not read, so ${unread === 1 ? 'it' : 'they'} may be of this replay.`,
+      `${count(unread)} arrived in ${name} and ${unread === 1 ? 'was' : 'were'} not read, so ${unread === 1 ? 'it' : 'they'} may have come from this replay.`,
       ...(expires ? ["Messages expire there, and a retry loop's delay may be longer than this wait."] : []),
     ];
   }
@@ -43,7 +43,7 @@ export function describeResult(result: ReplayResult): string[] {
       `${verb(away, 'has', 'have')} ${notBack}, but may not have been taken.`,
     away > 0 &&
       queues.length === 0 &&
-      `${verb(away, 'was', 'were')} ${waiting === undefined ? 'sent' : 'taken'}. Where failures go is unknown, so none would have been seen.`,
+      `${verb(away, 'was', 'were')} ${waiting === undefined ? 'sent' : 'taken'}. No dead-letter queue is known for the target, so failures could not be checked.`,
     waiting &&
       `${waiting > 1 ? 'Up to ' : ''}${verb(waiting, 'may still wait', 'still wait')} for a consumer.`,
     ...queues.flatMap(caveatsOf),

@@ -57,7 +57,7 @@ export function planVerifying(plan: Plan): void {
   const hides = plan.costs.some(({ kind }) => kind === 'delay');
   if (!verify.inStages) {
     plan.notes.push(
-      `The result is followed for ${wait}. A dead-letter queue that grows meanwhile is read, if that costs nothing.`,
+      `For ${wait} afterwards, the dead-letter queues are checked for messages that fail again. One that grows is read only if reading it has no side effects.`,
     );
     if (selection.kind !== 'saved' && plan.removes > 1 && !hides) plan.alternatives.unshift('stages');
     return;
@@ -67,12 +67,12 @@ export function planVerifying(plan: Plan): void {
       "The queue's retry delay hides the messages that are read, so it cannot be replayed in stages. Replay it at once, or with a rate limit.",
     );
   plan.notes.push(
-    `It goes in stages: 1, 10, 100, then batches. Each must be taken first, and the first three are watched for ${wait}.`,
-    'It stops when more than a tenth come back, or when nobody takes them. The rest then stay where they are.',
+    `The replay sends 1 message, then 10, then 100, then larger batches. It waits for consumers to take each stage, and after each of the first three it waits ${wait} for failures.`,
+    'It stops if more than a tenth fail again, or if no consumer takes them. The rest then stay where they are.',
   );
   if (plan.costs.some(({ kind }) => kind === 'deliveries' || kind === 'noTailCopy')) {
     plan.warnings.push(
-      `Each of the ${formatNumber(stageCount(plan.count))} stages reads the queue, and reads it up to twice more if failures arrive. Each read spends a delivery of the messages that stay.`,
+      `Each of the ${formatNumber(stageCount(plan.count))} stages reads the queue, and reads it up to twice more if failures arrive. Each read adds 1 to the delivery count of the messages that stay in the queue.`,
     );
   }
 }

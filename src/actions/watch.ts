@@ -97,7 +97,7 @@ function planChecked(
     plan.notes.push('Messages that are sent to the queue by its name cannot be seen.');
   if (isWider) {
     plan.warnings.push(
-      'The key is wider than the real bindings. While the watch runs, a publisher gets no return for a message that only the watch takes, and so believes that it was delivered. If this is the dead-letter exchange of a quorum queue with at-least-once dead-lettering, such a message is lost instead of being kept.',
+      'The key is wider than the real bindings: it matches messages that no real queue gets. While the watch runs, a publisher gets no return for a message that only the watch takes, and so believes that it was delivered. If this is the dead-letter exchange of a quorum queue with at-least-once dead-lettering, such a message is lost instead of being kept.',
     );
   } else {
     plan.notes.push(

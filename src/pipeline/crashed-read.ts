@@ -15,7 +15,7 @@ const likelyCause =
 
 /** What another read of such a queue risks. */
 export function crashRisk(crashedAt: string): string {
-  return `The broker crashed a read of this queue at ${formatTime(Date.parse(crashedAt))}. Each such crash spends a delivery of every message under way, and at the delivery limit the broker drops or dead-letters them, with no copy here. ${likelyCause}`;
+  return `The broker crashed a read of this queue at ${formatTime(Date.parse(crashedAt))}. Each such crash adds 1 to the delivery count of every message in flight. The broker drops or dead-letters those that pass the delivery limit, and no copy of them is saved. ${likelyCause}`;
 }
 
 export function assertCrashAccepted({ crashedAt }: QueueDetails, accepted: boolean | undefined): void {
@@ -37,7 +37,7 @@ export async function noteCrash(
   if (connection.closeCode === internalError) {
     const spent =
       type === 'quorum'
-        ? ' That spent a delivery of every message under way, seen or not, and so would another try.'
+        ? ' That added 1 to the delivery count of every message in flight, even those that never arrived here. Another try would do the same.'
         : '';
     outcome.error = new Problem(`The broker crashed the read of "${source.queue}".${spent} ${likelyCause}`, {
       cause: outcome.error,

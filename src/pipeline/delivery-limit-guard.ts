@@ -108,12 +108,13 @@ export class DeliveryLimitGuard {
     const inDoubt = !danger && this.needsRecount && this.keptReturned && recount?.busy === true;
     const sentences = [
       rescued > 0 &&
-        `${count(rescued)} had reached the delivery limit and moved to the tail of "${this.source.queue}", as a confirmed copy with a fresh count.`,
+        `${count(rescued)} had reached the delivery limit and moved to the tail of "${this.source.queue}", as a confirmed copy whose delivery count starts again.`,
       this.rerouted && 'The copies came through another exchange than the originals.',
       rescued > 0 && this.queueDetails.expiresMessages && 'Their time to live has started again.',
       ...this.tailOutcome.notices,
       danger && `${danger} ${copies}`,
-      inDoubt && `New messages kept arriving, so a count cannot prove that all came back. ${copies}`,
+      inDoubt &&
+        `New messages kept arriving, so the queue's length does not show whether all that were read are back in it. ${copies}`,
     ].filter((sentence) => typeof sentence === 'string');
     const atRisk = danger !== undefined;
     outcome.atRisk ||= atRisk;

@@ -153,7 +153,7 @@ export function assertPossible(
       alarm: "Try again when the broker's alarm has cleared, so that a copy of each is put back.",
     }[obstacle];
     throw new Problem(
-      `The delivery limit of "${queue}" allows no return, so it would lose every message that is read. ${remedy}`,
+      `The delivery limit of "${queue}" allows no requeue, so the queue would lose every message that is read. ${remedy}`,
     );
   }
 }

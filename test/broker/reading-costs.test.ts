@@ -35,7 +35,7 @@ describe('a queue whose read crashes the broker’s channel', () => {
     if (!rabbit.atLeast('4.0')) this.skip();
     const [broker, queue] = [brokerAt(rabbit.ports), await withUuidProperty(numbered(100))];
     const { outcome } = await peek(broker, queue);
-    assert.match(outcome.error!.message, /The broker crashed.*spent a delivery/);
+    assert.match(outcome.error!.message, /The broker crashed.*added 1 to the delivery count/);
     for (let look = 0; look < 21; look++)
       assert.match((await peek(broker, queue)).outcome.error!.message, /crashed/);
     await rabbit.waitForCount(queue, 101);

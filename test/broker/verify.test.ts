@@ -123,7 +123,7 @@ describe('verifying a replay', () => {
     const { text, followed } = await verified(firstTwo(replayOf(dead, false)));
     assert.match(
       text,
-      /^2 messages arrived in ".*" and were not read, so they may be of this replay\. .*retry loop's delay/,
+      /^2 messages arrived in ".*" and were not read, so they may have come from this replay\. .*retry loop's delay/,
     );
     assert.equal(hasWorked(followed), false);
     await assertHeadUnread(dead);
@@ -150,7 +150,10 @@ describe('verifying a replay', () => {
       const { dead, work } = await failed(numbered(40), args);
       const accepted = await consume(work, (body) => body !== '5' && body !== '6');
       const { plan, outcome, text } = await verified(replayOf(dead, true));
-      assert.deepEqual([tally(outcome), outcome.stopped], [{ done: 11 }, 'More than a tenth came back.']);
+      assert.deepEqual(
+        [tally(outcome), outcome.stopped],
+        [{ done: 11 }, 'More than a tenth of the replayed messages failed again.'],
+      );
       assert.match(text, /^2 of 11 replayed messages failed again/);
       assert.deepEqual(tally((await perform(restAfter(plan, outcome), { sample: undefined })).outcome), {
         done: 29,
@@ -267,7 +270,7 @@ describe('verifying a replay', () => {
     const first = await cli('-queue', dead, '-replay', '-verify=1', '-report=report.json');
     assert.match(
       first.stderr,
-      /^Stopped\. More than a tenth came back\.\nReplayed 1 message.*\n1 of 1 replayed message failed again/m,
+      /^Stopped\. More than a tenth of the replayed messages failed again\.\nReplayed 1 message.*\n1 of 1 replayed message failed again/m,
     );
     const { outcome, result } = JSON.parse(readFileSync(join(first.cwd, 'report.json'), 'utf8'));
     assert.deepEqual([first.code, outcome.complete, result.queues[0].failedAgain], [1, false, 1]);

@@ -25,7 +25,7 @@ describe('recovering from a wrong currency', () => {
     await button('Replay 240…').click();
     await code.confirm('Replay in Stages');
     await code.toastAction(
-      /Stopped\. More than a tenth came back.*1 of 1 replayed message failed again: CurrencyException: No exchange rate for "EURO"/,
+      /Stopped\. More than a tenth of the replayed messages failed again.*1 of 1 replayed message failed again: CurrencyException: No exchange rate for "EURO"/,
       'Show Failed Messages',
     );
     await scope('1 matching');

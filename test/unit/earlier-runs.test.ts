@@ -16,7 +16,7 @@ describe('what an earlier run left', () => {
     const interrupted = (await findInterrupted(store, '20260301093000000-0a1b2c3d'))!;
     assert.equal(
       describeInterrupted(interrupted),
-      'Replay from "dlq" was interrupted. Replayed 1 of 4 messages. 1 is in doubt: perhaps sent, and perhaps still in the queue. 2 were not sent. Finishing leaves out what is in doubt.',
+      'Replay from "dlq" was interrupted. Replayed 1 of 4 messages. 1 is in doubt: perhaps sent, and perhaps still in the queue. 2 were not sent. Finishing sends only the unsent messages, not those in doubt.',
     );
     assert.deepEqual([interrupted.request?.rate, interrupted.standing.chosen?.size], [3, 2]);
   });

@@ -27,7 +27,7 @@ export const optionsButton = 'Options…';
 const shovelLimits =
   "The messages stay in the cluster, and the move goes on if you close the editor. History does not cover it, and the routing keys become the target's name.";
 
-export const stagesNote = `"${alternativeButtons.stages}" sends 1, 10, 100 and then batches, and stops if more than a tenth come back or nobody takes them.`;
+export const stagesNote = `"${alternativeButtons.stages}" sends 1 message, then 10, then 100, then larger batches. It stops if more than a tenth fail again, or if no consumer takes them.`;
 
 const maxNamed = 5;
 export const maxWarnings = 8;

@@ -11,7 +11,7 @@ type Origin = Target & { kind: 'origin' };
 const isRate = (text: string): boolean => Number(text) >= 0.1 && Number.isFinite(Number(text));
 
 function checkRate(text: string): undefined {
-  if (!isRate(text)) throw new Problem('Type a number from 0.1.');
+  if (!isRate(text)) throw new Problem('Type a rate of at least 0.1 messages a second.');
 }
 
 function changesOf({ through, keepFailureHeaders }: Origin): Option<Partial<Origin>>[] {

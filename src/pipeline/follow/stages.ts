@@ -102,8 +102,9 @@ export class ReplayStages implements Stages {
     if (signal.aborted) return undefined;
     const result = follower.result();
     const [failed, unread] = [totalOf(result, 'failedAgain'), totalOf(result, 'unread')];
-    if (matters(failed)) return 'More than a tenth came back.';
-    if (matters(failed + unread)) return `${count(unread, 'new failure')} may be of this replay.`;
+    if (matters(failed)) return 'More than a tenth of the replayed messages failed again.';
+    if (matters(failed + unread))
+      return `${count(unread, 'new dead letter')} could not be read, and may have come from this replay.`;
     const drained = drainedQueue(result);
     if (drained !== undefined)
       return `Failures cannot be seen, as something else takes messages from "${oneLine(drained)}".`;

@@ -66,7 +66,7 @@ async function lossOfKeys(
     const reaches = async (keys: string[]): Promise<boolean> =>
       (await deadLettered(host, queue, { ...keyed, keys })).queues?.length !== 0;
     if (!(await reaches(keyed.keys)) && (await reaches(asAtFirst)))
-      return `Only a CC key led its failure in "${oneLine(queue.name)}" to a dead-letter queue, so the next failure would drop it.`;
+      return `Only a CC key routed it to a dead-letter queue when it failed in "${oneLine(queue.name)}". It is sent without its CC keys, so the broker would drop it at its next failure.`;
   }
   return undefined;
 }

@@ -34,7 +34,7 @@ export function expiryHazard(
     afterMs === 0
       ? 'at once, unless a consumer is ready for it'
       : `${byOwnExpiration ? 'by its own expiration' : `after ${formatDuration(afterMs)}`}, and has no consumer`;
-  const text = `"${oneLine(queue)}" lets a message expire ${when}. Nothing keeps what expires there.`;
+  const text = `"${oneLine(queue)}" lets a message expire ${when}. No dead-letter queue keeps the messages that expire there.`;
   const noneKept = rests.length === 0 && !unknown;
   // A message's own expiration is its publisher's wish, and would run out in the source too.
   const isLoss = noneKept && !byOwnExpiration && (afterMs === 0 || (removing && afterMs < shortLifeMs));
