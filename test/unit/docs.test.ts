@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { root } from '../../scripts/support/places';
 import { flagHelp } from '../../src/cli/flags';
@@ -12,10 +12,12 @@ import { folderWith } from '../support/messages';
 const page = (name: string) => readFileSync(join(root, 'docs', `${name}.md`), 'utf8');
 const example = (name: string) => /```json\n(.*?)```/s.exec(page(name))![1]!;
 
+const section = (name: string, heading: string) =>
+  page(name).split(`\n## ${heading}\n`)[1]!.split('\n## ')[0]!;
+
 /** The code in the first column of the table under a heading. */
 function firstColumn(name: string, heading: string) {
-  const section = page(name).split(`## ${heading}\n`)[1]!.split('\n## ')[0]!;
-  return [...section.matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) =>
+  return [...section(name, heading).matchAll(/^\| (`.*?) \|/gm)].flatMap(([, cell]) =>
     [...cell!.matchAll(/`(.*?)`/g)].map(([, code]) => code!),
   );
 }
@@ -45,10 +47,47 @@ describe("the docs' examples", () => {
 
   it('list every flag', () => {
     assert.deepEqual(
-      firstColumn('command-line', 'Flags')
-        .map((flag) => flag.slice(1).split(' ')[0])
-        .sort(),
+      [...section('command-line', 'Flags').matchAll(/^- `-([\w-]+)/gm)].map(([, flag]) => flag).sort(),
       Object.keys(flagHelp).sort(),
     );
+  });
+});
+
+describe('the manual', () => {
+  const docs = join(root, 'docs');
+  const pages = readdirSync(docs)
+    .filter((file) => file.endsWith('.md'))
+    .map((file) => file.slice(0, -3));
+  const anchors = (name: string) =>
+    [...page(name).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+      title!
+        .toLowerCase()
+        .replace(/[^\w -]/g, '')
+        .replaceAll(' ', '-'),
+    );
+
+  it('lists every page in its index', () => {
+    assert.deepEqual(
+      pages.filter((name) => name !== 'README' && !page('README').includes(`](${name}.md)`)),
+      [],
+    );
+  });
+
+  it('links only to its own pages, headings and pictures', () => {
+    const broken = pages.flatMap((name) =>
+      [...page(name).matchAll(/\]\((?!https:)([^)#]*)(?:#([^)]*))?\)/g)]
+        .filter(([, path, anchor]) => {
+          const file = path || `${name}.md`;
+          if (file.startsWith('..') || !existsSync(join(docs, file))) return true;
+          return anchor !== undefined && !anchors(file.slice(0, -3)).includes(anchor);
+        })
+        .map(([link]) => `${name}: ${link}`),
+    );
+    assert.deepEqual(broken, []);
+  });
+
+  it('has pictures that are small enough to ship in the package', () => {
+    const sizes = readdirSync(join(docs, 'images')).map((file) => statSync(join(docs, 'images', file)).size);
+    assert.ok(sizes.reduce((sum, size) => sum + size) < 800_000);
   });
 });
