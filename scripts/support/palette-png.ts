@@ -4,7 +4,7 @@ const channels = (colour: number): number[] => [colour >> 16, (colour >> 8) & 25
 
 function distance(a: number, b: number): number {
   const other = channels(b);
-  return channels(a).reduce((sum, value, at) => sum + (value - other[at]!) ** 2, 0);
+  return channels(a).reduce((sum, value, at) => sum + (value - (other[at] ?? 0)) ** 2, 0);
 }
 
 /** Takes, again and again, the colour whose pixels the palette so far serves worst. */
@@ -42,7 +42,7 @@ export function palettePng(rgba: Buffer, width: number): Buffer {
   const { palette, indexOf } = choosePalette(pixels);
   // Each row starts with its filter type, which stays 0.
   const rows = Buffer.alloc(height * (width + 1));
-  pixels.forEach((colour, at) => (rows[at + Math.floor(at / width) + 1] = indexOf.get(colour)!));
+  pixels.forEach((colour, at) => (rows[at + Math.floor(at / width) + 1] = indexOf.get(colour) ?? 0));
   return Buffer.concat([
     Buffer.from('\x89PNG\r\n\x1a\n', 'latin1'),
     chunk('IHDR', uint32(width), uint32(height), Buffer.from([8, 3, 0, 0, 0])),
