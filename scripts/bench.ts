@@ -3,10 +3,12 @@ import { parseArgs } from 'node:util';
 import { Arena } from './bench/arena';
 import { inEditor } from './bench/editor';
 import { growth, largeBodies, million } from './bench/growth';
+import { manyQueues } from './bench/many-queues';
 import { callManagement } from './bench/task';
 import { moving, overDistance, reading } from './bench/throughput';
 import { watching } from './bench/watching';
 import { startBroker } from './rabbitmq';
+import { build } from './support/bundles';
 import { main } from './support/processes';
 
 // `npm run bench` runs every part. `npm run bench -- moving --rounds 1` runs one, once.
@@ -17,6 +19,8 @@ main(async () => {
     options: { rounds: { type: 'string', default: '5' } },
   });
   const rounds = Number(values.rounds);
+  process.env.RABBITMQ_RELEASES ??= 'newest';
+  await build();
   const { ports } = await startBroker({ config: ['collect_statistics_interval = 1000'] });
   const arena = await Arena.open(ports);
   const onBothTypes = (part: typeof moving) => async (): Promise<void> => {
@@ -31,6 +35,7 @@ main(async () => {
     growth: () => growth(arena, rounds),
     bodies: () => largeBodies(arena),
     million: () => million(arena),
+    queues: () => manyQueues(arena, rounds),
   };
 
   const { rabbitmq_version: version } = (await (

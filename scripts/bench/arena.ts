@@ -3,12 +3,21 @@ import { join } from 'node:path';
 import { connect, type ConfirmChannel } from 'amqplib';
 import { buildSync } from 'esbuild';
 import type { Ports } from '../rabbitmq/types';
-import { scratchFolder } from '../support/places';
+import { root, scratchFolder } from '../support/places';
 import { run } from '../support/processes';
 import { eventually } from '../support/waiting';
 import { callManagement, type Measurement, type Task } from './task';
 
 export type QueueType = 'classic' | 'quorum';
+
+/** Each has a bundle of its own, so that none pays for loading another's code. */
+const programOf = (name: string): string =>
+  name === 'floor' ? 'forwarder' : /^(bare |get loop|management|shovel)/.test(name) ? 'baselines' : 'ours';
+
+const profiling = (name: string): string[] =>
+  process.env.BENCH_PROFILES
+    ? ['--cpu-prof', `--cpu-prof-dir=${process.env.BENCH_PROFILES}`, `--cpu-prof-name=${name}.cpuprofile`]
+    : [];
 
 export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)] ?? NaN;
@@ -18,15 +27,15 @@ export function median(values: number[]): number {
 export class Arena {
   private serial = 0;
   private readonly scratch = scratchFolder('bench');
-  private readonly bundle = join(this.scratch, 'contender.js');
 
   private constructor(
     readonly ports: Ports,
     private readonly channel: ConfirmChannel,
   ) {
     buildSync({
-      entryPoints: [join(__dirname, 'contender.ts')],
-      outfile: this.bundle,
+      entryPoints: ['ours', 'baselines', 'forwarder'].map((name) => join(__dirname, `${name}.ts`)),
+      outdir: this.scratch,
+      minify: !process.env.BENCH_PROFILES,
       bundle: true,
       platform: 'node',
       mainFields: ['module', 'main'],
@@ -66,14 +75,17 @@ export class Arena {
     }
     await this.channel.waitForConfirms();
     // Until the API knows a quorum queue's limit, reading it also writes safety copies.
-    await eventually(async () => {
-      const info = (await (await callManagement(this.ports.management, `queues/%2f/${name}`)).json()) as {
-        messages?: number;
-      };
-      if (type === 'quorum' && count > 0 && info.messages === undefined)
-        throw new Error('No statistics yet.');
-    });
+    if (type === 'quorum' && count > 0) await this.waitForStatistics(name);
     return name;
+  }
+
+  async waitForStatistics(queue: string, leastMessages = 0): Promise<void> {
+    await eventually(async () => {
+      const { messages = -1 } = (await (
+        await callManagement(this.ports.management, `queues/%2f/${queue}`)
+      ).json()) as { messages?: number };
+      if (messages < leastMessages) throw new Error('No statistics yet.');
+    }, 120_000);
   }
 
   async waitForCount(queue: string, count: number): Promise<void> {
@@ -93,9 +105,7 @@ export class Arena {
     task: Partial<Task> & Pick<Task, 'queue' | 'count'>,
     keepFiles = false,
   ): Promise<Measurement> {
-    const folder = join(this.scratch, 'files');
-    if (!keepFiles) rmSync(folder, { recursive: true, force: true });
-    mkdirSync(folder, { recursive: true });
+    const folder = this.filesFolder(keepFiles);
     const whole: Task = {
       name,
       amqpPort: this.ports.amqp,
@@ -104,12 +114,41 @@ export class Arena {
       folder,
       ...task,
     };
-    const profile = process.env.BENCH_PROFILES
-      ? ['--cpu-prof', `--cpu-prof-dir=${process.env.BENCH_PROFILES}`, `--cpu-prof-name=${name}.cpuprofile`]
-      : [];
-    return JSON.parse(
-      await run(process.execPath, [...profile, this.bundle, JSON.stringify(whole)]),
-    ) as Measurement;
+    const start = performance.now();
+    const printed = await run(process.execPath, [
+      ...profiling(name),
+      join(this.scratch, `${programOf(name)}.js`),
+      JSON.stringify(whole),
+    ]);
+    return { ...(JSON.parse(printed) as Measurement), ms: performance.now() - start };
+  }
+
+  /** Runs the built command line on a whole queue. It exits with 0 only if it has done all its work. */
+  async runCommandLine(name: string, queue: string, flags: string[]): Promise<{ ms: number }> {
+    const { amqp, management } = this.ports;
+    const where = ['-uri', `amqp://127.0.0.1:${amqp}`, '-management-url', `http://127.0.0.1:${management}`];
+    const args = [
+      ...where,
+      '-queue',
+      queue,
+      '-max-messages',
+      '0',
+      '-output-dir',
+      this.filesFolder(false),
+      ...flags,
+    ];
+    const start = performance.now();
+    await run(process.execPath, [...profiling(name), join(root, 'dist/cli.js'), ...args], {
+      env: { ...process.env, XDG_STATE_HOME: this.scratch },
+    });
+    return { ms: performance.now() - start };
+  }
+
+  private filesFolder(keepFiles: boolean): string {
+    const folder = join(this.scratch, 'files');
+    if (!keepFiles) rmSync(folder, { recursive: true, force: true });
+    mkdirSync(folder, { recursive: true });
+    return folder;
   }
 }
 

@@ -2,6 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import { connect, type Channel, type Message } from 'amqplib';
+import { measure } from './measure';
 import { callManagement, type Contender, type Task } from './task';
 
 const onChannel =
@@ -15,7 +16,23 @@ const onChannel =
     await connection.close();
   };
 
-export const baselines: Record<string, Contender> = {
+const baselines: Record<string, Contender> = {
+  'bare amqplib mover': onChannel(async (channel, { amqpPort, queue, target, count }) => {
+    const second = await connect(`amqp://127.0.0.1:${amqpPort}`, { noDelay: true });
+    const publishing = await second.createConfirmChannel();
+    let confirmed = 0;
+    await channel.prefetch(1000);
+    await new Promise<void>((resolve) => {
+      const pass = (message: Message): boolean =>
+        publishing.sendToQueue(target, message.content, message.properties, () => {
+          channel.ack(message);
+          if (++confirmed === count) resolve();
+        });
+      void channel.consume(queue, (message) => message && pass(message));
+    });
+    await second.close();
+  }),
+
   'bare consumer': onChannel(async (channel, { queue, count }) => {
     const messages: (Message | null)[] = [];
     await channel.prefetch(count);
@@ -52,3 +69,5 @@ export const baselines: Record<string, Contender> = {
     while ((await channel.checkQueue(target)).messageCount < count) await delay(20);
   }),
 };
+
+measure(baselines);

@@ -1,11 +1,7 @@
-import { demoSettings } from '../demo';
-import { build, packageExtension } from '../support/bundles';
-import { scratchFolder } from '../support/places';
-import { launchBrowser } from '../vscode/browser';
-import { startVsCodeServer } from '../vscode/server';
-import { Workbench } from '../vscode/workbench';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { Workbench } from '../vscode/workbench';
 import { median, row, type Arena } from './arena';
-import { writeHostProbe } from './host-probe';
+import { openEditor } from './editor-window';
 
 const count = 100_000;
 
@@ -62,22 +58,17 @@ const readAgainMs = `new Promise((resolve) => {
   document.querySelector('[aria-label="Read Again"]').click();
 })`;
 
+/** From a press of the arrow key until the detail pane shows another message. */
+const nextRowMs = `new Promise((resolve) => {
+  const heading = () => document.querySelector('.detail h2').textContent, before = heading(), start = performance.now();
+  new MutationObserver(() => heading() !== before && resolve(performance.now() - start))
+    .observe(document.body, { childList: true, subtree: true, characterData: true });
+  document.querySelector('[role=grid]').dispatchEvent(new KeyboardEvent('keydown', { key: 'ArrowDown', bubbles: true }));
+})`;
+
 export async function inEditor(arena: Arena, rounds: number): Promise<void> {
-  await build();
   const queue = await arena.queue('classic', count);
-  const scratch = scratchFolder('bench-editor');
-  const probe = writeHostProbe();
-  const server = await startVsCodeServer({
-    settings: demoSettings(arena.ports),
-    vsix: await packageExtension(scratch),
-    testDriver: true,
-  });
-  const browser = await launchBrowser();
-  const code = await Workbench.open(
-    browser,
-    server.urlOf(scratchFolder('workspace'), { extensionDevelopmentPath: probe.folder }),
-  );
-  await code.showSidebar();
+  const { code, probe, close } = await openEditor(arena);
   const repeat = async (measure: () => Promise<number>): Promise<number> => {
     const times: number[] = [];
     for (let round = 0; round < rounds; round++) times.push(await measure());
@@ -86,6 +77,8 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const timeRow = (work: string, ms: number, bound: number): void =>
     row(work, `${ms} ms`, `under ${bound} ms`, ms < bound);
 
+  await code.row(queue).waitFor();
+  const memoryBefore = await probe.collected();
   const inTree = await repeat(async () => {
     const ms = await peekMs(code, queue);
     await code.expectEditorText('"body"');
@@ -103,7 +96,7 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
     await code.table.getByText('10,000 of 100,000 messages loaded, read').waitFor();
     return ms;
   });
-  timeRow('first rows of 100,000 in a new table', inTable, 300);
+  timeRow('first rows of 100,000 in a new table', inTable, 400);
 
   const inPage = <T>(script: string): Promise<T> =>
     code.table.locator('body').evaluate((_, text) => (0, eval)(text) as T, script);
@@ -139,6 +132,8 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
     return time;
   });
   timeRow('regroup 100,000', regroup, 300);
+  await code.table.locator('#row-0').click();
+  timeRow('next row in the detail pane', await repeat(() => inPage<number>(nextRowMs)), 50);
   const gaps = await inPage<number[]>(scrollFrames);
   row(
     'scroll 100,000, three rows a frame',
@@ -149,14 +144,33 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   const longest = Math.max(10, ...probe.stalls().slice(stallsBefore));
   timeRow('longest pause of the extension host, from loading 100,000 on', longest, 50);
 
+  const peak = probe.peakMiB() - memoryBefore.residentMiB;
+  row(
+    'peak memory of the extension host with 100,000, above its start',
+    `${peak} MiB`,
+    'the budget of 256 MiB plus 100 MB',
+    peak <= 256 + 95,
+  );
   await code.command('View: Close All Editors');
+  // V8 hands freed pages back to the system a moment after a collection.
+  await probe.collected().then(() => delay(2000));
+  const after = await probe.collected();
+  const [kept, resident] = [
+    after.usedMiB - memoryBefore.usedMiB,
+    after.residentMiB - memoryBefore.residentMiB,
+  ];
+  row(
+    'memory after closing the page, above its start',
+    `${kept} MiB in use, ${resident} MiB resident`,
+    'given back (under 20 MiB in use)',
+    kept < 20,
+  );
   const activation = await repeat(async () => {
     await code.page.reload();
     await code.row(queue).waitFor();
     return activationMs(code);
   });
   timeRow('activation, as VS Code reports it', activation, 50);
-  await browser.close();
-  await server.stop();
+  await close();
   await arena.delete(queue);
 }

@@ -20,8 +20,8 @@ export async function growth(arena: Arena, rounds: number): Promise<void> {
   const small: Record<string, Measurement>[] = [];
   for (let round = 0; round < rounds; round++) small.push(await cycle(arena, 20_000));
   for (const [name, measured] of Object.entries(await cycle(arena, 200_000))) {
-    const ratio = measured.ms / median(small.map((each) => each[name]?.ms ?? NaN));
-    const text = `${ratio.toFixed(1)}× the time of 20,000 (${(measured.ms / 1000).toFixed(1)} s), ${megabytes(measured)} MB`;
+    const ratio = measured.workMs / median(small.map((each) => each[name]?.workMs ?? NaN));
+    const text = `${ratio.toFixed(1)}× the time of 20,000 (${(measured.workMs / 1000).toFixed(1)} s), ${megabytes(measured)} MB`;
     row(
       `${name} 200,000`,
       text,

@@ -1,13 +1,12 @@
 import { join } from 'node:path';
 import { execute } from '../../src/actions/execute';
 import { plan } from '../../src/actions/planner';
-import { rewriterFor } from '../../src/actions/request';
 import { savedFromFiles } from '../../src/actions/saved';
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker, type QueueAddress } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
+import { keepMemoryLow } from '../../src/cli/memory';
 import { HistoryStore } from '../../src/files/history/store';
-import { FileDump, layouts } from '../../src/files/output/file-dump';
 import { LineDump } from '../../src/files/output/line-dump';
 import { ToBroker } from '../../src/pipeline/destinations/broker';
 import { visiting } from '../../src/pipeline/destinations/destination';
@@ -19,6 +18,7 @@ import { chosen, everything } from '../../src/pipeline/selectors';
 import { peek } from '../../src/sources/peek';
 import { Snapshot } from '../../src/sources/snapshot';
 import { replayToQueue } from '../../src/pipeline/target';
+import { measure } from './measure';
 import type { Contender, Task } from './task';
 
 function sourceOf({ amqpPort, managementPort, queue }: Task): QueueAddress {
@@ -63,24 +63,15 @@ async function peekInto(snapshot: Snapshot, task: Task): Promise<void> {
 
 const record = { action: 'Bench' };
 
-export const ours: Record<string, Contender> = {
+const ours: Record<string, Contender> = {
   peek: (task) => () => peekInto(new Snapshot(), task),
   'dump to jsonl': job(({ folder, queue }) => ({
     destination: new ToFiles(new LineDump(folder, 'dump'), { queue }),
-  })),
-  'dump to files': job(({ folder }) => ({
-    destination: new ToFiles(new FileDump(folder, 'msg', layouts.rawWithProperties), {}),
   })),
   move: job(({ target }, broker) => ({
     destination: new ToBroker(broker, { kind: 'queue', queue: target }),
     remove: true,
   })),
-  replay: job((_, broker) => ({ destination: new ToBroker(broker, replayToQueue), remove: true })),
-  'fix and replay': job(({ queue }, broker) => {
-    const edits = [{ kind: 'set', path: 'body.total', json: '1' } as const];
-    const edit = rewriterFor({ selection: { kind: 'queue', broker, queue }, edits });
-    return { destination: new ToBroker(broker, replayToQueue, { edit }), remove: true };
-  }),
   'move with history': job(({ target }, broker) => ({
     destination: new ToBroker(broker, { kind: 'queue', queue: target }),
     remove: true,
@@ -106,6 +97,19 @@ export const ours: Record<string, Contender> = {
     };
   },
 
+  'plan a replay': (task) => async () => {
+    const { broker, queue } = sourceOf(task);
+    const { problem } = await plan(
+      {
+        action: 'replay',
+        selection: { kind: 'queue', broker, queue },
+        to: { broker, target: replayToQueue },
+      },
+      { ...contextOf(task), keepsHistory: true, sample: 'read' },
+    );
+    if (problem) throw problem;
+  },
+
   /** With the check of every file that comes first. */
   publish: (task) => async () => {
     const { broker } = sourceOf(task);
@@ -118,3 +122,6 @@ export const ours: Record<string, Contender> = {
     expect(await execute(planned, context), task.count);
   },
 };
+
+if ((JSON.parse(process.argv[2] ?? '') as Task).asCommandLine) keepMemoryLow();
+measure(ours);

@@ -12,11 +12,14 @@ export interface Task {
 }
 
 export interface Measurement {
+  /** The whole process, from its start to its exit. */
   ms: number;
+  /** Only the work, from connecting to closing. */
+  workMs: number;
   peakMiB: number;
 }
 
-/** It may prepare first. The function that it returns is what is timed, from connecting to closing. */
+/** It may prepare first. The function that it returns is the work. */
 export type Contender = (task: Task) => Promise<() => Promise<void>> | (() => Promise<void>);
 
 export async function callManagement(

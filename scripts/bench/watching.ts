@@ -1,13 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { connect } from 'amqplib';
-import { demoSettings } from '../demo';
-import { build, packageExtension } from '../support/bundles';
-import { scratchFolder } from '../support/places';
-import { launchBrowser } from '../vscode/browser';
-import { startVsCodeServer } from '../vscode/server';
-import { Workbench } from '../vscode/workbench';
 import { median, row, type Arena } from './arena';
-import { writeHostProbe } from './host-probe';
+import { openEditor } from './editor-window';
 
 const [perSecond, seconds] = [5000, 60];
 
@@ -36,25 +30,12 @@ const typeAndWait = (text: string, expected: string): string => `new Promise((re
 })`;
 
 export async function watching(arena: Arena): Promise<void> {
-  await build();
   const setup = await connect(`amqp://127.0.0.1:${arena.ports.amqp}`);
   const channel = await setup.createChannel();
   await channel.assertExchange('live', 'topic');
   await channel.assertQueue('healthy', { maxLength: 1 });
   await channel.bindQueue('healthy', 'live', '#');
-  const scratch = scratchFolder('bench-watch');
-  const probe = writeHostProbe();
-  const server = await startVsCodeServer({
-    settings: demoSettings(arena.ports),
-    vsix: await packageExtension(scratch),
-    testDriver: true,
-  });
-  const browser = await launchBrowser();
-  const code = await Workbench.open(
-    browser,
-    server.urlOf(scratchFolder('workspace'), { extensionDevelopmentPath: probe.folder }),
-  );
-  await code.showSidebar();
+  const { code, probe, close } = await openEditor(arena);
   await code.contextMenu(code.row('healthy'), 'Watch Queue');
   await code.confirm('Watch');
   await code.table.getByRole('status').getByText('Watching').waitFor();
@@ -99,8 +80,7 @@ export async function watching(arena: Arena): Promise<void> {
     'median under 300 ms',
     median(answers) < 300,
   );
-  await browser.close();
-  await server.stop();
+  await close();
   await channel.deleteExchange('live');
   await channel.deleteQueue('healthy');
   await setup.close();

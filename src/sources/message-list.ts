@@ -5,8 +5,10 @@ import type { StreamStart } from '../broker/reading/reader';
 import type { QueueRef } from '../connections/refs';
 import type { Context, Outcome } from '../pipeline/outcome';
 import type { QueueChanges } from './queue-changes';
-import { Snapshot, type Entry } from './snapshot';
+import { entryOverhead, Snapshot, type Entry } from './snapshot';
 import type { MessageSink, MessageSource, QueueAtRead, ReadResult } from './source';
+
+const largeListBytes = 16 * 2 ** 20;
 
 /** An action that has run on a list's queue. */
 export interface FinishedAction {
@@ -144,6 +146,19 @@ export class MessageList {
     snapshot.remove(gone);
     this.onChange();
     return gone;
+  }
+
+  /** Lets go of all but the first messages of a large list. A small one stays, as reading it again can cost deliveries. */
+  shrink(): void {
+    const fitting = (bytes: number): number => {
+      let left = bytes;
+      return this.entries.findIndex(({ size }) => (left -= size + entryOverhead) < 0);
+    };
+    if (this.loading || fitting(largeListBytes) < 0) return;
+    const head = this.entries.slice(0, Math.max(1, fitting(largeListBytes / 8)));
+    // A running action may still use the old snapshot, which therefore stays as it is.
+    [this.sourceTotal, this.snapshot] = [this.total, Object.assign(new Snapshot(), { entries: head })];
+    this.onChange();
   }
 
   /** Counts messages that were published to the end of the queue, as by a restore. They are not loaded. */

@@ -12,7 +12,7 @@ import { NewestWindow } from './newest-window';
 const defaultMemoryBudget = 256 * 2 ** 20;
 
 /** About what an entry takes besides its message's bytes. */
-const entryOverhead = 1024;
+export const entryOverhead = 1024;
 
 interface Shared {
   spool: Spool;

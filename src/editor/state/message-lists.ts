@@ -29,6 +29,13 @@ export class MessageLists {
     return list;
   }
 
+  /** For a list whose page has closed. The sidebar needs only its first messages. */
+  release(listing: Listing): void {
+    this.inUse.delete(listing);
+    const shown = this.shown();
+    for (const list of membersOf(listing)) if (list.ref && !shown.includes(list)) list.shrink();
+  }
+
   /** Empties the lists whose connection is gone or now leads elsewhere. */
   async dropStale(addressOf: (ref: QueueRef) => Promise<string | undefined>): Promise<void> {
     for (const list of this.byQueue.values())

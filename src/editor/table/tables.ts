@@ -152,12 +152,12 @@ export class Tables {
     ),
   ): Table {
     const table = new Table(this.dependencies, this.frames, source, panel);
-    const { inUse } = this.dependencies.messageLists;
+    const { messageLists } = this.dependencies;
     this.open.set(keyOf(source), table);
-    inUse.add(source.list);
+    messageLists.inUse.add(source.list);
     panel.onDidDispose(() => {
       this.open.delete(keyOf(source));
-      inUse.delete(source.list);
+      messageLists.release(source.list);
     });
     return table;
   }
