@@ -20,6 +20,7 @@ import { MessageTabs } from './documents/tabs';
 import { WorkspaceProtos } from './documents/workspace-protos';
 import { registerHistory } from './history';
 import { historyFolder } from './history/folder';
+import { openManual } from './manual';
 import { registerExchangePage } from './overview';
 import { MessagePicker } from './pickers/messages';
 import { QueuePicker } from './pickers/queue';
@@ -108,6 +109,7 @@ export function startFeatures(
     messagePicker,
     notifier,
   });
+  commands.register(extensionUri, { openDocumentation: openManual });
   registerActions(commands, actions);
   registerTree(commands, { ...treeData, tree, loader, queuePicker, tabs, notifier });
   registerPins(commands, subscriptions, { connections, storedLists, queueLists, queuePicker });

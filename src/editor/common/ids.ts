@@ -7,6 +7,7 @@ export type CommandName =
   | 'enterPassword'
   | 'reviewCommands'
   | 'openLogs'
+  | 'openDocumentation'
   | 'refresh'
   | 'addQueue'
   | 'forgetQueue'
