@@ -1,6 +1,7 @@
-import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { root } from './places';
+import { writePackageContents } from '../store/contents';
+import { readManifest, type Listing } from '../store/manifest';
+import { root, scratchFolder } from './places';
 import { run } from './processes';
 
 export async function build(): Promise<void> {
@@ -8,20 +9,13 @@ export async function build(): Promise<void> {
 }
 
 /** Packs what `build` has made, and returns the path of the `.vsix`. */
-export async function packageExtension(folder = root): Promise<string> {
-  const { name, version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')) as {
-    name: string;
-    version: string;
-  };
+export async function packageExtension(folder = root, listing: Listing = {}): Promise<string> {
+  const { name, version } = readManifest();
   const path = join(folder, `${name}-${version}.vsix`);
-  // Without a repository in the manifest, the README's relative links have nothing to be rewritten to.
-  const flags = [
-    '--no-dependencies',
-    '--allow-missing-repository',
-    '--no-rewrite-relative-links',
-    '--out',
-    path,
-  ];
-  await run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags], { cwd: root });
+  const contents = scratchFolder('package');
+  writePackageContents(contents, listing);
+  // vsce's own check of links stays on: without a repository, it refuses a relative one that was left in.
+  const flags = ['--no-dependencies', '--allow-missing-repository', '--out', path];
+  await run(process.execPath, [require.resolve('@vscode/vsce/vsce'), 'package', ...flags], { cwd: contents });
   return path;
 }
