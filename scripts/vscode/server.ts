@@ -20,6 +20,8 @@ export interface VsCodeServer {
   userData: string;
   /** `paths` are such as `extensionDevelopmentPath`, and need the test driver. */
   urlOf(folder: string, paths?: Record<string, string>): string;
+  /** Installs a package, in place of any other version of it. An open window takes it up when it is reloaded. */
+  install(vsix: string): Promise<void>;
   stop(): Promise<void>;
 }
 
@@ -56,7 +58,10 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
   );
   const env = { ...process.env, EXTENSIONS_GALLERY: '{}', XDG_DATA_HOME: home, XDG_STATE_HOME: home };
   const common = [entry, '--config', config, '--user-data-dir', userData, '--extensions-dir', `${home}/ext`];
-  if (options.vsix) await run(process.execPath, [...common, '--install-extension', options.vsix], { env });
+  const install = async (vsix: string): Promise<void> => {
+    await run(process.execPath, [...common, '--install-extension', vsix], { env });
+  };
+  if (options.vsix) await install(options.vsix);
 
   const port = await freePort();
   const flags = [
@@ -79,6 +84,7 @@ export async function startVsCodeServer(options: ServerOptions): Promise<VsCodeS
       const extra = payload.length > 0 ? `&payload=${encodeURIComponent(JSON.stringify(payload))}` : '';
       return `http://127.0.0.1:${port}/?folder=${encodeURIComponent(folder)}${extra}`;
     },
+    install,
     stop: () => service.kill(),
   };
 }
