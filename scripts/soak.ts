@@ -4,14 +4,14 @@ import { soakFaults } from './soak/fault-runs';
 import { explainCase, soakModel } from './soak/model';
 import { main } from './support/processes';
 
-// `npm run soak -- --faults 504 --cases 1000 --seed 1` shares its runs among the releases in RABBITMQ_RELEASES:
+// `npm run soak -- --faults 1002 --cases 1000 --seed 1` shares its runs among the releases in RABBITMQ_RELEASES:
 // actions that are struck by a fault, then actions in random virtual hosts. `--only faults` and `--only model` run
 // one of the two parts. `--case 17` runs the virtual host of that seed on each release, and prints all about it.
 
 main(async () => {
   const { values } = parseArgs({
     options: {
-      faults: { type: 'string', default: '504' },
+      faults: { type: 'string', default: '1002' },
       cases: { type: 'string', default: '1000' },
       seed: { type: 'string', default: '1' },
       only: { type: 'string' },

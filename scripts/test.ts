@@ -11,13 +11,16 @@ import { launchBrowser } from './vscode/browser';
 import { installServer } from './vscode/installation';
 import { hasDisplay } from './vscode/server';
 
-// `npm test` runs every stage. `npm test -- broker --grep quorum` runs one, and passes the rest to mocha.
+// `npm test` leaves out the slowest tests, and `npm test -- --all` runs them too.
+// `npm test -- broker --grep quorum` runs one whole stage, and passes the rest to mocha.
 // `--watch` runs the unit tests after each change.
 
 const stageNames = ['lint', 'unit', 'broker', 'faults', 'frameworks', 'editor', 'journeys'];
 const args = process.argv.slice(2);
 const named = args.filter((arg) => stageNames.includes(arg));
-const mochaArgs = args.filter((arg) => !stageNames.includes(arg) && arg !== '--watch');
+const mochaArgs = args.filter((arg) => !stageNames.includes(arg) && arg !== '--watch' && arg !== '--all');
+const isThorough = args.includes('--all') || named.length > 0;
+const mainJourneys = '{main-job,queue-page,recovery}';
 const failed: string[] = [];
 const skipped: string[] = [];
 
@@ -43,13 +46,19 @@ async function stage(title: string, command: string[], env: NodeJS.ProcessEnv = 
   if (code !== 0) failed.push(title);
 }
 
-function mocha(folder: string, hooks?: string): string[] {
+function mocha(folder: string, hooks?: string, files = '*'): string[] {
   const setup = ['tsx/cjs', ...(hooks ? [`test/support/${hooks}.ts`] : [])].flatMap((file) => [
     '--require',
     file,
   ]);
   const strict = ['--forbid-only', '--fail-zero', '--exit', '--timeout', '120000'];
-  return ['node_modules/mocha/bin/mocha.js', ...setup, ...strict, `test/${folder}/*.test.ts`, ...mochaArgs];
+  return [
+    'node_modules/mocha/bin/mocha.js',
+    ...setup,
+    ...strict,
+    `test/${folder}/${files}.test.ts`,
+    ...mochaArgs,
+  ];
 }
 
 /** Each run is a new process. Mocha's own watch keeps stale modules after a run that failed to load. */
@@ -63,7 +72,8 @@ async function watchUnitTests(): Promise<void> {
   await once(child, 'close');
 }
 
-const wanted = (name: string): boolean => named.length === 0 || named.includes(name);
+const wanted = (name: string): boolean =>
+  named.length === 0 ? isThorough || name !== 'frameworks' : named.includes(name);
 
 /** Celery and Symfony come from apt. Without it their stage is skipped, unless it was asked for by name. */
 const runsFrameworks = named.includes('frameworks') || (wanted('frameworks') && !!findProgram('apt-get'));
@@ -119,7 +129,8 @@ async function otherStages(): Promise<void> {
   if (wanted('unit')) await stage('unit tests', mocha('unit'));
   if (wanted('editor'))
     await stage('extension-host tests', ['--import', 'tsx', 'scripts/vscode/host-tests.ts']);
-  if (wanted('journeys')) await stage('journeys', mocha('journeys', 'journey-hooks'));
+  if (wanted('journeys'))
+    await stage('journeys', mocha('journeys', 'journey-hooks', isThorough ? '*' : mainJourneys));
 }
 
 main(async () => {
@@ -129,5 +140,9 @@ main(async () => {
   await Promise.all([brokerStages(await install()), otherStages()]);
   if (skipped.length > 0) console.log(`Skipped: ${skipped.join(', ')}.`);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
-  console.log('Every stage passed.');
+  console.log(
+    isThorough
+      ? 'Every stage passed.'
+      : 'Passed. `npm test -- --all` adds the frameworks and the other journeys.',
+  );
 });

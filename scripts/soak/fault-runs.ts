@@ -27,6 +27,10 @@ function report(results: Result[]): void {
     };
   });
   console.table(rows);
+  const actions = [...new Set(results.map(({ action }) => action))];
+  console.log(
+    actions.map((name) => `${name}: ${results.filter(({ action }) => action === name).length}`).join(', '),
+  );
 }
 
 /** Shares the faults among the releases, and resolves to what went wrong. */

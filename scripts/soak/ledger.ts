@@ -7,7 +7,8 @@ import { eventually } from '../support/waiting';
 // Makes numbered messages and finds them again, with plain amqplib and JSON.parse: none of the code under test.
 
 const endMark = 'end';
-const bodyOf = (number: number): string => `message ${number} `.repeat(12);
+const bodyOf = (number: number, fixed = false): string =>
+  `{"fixed":${String(fixed)},"text":"${`message ${number} `.repeat(10)}"}`;
 
 export async function withConnection<T>(
   port: number,
@@ -23,6 +24,9 @@ export class Ledger {
   altered = 0;
   private readonly seen = new Map<number, number>();
 
+  /** @param origin The queue in which the messages say that they failed. */
+  constructor(private readonly origin: string) {}
+
   async publish(port: number, queue: string, count: number): Promise<void> {
     await withConnection(port, async (connection) => {
       const channel = await connection.createConfirmChannel();
@@ -31,22 +35,23 @@ export class Ledger {
         channel.sendToQueue(queue, Buffer.from(bodyOf(number)), {
           persistent: true,
           messageId: String(number),
-          headers: { tag: `t${number}` },
+          headers: { tag: `t${number}`, 'rbs2-source-queue': this.origin },
         });
       }
       await channel.waitForConfirms();
     });
   }
 
-  found({ content, properties }: Message): void {
-    this.note(properties.messageId, content.toString(), properties.headers?.tag);
+  found({ content, properties }: Message, fixed = false): void {
+    this.note(properties.messageId, content.toString(), properties.headers?.tag, fixed);
   }
 
   /**
    * Takes everything from a queue, deletes it, and returns how many it had.
    * @param isLast Whether no other place is left to look.
+   * @param fixed Whether its messages must have the fix, or else must be without it.
    */
-  drain(port: number, queue: string, isLast: boolean): Promise<number> {
+  drain(port: number, queue: string, isLast: boolean, fixed = false): Promise<number> {
     return withConnection(port, async (connection) => {
       const channel = await eventually(async () => {
         const attempt = (await connection.createChannel()).on('error', () => undefined);
@@ -63,7 +68,7 @@ export class Ledger {
         if (!message) return;
         if (message.properties.messageId === endMark) sawEnd = true;
         else {
-          this.found(message);
+          this.found(message, fixed);
           taken++;
         }
       });
@@ -96,10 +101,10 @@ export class Ledger {
       for (const line of readFileSync(join(folder, 'messages.amqp.jsonl'), 'utf8').split('\n').slice(0, -1)) {
         const { properties, body, headers } = JSON.parse(line) as {
           properties: { messageId: string };
-          body: string;
+          body: unknown;
           headers: { tag: string };
         };
-        this.note(properties.messageId, body, headers.tag);
+        this.note(properties.messageId, JSON.stringify(body), headers.tag);
       }
     }
   }
@@ -112,9 +117,9 @@ export class Ledger {
     return [...this.seen.values()].reduce((sum, times) => sum + times - 1, 0);
   }
 
-  private note(id: unknown, body: string, tag: unknown): void {
+  private note(id: unknown, body: string, tag: unknown, fixed = false): void {
     const number = Number(id);
-    if (body !== bodyOf(number) || tag !== `t${number}`) this.altered++;
+    if (body !== bodyOf(number, fixed) || tag !== `t${number}`) this.altered++;
     this.seen.set(number, (this.seen.get(number) ?? 0) + 1);
   }
 }

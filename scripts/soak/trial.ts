@@ -41,7 +41,14 @@ export interface Result extends Trial {
 /** The same seed gives the same trials. */
 export async function planTrials(names: FaultName[], seed: number): Promise<Trial[]> {
   const choices = fc.record({
-    action: fc.constantFrom<Trial['action']>('move', 'move', 'move odd ones', 'ack'),
+    action: fc.constantFrom<Trial['action']>(
+      'move',
+      'move odd ones',
+      'move at a rate',
+      'replay',
+      'fix and replay',
+      'ack',
+    ),
     type: fc.constantFrom<Trial['type']>('classic', 'quorum'),
     management: fc.boolean(),
     point: fc.integer({ min: 1, max: 95 }).map((percent) => percent / 100),
@@ -92,7 +99,7 @@ export async function runTrial(
     for (const { queue } of [source, target])
       await channel.assertQueue(queue, { arguments: { 'x-queue-type': trial.type } });
   });
-  const ledger = new Ledger();
+  const ledger = new Ledger(target.queue);
   await ledger.publish(ports.amqp, source.queue, messages);
   if (/kill the broker|leader/.test(trial.fault)) for (const node of nodes) await flushDefinitions(node);
 
@@ -131,7 +138,7 @@ export async function runTrial(
   await Promise.all([source.proxy.close(), target.proxy.close()]);
 
   ledger.readHistory(store);
-  const arrived = await ledger.drain(ports.amqp, target.queue, false);
+  const arrived = await ledger.drain(ports.amqp, target.queue, false, trial.action === 'fix and replay');
   const left = await ledger.drain(ports.amqp, source.queue, true);
   return {
     ...trial,

@@ -1,3 +1,4 @@
+import { rewriterFor } from '../../src/actions/request';
 import { parseUri } from '../../src/broker/address/uri';
 import { Broker } from '../../src/broker/broker';
 import { ManagementApi } from '../../src/broker/management/api';
@@ -6,11 +7,12 @@ import { HistoryStore } from '../../src/files/history/store';
 import { ToBroker } from '../../src/pipeline/destinations/broker';
 import { visiting, type Destination } from '../../src/pipeline/destinations/destination';
 import { runJob } from '../../src/pipeline/run';
+import { replayToQueue } from '../../src/pipeline/target';
 
 // One action in a process of its own, so that it can be killed.
 
 export interface Order {
-  action: 'move' | 'move odd ones' | 'ack';
+  action: 'move' | 'move odd ones' | 'move at a rate' | 'replay' | 'fix and replay' | 'ack';
   source: { port: number; queue: string };
   target: { port: number; queue: string };
   managementPort: number | undefined;
@@ -52,10 +54,18 @@ function withoutWaiting(target: ToBroker): Destination {
 
 async function carryOut(order: Order): Promise<Counts> {
   const { action, source, target } = order;
-  const published = new ToBroker(brokerAt(target.port, order), { kind: 'queue', queue: target.queue });
+  const from = { broker: brokerAt(source.port, order), queue: source.queue };
+  const edits =
+    action === 'fix and replay' ? [{ kind: 'set', path: 'body.fixed', json: 'true' } as const] : undefined;
+  const published = new ToBroker(
+    brokerAt(target.port, order),
+    action.endsWith('replay') ? replayToQueue : { kind: 'queue', queue: target.queue },
+    { edit: rewriterFor({ selection: { kind: 'queue', ...from }, edits }) },
+  );
   const { done, unknown, error } = await runJob(
     {
-      source: { broker: brokerAt(source.port, order), queue: source.queue },
+      source: from,
+      rate: action === 'move at a rate' ? 1500 : undefined,
       selector: {
         takes: ({ properties }) => action !== 'move odd ones' || Number(properties.messageId) % 2 === 1,
       },

@@ -43,8 +43,8 @@ export class Workbench {
     const tab = this.page.locator('.activitybar').getByRole('tab', { name });
     if ((await tab.getAttribute('aria-selected')) !== 'true') await tab.click();
     await this.page.locator('.sidebar .composite.title').getByText(name).waitFor();
-    // A window that has just opened may not have been watching when files were made.
-    if (name === 'Explorer') await this.command('Refresh Explorer');
+    // The tab's tooltip would come to lie over the first rows.
+    await this.page.locator('.sidebar .composite.title').hover({ force: true, position: { x: 150, y: 4 } });
   }
 
   private get quickInput(): Locator {

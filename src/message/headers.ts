@@ -8,7 +8,9 @@ export const brokerCounters: ReadonlySet<string> = new Set([
 ]);
 
 export function fieldOf(table: Table | undefined, name: string): Field | undefined {
-  return table?.find((entry) => entry[0] === name)?.[1];
+  // Each framework asks this of every message, several times.
+  if (table) for (const entry of table) if (entry[0] === name) return entry[1];
+  return undefined;
 }
 
 export function header(message: Message, name: string): Field | undefined {

@@ -126,7 +126,11 @@ export async function editTab(from: string, to: string, { save = true } = {}) {
   await code.page.keyboard.press('Escape');
   await code.page.keyboard.insertText(to);
   await code.expectEditorText(to);
-  if (!save) return;
+  // VS Code keeps an unsaved edit through a reload only once it has made its backup, a second after the last key.
+  if (!save)
+    return eventually(() =>
+      assert.ok(textsIn(join(server.userData, 'User/Backups')).some((text) => text.includes(to))),
+    );
   await code.page.keyboard.press('ControlOrMeta+s');
   await code.page.locator('.editor-group-container.active .tab.active.dirty').waitFor({ state: 'detached' });
 }
@@ -150,8 +154,10 @@ export async function reloadWindow() {
 const storage = () => join(server.userData, 'User/globalStorage', `${publisher}.${extensionName}`);
 
 /** The text of every file that the extension has stored. */
-export const storedFiles = () =>
-  (existsSync(storage()) ? readdirSync(storage(), { recursive: true, withFileTypes: true }) : [])
+export const storedFiles = () => textsIn(storage());
+
+const textsIn = (folder: string) =>
+  (existsSync(folder) ? readdirSync(folder, { recursive: true, withFileTypes: true }) : [])
     .filter((entry) => entry.isFile())
     .map(({ parentPath, name }) => readFileSync(join(parentPath, name), 'utf8'));
 

@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { readFileSync } from 'node:fs';
 import { parseFlags } from '../../src/cli/flags';
+import { Access } from '../../src/connections/access';
+import { reviewOf } from '../../src/connections/approval';
 import { buildBroker, secretKey } from '../../src/connections/secrets';
 import { readSetting, toSetting } from '../../src/connections/setting';
 import { HistoryStore } from '../../src/files/history/store';
@@ -55,6 +57,22 @@ describe('version 1', () => {
 
   it('dumps open whole', async () => {
     assert.deepEqual(onTheWire(await readPath(fixture('v1/dump.amqp.jsonl'))), all);
+  });
+
+  it('connections with a tunnel or a token keep their secrets, their address and their approval', () => {
+    for (const { setting, ...keys } of json('v1/connection-with-tunnel.json')) {
+      const connection = readSetting(setting);
+      assert.deepEqual(JSON.parse(JSON.stringify(toSetting(connection))), setting);
+      const { address } = new Access(() => assert.fail()).broker(connection, {});
+      assert.deepEqual(
+        {
+          secretKey: secretKey(connection),
+          address,
+          approval: reviewOf(connection, '/project')?.fingerprint,
+        },
+        keys,
+      );
+    }
   });
 
   it('history opens whole', async () => {

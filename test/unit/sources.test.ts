@@ -57,6 +57,17 @@ describe('a message list', () => {
     assert.deepEqual([bodies(list), list.problem, list.isComplete], [['c'], undefined, true]);
   });
 
+  it('shrinks to its first messages only if it is large, and keeps its total', async () => {
+    const small = await listOf(queueOf(2, 'a', 'b'));
+    const large = await listOf(queueOf(40, ...Array<string>(40).fill('x'.repeat(500_000))));
+    const { snapshot } = large;
+    for (const list of [small, large]) list.shrink();
+    assert.deepEqual(
+      [positions(small), positions(large), large.total, snapshot.entries.length],
+      [[1, 2], [1, 2, 3, 4], 40, 40],
+    );
+  });
+
   it('counts restored messages without loading them', async () => {
     const list = await listOf(queueOf(1, 'a'));
     list.countAppended(2);

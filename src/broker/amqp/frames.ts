@@ -9,6 +9,10 @@ const publishMethod = 40;
 const mandatory = 1;
 const chunkSize = 64 * 1024;
 
+function end(writer: WireWriter, frameAt: number): void {
+  writer.setSize(frameAt + 3).unsigned(0xce, 1);
+}
+
 /** Turns messages into frames and sends many in one write, which is cheaper for us and for the broker. */
 export class FrameBatcher {
   private writer: WireWriter | undefined;
@@ -27,20 +31,18 @@ export class FrameBatcher {
     const writer = (this.writer ??= new WireWriter(
       chunkSize + body.length + Math.ceil(body.length / room) * frameOverhead,
     ));
-    const frame = (type: number, write: () => void): void => {
-      writer.unsigned(type, 1).unsigned(this.channel, 2).sized(write).unsigned(0xce, 1);
-    };
-
     const start = writer.length;
     try {
-      frame(1, () => {
-        writer.unsigned(basicClass, 2).unsigned(publishMethod, 2).unsigned(0, 2);
-        writer.shortString(exchange).shortString(routingKey).unsigned(mandatory, 1);
-      });
+      this.begin(writer, 1).unsigned(basicClass, 2).unsigned(publishMethod, 2).unsigned(0, 2);
+      writer.shortString(exchange).shortString(routingKey).unsigned(mandatory, 1);
+      end(writer, start);
       const headerAt = writer.length;
-      frame(2, () =>
-        writer.unsigned(basicClass, 2).unsigned(0, 4).unsigned(body.length, 6).properties(properties),
-      );
+      this.begin(writer, 2)
+        .unsigned(basicClass, 2)
+        .unsigned(0, 4)
+        .unsigned(body.length, 6)
+        .properties(properties);
+      end(writer, headerAt);
       if (writer.length - headerAt > this.frameMax) {
         throw new Problem(
           `The headers exceed the broker's frame size of ${formatSize(this.frameMax)}. Shorten them.`,
@@ -50,12 +52,19 @@ export class FrameBatcher {
       writer.length = start;
       throw error;
     }
-    for (let at = 0; at < body.length; at += room) frame(3, () => writer.raw(body.subarray(at, at + room)));
+    for (let at = 0; at < body.length; at += room) {
+      const frameAt = writer.length;
+      end(this.begin(writer, 3).raw(body.length > room ? body.subarray(at, at + room) : body), frameAt);
+    }
     if (writer.length > chunkSize - 4096) this.flush();
   }
 
   flush(): void {
     if (this.writer?.length) this.send(this.writer.result());
     this.writer = undefined;
+  }
+
+  private begin(writer: WireWriter, type: number): WireWriter {
+    return writer.unsigned(type, 1).unsigned(this.channel, 2).unsigned(0, 4);
   }
 }

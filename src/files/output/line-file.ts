@@ -20,8 +20,9 @@ export class LineFile {
   }
 
   async append(items: DumpItem[]): Promise<void> {
-    const lines = items.map(({ message, source }) => Buffer.from(formatMessageLine(message, source)));
-    const bytes = lines.length === 1 && lines[0] ? lines[0] : Buffer.concat(lines);
+    const bytes = Buffer.from(
+      items.map(({ message, source }) => formatMessageLine(message, source)).join(''),
+    );
     try {
       await this.file.appendFile(bytes);
       if (items.some((item) => item.removed)) await this.flush();

@@ -14,10 +14,18 @@ function block(open: string, items: string[], close: string, margin: Margin): st
 
 /** An object from names and values that are JSON already. Undefined values are left out. */
 export function objectJson(entries: [string, string | undefined][], margin: Margin): string {
-  const colon = margin === undefined ? ':' : ': ';
-  const items: string[] = [];
-  for (const [name, json] of entries) if (json !== undefined) items.push(JSON.stringify(name) + colon + json);
-  return block('{', items, '}', margin);
+  if (margin !== undefined)
+    return block(
+      '{',
+      entries.flatMap(([name, json]) => (json === undefined ? [] : `${JSON.stringify(name)}: ${json}`)),
+      '}',
+      margin,
+    );
+  // A dump makes this for every message, and joining would copy each body once more.
+  let line = '';
+  for (const entry of entries)
+    if (entry[1] !== undefined) line += `${line && ','}${JSON.stringify(entry[0])}:${entry[1]}`;
+  return `{${line}}`;
 }
 
 export function tableJson(table: Table, margin: Margin): string {

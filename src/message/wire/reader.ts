@@ -98,7 +98,8 @@ export class WireReader {
     const items: T[] = [];
     while (this.offset < this.end) items.push(readItem());
     this.end = outerEnd;
-    return items;
+    // A list that has grown has room to spare, which adds up over the messages that are under way.
+    return items.slice();
   }
 
   private octet(): number {

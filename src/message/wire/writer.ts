@@ -2,7 +2,7 @@ import type { Field, Properties, Table } from '../message';
 import { Problem } from '../../base/problem';
 import { oneLine } from '../../base/wording';
 import { propertyOrder, smallIntegers } from './layout';
-import { encodeText, hasEscapedBytes } from './text';
+import { encodeText, hasEscapedBytes, shortText } from './text';
 
 /** Writes AMQP values in turn into a buffer that grows. */
 export class WireWriter {
@@ -58,17 +58,22 @@ export class WireWriter {
     return this;
   }
 
-  /** Writes a value prefixed by its length in four bytes. */
-  sized(write: () => void): this {
-    const at = this.reserve(4);
-    write();
+  /** Fills the four bytes at `at` with the length of all that follows them. */
+  setSize(at: number): this {
     this.bytes.writeUInt32BE(this.length - at - 4, at);
     return this;
   }
 
+  /** Writes a value prefixed by its length in four bytes. */
+  sized(write: () => void): this {
+    const at = this.reserve(4);
+    write();
+    return this.setSize(at);
+  }
+
   private table(table: Table): this {
     return this.sized(() => {
-      for (const [name, field] of table) this.shortString(name).field(field);
+      for (const entry of table) this.shortString(entry[0]).field(entry[1]);
     });
   }
 
@@ -122,12 +127,23 @@ export class WireWriter {
   }
 
   private text(text: string): void {
+    if (text.length <= shortText && this.ascii(text)) return;
     if (hasEscapedBytes(text)) {
       this.raw(encodeText(text));
     } else {
       const at = this.reserve(text.length * 3);
       this.length = at + this.bytes.write(text, at);
     }
+  }
+
+  /** Writes nothing, and returns false, if the text is not ASCII. */
+  private ascii(text: string): boolean {
+    const start = this.reserve(text.length);
+    const { bytes } = this;
+    let all = 0;
+    for (let at = 0; at < text.length; at++) all |= bytes[start + at] = text.charCodeAt(at);
+    if (all >= 0x80) this.length = start;
+    return all < 0x80;
   }
 
   /** Makes room and returns where it begins. It may replace `bytes`, so call it before reading that. */

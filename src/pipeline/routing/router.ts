@@ -43,6 +43,9 @@ interface Asked {
   decision: Promise<Decision>;
 }
 
+const isEmpty = (value: unknown): boolean => Array.isArray(value) && value.length === 0;
+const isSame = (one: unknown, other: unknown): boolean => one === other || (isEmpty(one) && isEmpty(other));
+
 /** The start of the names of one action's own exchanges. */
 export const newExchangePrefix = (): string => `${ownExchangePrefix}${randomBytes(4).toString('hex')}.`;
 
@@ -61,6 +64,7 @@ export class Router {
   readonly checks: BrokerChecks;
   private model: VirtualHost | undefined;
   private readonly decisions = new Map<string, Promise<Decision>>();
+  private last: { facts: unknown[]; key: string } | undefined;
   private readonly origins: Origins;
   private readonly from4: boolean;
   private readonly ownExchangeFor: (queue: string) => string;
@@ -119,7 +123,9 @@ export class Router {
       const addresses = batch.map(({ message, queue }) => route(message, this.target, queue));
       const routed = this.target.kind === 'origin' ? await this.origins.check(addresses, model) : addresses;
       asked = batch.map(({ remove }, index) => this.ask(routed[index] ?? originUnknown, remove));
-      const pending = [...new Set(asked.flatMap((each) => ('decision' in each ? each.decision : [])))];
+      const pending = [
+        ...new Set(asked.filter((each) => 'decision' in each).map(({ decision }) => decision)),
+      ];
       made = new Map(await Promise.all(pending.map(async (each) => [each, await each] as const)));
     } catch (error) {
       if (!model || this.connection.failure) throw error;
@@ -141,7 +147,8 @@ export class Router {
       const bodyChanges = unwrapped
         ? [unwrapped, ...(each.prepared.bodyChanges ?? [])]
         : each.prepared.bodyChanges;
-      return { ...addressed(each.prepared, decision.route, options), bodyChanges, queue, decision };
+      const { message, copy, changes } = addressed(each.prepared, decision.route, options);
+      return { message, copy, changes, bodyChanges, queue, decision };
     });
   }
 
@@ -163,9 +170,20 @@ export class Router {
       deaths: this.from4 ? [] : deathsOf(message),
     };
     const { exchange, routingKey, properties } = message;
+    const facts = [
+      exchange,
+      routingKey,
+      properties.expiration,
+      this.routingValues(message),
+      ...Object.values(traits),
+    ];
+    // Most messages are like the one before, which is quicker to see than their key is to make.
+    const { last } = this;
     const key =
-      JSON.stringify([exchange, routingKey, properties.expiration, Object.values(traits)]) +
-      this.routingValues(message);
+      last && facts.every((fact, index) => isSame(fact, last.facts[index]))
+        ? last.key
+        : JSON.stringify(facts);
+    if (key !== last?.key) this.last = { facts, key };
     let decision = this.decisions.get(key);
     if (!decision) {
       if (this.decisions.size >= maxRemembered) this.decisions.clear();
