@@ -18,7 +18,14 @@ export default defineConfig(
     languageOptions: {
       parserOptions: {
         projectService: {
-          allowDefaultProject: ['*.js', '*.mjs', '.*.mjs', 'scripts/*.js', 'test/frameworks/apps/*.js'],
+          allowDefaultProject: [
+            '*.js',
+            '*.mjs',
+            '.*.mjs',
+            'scripts/*.js',
+            'test/frameworks/apps/*.js',
+            'test/support/*.js',
+          ],
         },
       },
     },

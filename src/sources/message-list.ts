@@ -15,8 +15,29 @@ export interface FinishedAction {
   changes: Pick<QueueChanges, 'removed' | 'rescued'>;
   /** Empty when it took all messages. */
   chosen: Entry[];
+  /** The snapshot that they were chosen in. The list may have been read again, or have shrunk, since. */
+  chosenIn?: Snapshot;
   removing: boolean;
   outcome: Pick<Outcome, 'remaining' | 'error' | 'cancelled' | 'kept' | 'unknown'>;
+}
+
+/** Returns the entries that went. */
+async function applyTo(
+  snapshot: Snapshot,
+  { changes, chosen, removing, outcome }: FinishedAction,
+): Promise<Set<Entry>> {
+  const { removed, rescued } = changes;
+  for (const [entry, index] of await snapshot.find(rescued.map(([print]) => print))) {
+    const copy = rescued[index]?.[1];
+    if (copy) entry.replace(copy);
+  }
+  const emptied = removing && outcome.remaining === 0;
+  const gone = new Set(emptied ? snapshot.entries : (await snapshot.find(removed, chosen)).keys());
+  // If nothing failed, a chosen message that the action did not remove had already left the queue.
+  const allAccountedFor = !outcome.error && !outcome.cancelled && outcome.kept + outcome.unknown === 0;
+  if (removing && allAccountedFor) for (const entry of chosen) gone.add(entry);
+  snapshot.remove(gone);
+  return gone;
 }
 
 /** The messages of a source as last read, less what actions have removed since. Every view of them shows this. */
@@ -130,20 +151,13 @@ export class MessageList {
   }
 
   /** Makes the list agree with its queue after an action, without reading it again. Returns the entries that went. */
-  async applyAction({ changes, chosen, removing, outcome }: FinishedAction): Promise<Set<Entry>> {
-    const { snapshot } = this;
-    const { removed, rescued } = changes;
-    for (const [entry, index] of await snapshot.find(rescued.map(([print]) => print))) {
-      const copy = rescued[index]?.[1];
-      if (copy) entry.replace(copy);
-    }
-    const emptied = removing && outcome.remaining === 0;
-    const gone = new Set(emptied ? snapshot.entries : (await snapshot.find(removed, chosen)).keys());
-    // If nothing failed, a chosen message that the action did not remove had already left the queue.
-    const allAccountedFor = !outcome.error && !outcome.cancelled && outcome.kept + outcome.unknown === 0;
-    if (removing && allAccountedFor) for (const entry of chosen) gone.add(entry);
-    this.sourceTotal = outcome.remaining ?? this.total - gone.size;
-    snapshot.remove(gone);
+  async applyAction(action: FinishedAction): Promise<Set<Entry>> {
+    const { chosenIn = this.snapshot, outcome } = action;
+    const { snapshot, total } = this;
+    const gone = await applyTo(snapshot, action);
+    this.sourceTotal = outcome.remaining ?? total - gone.size;
+    if (chosenIn !== snapshot) for (const entry of await applyTo(chosenIn, action)) gone.add(entry);
+    if (this.snapshot !== snapshot) this.snapshot.remove(gone);
     this.onChange();
     return gone;
   }
@@ -154,7 +168,8 @@ export class MessageList {
       let left = bytes;
       return this.entries.findIndex(({ size }) => (left -= size + entryOverhead) < 0);
     };
-    if (this.loading || fitting(largeListBytes) < 0) return;
+    // A stream's list stands for the range that was asked for, and is not read again unasked.
+    if (this.loading || this.queueDetails?.type === 'stream' || fitting(largeListBytes) < 0) return;
     const head = this.entries.slice(0, Math.max(1, fitting(largeListBytes / 8)));
     // A running action may still use the old snapshot, which therefore stays as it is.
     [this.sourceTotal, this.snapshot] = [this.total, Object.assign(new Snapshot(), { entries: head })];

@@ -47,7 +47,7 @@ describe('a login that is not stored', () => {
       response.end(
         JSON.stringify(
           response.statusCode === 200
-            ? { access_token: token(4), token_type: 'Bearer' }
+            ? { access_token: token(8), token_type: 'Bearer' }
             : { error: 'invalid_client' },
         ),
       );
@@ -111,23 +111,23 @@ describe('a login that is not stored', () => {
   });
 
   it('lets a rate-limited move outlive its token', async () => {
-    const [source, queue] = [await rabbit.queue(numbered(45)), await rabbit.queue()];
+    const [source, queue] = [await rabbit.queue(numbered(60)), await rabbit.queue()];
     const broker = asClient();
     const beside = await broker.connect('test');
     const { outcome } = await perform({
       ...onAll('move', broker, source, { kind: 'queue', queue }),
       rate: 5,
     });
-    assert.deepEqual(tally(outcome), { done: 45 });
+    assert.deepEqual(tally(outcome), { done: 60 });
     // RabbitMQ 3 lets a consumer go on, and checks the token only at a new request.
     assert.equal(await beside.ask((channel) => channel.purge(source)), 0);
     await beside.close();
-    assert.deepEqual([await rabbit.bodies(queue), await rabbit.count(source)], [numbered(45), 0]);
+    assert.deepEqual([await rabbit.bodies(queue), await rabbit.count(source)], [numbered(60), 0]);
     assert.ok(issued >= 3, `${issued} tokens`);
   });
 
   it('says why a token was not renewed, and loses nothing', async () => {
-    const [source, queue] = [await rabbit.queue(numbered(40)), await rabbit.queue()];
+    const [source, queue] = [await rabbit.queue(numbered(55)), await rabbit.queue()];
     const broker = asClient();
     const beside = await broker.connect('test');
     const moving = perform({ ...onAll('move', broker, source, { kind: 'queue', queue }), rate: 5 });
@@ -142,10 +142,10 @@ describe('a login that is not stored', () => {
       /could not be renewed.*answered 503/,
     );
     await beside.close();
-    await eventually(async () => assert.ok((await rabbit.count(source)) + (await rabbit.count(queue)) >= 40));
+    await eventually(async () => assert.ok((await rabbit.count(source)) + (await rabbit.count(queue)) >= 55));
     assert.deepEqual(
       new Set([...(await rabbit.bodies(source)), ...(await rabbit.bodies(queue))]),
-      new Set(numbered(40)),
+      new Set(numbered(55)),
     );
   });
 

@@ -125,11 +125,11 @@ describe('a tunnel', () => {
     assert.ok((await broker.management!.vhosts()).includes('/'));
     assert.deepEqual((await peek(broker, await rabbit.queue(['1']))).bodies, ['1']);
     await access.close();
-    access = open({ startMs: 300, idleMs: 60_000 });
+    access = open({ startMs: 2000, idleMs: 60_000 });
     assert.match(
       (await failureOf(through({ command: ['sh', '-c', 'echo stuck >&2; sleep 600', '{localPort}'] })))
         .message,
-      /did not listen within 300 ms. It said: “stuck”/,
+      /did not listen within 2 s. It said: “stuck”/,
     );
     assert.match(
       (await failureOf(through({ command: ['no-such-program', '{localPort}'] }))).message,

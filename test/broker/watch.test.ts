@@ -225,7 +225,7 @@ describe('a watch', () => {
     const { stop } = await start(ofQueue(queue), { hold: once(release.signal, 'abort') });
     await rabbit.publish(exchange, 'key', Array<string>(60).fill('x'.repeat(2 ** 20)));
     await rabbit.channel.unbindQueue(queue, exchange, 'key');
-    await eventually(async () => assert.deepEqual(await ownNames('bindings'), []), 8000);
+    await eventually(async () => assert.deepEqual(await ownNames('bindings'), []));
     release.abort();
     await stop();
   });

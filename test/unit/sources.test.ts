@@ -68,6 +68,18 @@ describe('a message list', () => {
     );
   });
 
+  it('takes what an action removed out of the snapshot that it was chosen in, though it has been read again', async () => {
+    const list = await listOf(queueOf(2, 'a', 'b'));
+    const { snapshot: chosenIn, entries: chosen } = list;
+    await list.load(queueOf(2, 'a', 'b'));
+    await list.applyAction({
+      ...{ chosen, chosenIn, removing: true },
+      changes: { removed: [chosen[0]!.fingerprint], rescued: [] },
+      outcome: { remaining: 1, cancelled: false, kept: 1, unknown: 0 },
+    });
+    assert.deepEqual([bodies(list), chosenIn.entries.map(({ position }) => position)], [['b'], [2]]);
+  });
+
   it('counts restored messages without loading them', async () => {
     const list = await listOf(queueOf(1, 'a'));
     list.countAppended(2);

@@ -1,3 +1,4 @@
+import { Logger } from '../../base/log';
 import { SharedAttempt } from '../../base/shared-attempt';
 import { readClaims, type Login, type LoginSource } from '../../broker/address/login';
 
@@ -6,7 +7,10 @@ export interface Issued {
   lifetimeMs?: number;
 }
 
+const log = new Logger('login');
+
 const longestLeadMs = 5 * 60_000;
+const leastLeftMs = 10_000;
 
 /** A program that caches its token gives the same one again, so the waits halve until there is a new one. */
 function renewalTime(leftMs: number): number {
@@ -28,12 +32,13 @@ export class LoginCache implements LoginSource {
     this.fetching = new SharedAttempt(async () => this.keep(await issue()));
   }
 
-  /** While the provider is down, the old one serves for as long as it is valid. */
+  /** An old one that is still good for a while is not held up by its renewal, which may hang or fail. */
   get(signal?: AbortSignal): Promise<Login> {
-    return this.renewed(signal).catch((error: unknown) => {
-      if (!this.current || Date.now() >= this.validUntil || signal?.aborted) throw error;
-      return this.current;
-    });
+    const { current } = this;
+    const renewing = this.renewed(signal);
+    if (!current || Date.now() > this.validUntil - leastLeftMs) return renewing;
+    renewing.catch(log.fallback('The login could not be renewed yet.'));
+    return Promise.resolve(current);
   }
 
   async renewed(signal?: AbortSignal): Promise<Login> {

@@ -39,6 +39,7 @@ async function updateSource(
   const gone = await list?.applyAction({
     changes,
     chosen: picked?.entries ?? [],
+    chosenIn: picked?.snapshot,
     removing: removes(request),
     outcome,
   });

@@ -85,8 +85,12 @@ export async function followBindings(
       })),
     );
     following.onChecked(pause ?? (bindings.length === 0 ? 'There is no binding to watch now.' : undefined));
-    // A slow management API is not kept busy.
-    await delay(Math.max(checkBindingsEveryMs, Math.min(4 * tookMs, oldestCheckMs / 3)), undefined, {
+    // A slow management API is not kept busy, but the next answer must come while this one is still trusted.
+    const pauseMs = Math.min(
+      Math.max(checkBindingsEveryMs, 4 * tookMs),
+      trustedUntil - Date.now() - 2 * tookMs - checkBindingsEveryMs,
+    );
+    await delay(Math.max(0, pauseMs), undefined, {
       signal,
     }).catch(() => undefined);
   }
