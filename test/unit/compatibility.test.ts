@@ -95,22 +95,26 @@ describe('version 1', () => {
     assert.deepEqual([endpoint.password, endpoint.tls.passphrase, readOnly], ['p', 'k', true]);
   });
 
-  const released = json('v1/interface.json');
+  for (const [release, file] of Object.entries({ '0.1': 'interface', '0.2': 'interface-0.2' })) {
+    const released = json(`v1/${file}.json`);
 
-  it('commands, views and settings are all there', () => {
-    const { commands, views, configuration } = json('../../package.json').contributes;
-    const ids = [...commands, ...views.queueInspector].map(({ command, id }) => command ?? id);
-    assert.deepEqual(
-      [...released.commands, ...released.views].filter((id) => !ids.includes(id)),
-      [],
-    );
-    for (const [name, type] of Object.entries(released.settings))
-      assert.equal(configuration.properties[name]?.type, type, name);
-  });
+    it(`commands, views and settings of ${release} are all there`, () => {
+      const { commands, views, configuration } = json('../../package.json').contributes;
+      const ids = [...commands, ...views.queueInspector].map(({ command, id }) => command ?? id);
+      assert.deepEqual(
+        [...released.commands, ...released.views].filter((id) => !ids.includes(id)),
+        [],
+      );
+      for (const [name, type] of Object.entries(released.settings))
+        assert.equal(configuration.properties[name]?.type, type, name);
+    });
 
-  it('flags are all there', () => {
-    for (const [name, kind] of Object.entries(released.flags)) {
-      assert.deepEqual(parseFlags([`-${name}=true`]), { [name]: kind === 'boolean' ? true : 'true' });
-    }
-  });
+    it(`flags of ${release} are all there`, () => {
+      for (const [name, kind] of Object.entries(released.flags)) {
+        const expected =
+          kind === 'edit' ? { edits: [[name, 'true']] } : { [name]: kind === 'boolean' ? true : 'true' };
+        assert.deepEqual(parseFlags([`-${name}=true`]), expected);
+      }
+    });
+  }
 });
