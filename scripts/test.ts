@@ -20,7 +20,11 @@ const args = process.argv.slice(2);
 const named = args.filter((arg) => stageNames.includes(arg));
 const mochaArgs = args.filter((arg) => !stageNames.includes(arg) && arg !== '--watch' && arg !== '--all');
 const isThorough = args.includes('--all') || named.length > 0;
-const mainJourneys = '{main-job,queue-page,recovery}';
+/** The files of each stage that a plain `npm test` runs. */
+const quickFiles: Partial<Record<string, string>> = {
+  broker: '!(verify|random-hosts|tokens|tunnel|tls)',
+  journeys: '{main-job,queue-page,recovery}',
+};
 const failed: string[] = [];
 const skipped: string[] = [];
 
@@ -46,7 +50,8 @@ async function stage(title: string, command: string[], env: NodeJS.ProcessEnv = 
   if (code !== 0) failed.push(title);
 }
 
-function mocha(folder: string, hooks?: string, files = '*'): string[] {
+function mocha(folder: string, hooks?: string): string[] {
+  const files = (isThorough ? undefined : quickFiles[folder]) ?? '*';
   const setup = ['tsx/cjs', ...(hooks ? [`test/support/${hooks}.ts`] : [])].flatMap((file) => [
     '--require',
     file,
@@ -129,8 +134,7 @@ async function otherStages(): Promise<void> {
   if (wanted('unit')) await stage('unit tests', mocha('unit'));
   if (wanted('editor'))
     await stage('extension-host tests', ['--import', 'tsx', 'scripts/vscode/host-tests.ts']);
-  if (wanted('journeys'))
-    await stage('journeys', mocha('journeys', 'journey-hooks', isThorough ? '*' : mainJourneys));
+  if (wanted('journeys')) await stage('journeys', mocha('journeys', 'journey-hooks'));
 }
 
 main(async () => {
@@ -140,9 +144,5 @@ main(async () => {
   await Promise.all([brokerStages(await install()), otherStages()]);
   if (skipped.length > 0) console.log(`Skipped: ${skipped.join(', ')}.`);
   if (failed.length > 0) throw new Error(`Failed: ${failed.join(', ')}.`);
-  console.log(
-    isThorough
-      ? 'Every stage passed.'
-      : 'Passed. `npm test -- --all` adds the frameworks and the other journeys.',
-  );
+  console.log(isThorough ? 'Every stage passed.' : 'Passed. `npm test -- --all` adds the slowest tests.');
 });

@@ -103,7 +103,7 @@ describe('looking at a quorum queue', () => {
       assert.match(await costsOfLooking(brokerAt(rabbit.ports), queue), /copied to the tail/);
       assert.match(
         await costsOfLooking(brokerAt(rabbit.ports, { username, password: 'secret' }), queue),
-        /may not publish.*drops or dead-letters/,
+        /drops or dead-letters.*may not publish/,
       );
     });
 
