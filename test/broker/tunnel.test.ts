@@ -107,6 +107,7 @@ describe('a tunnel', () => {
     const refused = await failureOf(through());
     assert.match(refused.message, /The tunnel \(ssh\) ended with exit code 255.*Permission denied/);
     assert.equal(refused.details.remedy, 'login');
+    assert.match(asked.at(-1)!.text, /^That was not accepted\. .*password:$/);
     assert.match(logged.join(), /exit code 255/);
     assert.doesNotMatch(logged.join(), /denied|open failed|wrong/);
   });

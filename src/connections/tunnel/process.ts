@@ -45,7 +45,7 @@ export class TunnelProcess {
   private readonly name: string;
   private deadline: number;
   private questions = 0;
-  private hasAsked = false;
+  private lastQuestion: string | undefined;
   /** Why it was stopped from here. */
   private stopped: string | undefined;
   private users = 0;
@@ -168,7 +168,7 @@ export class TunnelProcess {
     // A tunnel that is refused or that asks is not started again unasked.
     const needsUser =
       !this.hasWorked &&
-      (this.hasAsked ||
+      (this.lastQuestion !== undefined ||
         /denied|unauthorized|forbidden|verification failed|logged in/i.test(this.program.errorOutput));
     const hasForked = this.program.succeeded && !this.hasWorked;
     const why =
@@ -182,10 +182,15 @@ export class TunnelProcess {
   }
 
   private readonly ask: AskUser = async (question, signal) => {
-    this.hasAsked = true;
+    // ssh tells of a wrong answer only on its error output.
+    const isAgain = question.kind === 'secret' && question.text === this.lastQuestion;
+    this.lastQuestion = question.text;
     this.questions++;
     try {
-      const answer = await this.options.ask(question, signal);
+      const answer = await this.options.ask(
+        isAgain ? { ...question, text: `That was not accepted. ${question.text}` } : question,
+        signal,
+      );
       // ssh would take a refusal for an empty password, and spend attempts on it.
       if (answer === undefined && question.kind !== 'notice' && !signal.aborted)
         await this.stop('was cancelled');

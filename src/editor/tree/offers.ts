@@ -9,7 +9,8 @@ function offerNode(offer: Offer): NoteNode {
   return {
     kind: 'note',
     icon: 'plug',
-    text: `Connect to ${hostLabel(offer.endpoint.hosts[0])}`,
+    // Without the usual port, the file's name fits a sidebar too.
+    text: `Connect to ${hostLabel(offer.endpoint.hosts[0]).replace(/:567[12]$/, '')}`,
     detail: offer.file,
     tooltip: `${describeEndpoint(offer.endpoint)}\nFound in ${offer.file}`,
     command: ['addConnection', { id: offerId(offer) }],
