@@ -23,7 +23,7 @@ const isThorough = args.includes('--all') || named.length > 0;
 /** The files of each stage that a plain `npm test` runs. */
 const quickFiles: Partial<Record<string, string>> = {
   broker: '!(verify|random-hosts|tokens|tunnel|tls)',
-  journeys: '{main-job,queue-page,recovery}',
+  journeys: '@(main-job|queue-page|recovery)',
 };
 const failed: string[] = [];
 const skipped: string[] = [];
