@@ -1,6 +1,6 @@
 import { existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { cache, root } from '../support/places';
+import { delimiter, dirname, join } from 'node:path';
+import { cache } from '../support/places';
 import { npm } from '../support/processes';
 import { ensureSystemPackages } from '../support/system-packages';
 
@@ -35,8 +35,19 @@ export async function installServer(): Promise<string> {
 
 /** Native modules must be built against the Node that runs the server, and for that project, not ours. */
 function buildEnvironment(): NodeJS.ProcessEnv {
-  const packages = join(root, 'node_modules/node/node_modules');
-  const headers = readdirSync(packages).find((name) => existsSync(join(packages, name, 'include')));
+  const prefix = join(dirname(process.execPath), '..');
+  // npm's copy of Node keeps its headers in a package for the platform.
+  const packages = join(prefix, 'node_modules');
+  const places = [
+    prefix,
+    ...(existsSync(packages) ? readdirSync(packages) : []).map((name) => join(packages, name)),
+  ];
+  const headers = places.find((place) => existsSync(join(place, 'include/node')));
   const inherited = Object.entries(process.env).filter(([name]) => name !== 'npm_config_local_prefix');
-  return { ...Object.fromEntries(inherited), npm_config_nodedir: headers && join(packages, headers) };
+  return {
+    ...Object.fromEntries(inherited),
+    npm_config_nodedir: headers,
+    // conda-forge's Node keeps libuv's headers beside its own, where node-gyp does not look.
+    CPATH: [join(prefix, 'include'), process.env['CPATH']].filter(Boolean).join(delimiter),
+  };
 }
