@@ -88,11 +88,12 @@ export class Arena {
     }, 120_000);
   }
 
+  /** After the management API's get of 20,000, RabbitMQ 4.3 can take minutes to put them back into a classic queue. */
   async waitForCount(queue: string, count: number): Promise<void> {
     await eventually(async () => {
-      if ((await this.channel.checkQueue(queue)).messageCount !== count)
-        throw new Error(`${queue} does not have ${count} messages.`);
-    }, 120_000);
+      const { messageCount } = await this.channel.checkQueue(queue);
+      if (messageCount !== count) throw new Error(`${queue} has ${messageCount} messages, not ${count}.`);
+    }, 600_000);
   }
 
   async delete(...queues: string[]): Promise<void> {
