@@ -47,6 +47,8 @@ async function peekMs(code: Workbench, queue: string): Promise<number> {
   return timing;
 }
 
+const nextClickAt = `new Promise((resolve) => addEventListener('click', () => resolve(Date.now()), { capture: true, once: true }))`;
+
 /** Until the old rows have gone and new ones are there. */
 const readAgainMs = `new Promise((resolve) => {
   const start = performance.now();
@@ -89,10 +91,11 @@ export async function inEditor(arena: Arena, rounds: number): Promise<void> {
   timeRow('first rows of 100,000 in the sidebar', inTree, 300);
   const inTable = await repeat(async () => {
     await code.command('View: Close All Editors');
+    const clickedAt = code.page.evaluate<number>(nextClickAt);
     await code.inlineAction(queue, 'Inspect Queue');
-    const start = performance.now();
-    await code.table.locator('#row-0 > div').first().waitFor();
-    const ms = performance.now() - start;
+    // Playwright's own waiting soon looks only twice a second.
+    while ((await code.table.locator('#row-0 > div').count()) === 0) await delay(20);
+    const ms = Date.now() - (await clickedAt);
     await code.table.getByText('10,000 of 100,000 messages loaded, read').waitFor();
     return ms;
   });
