@@ -21,7 +21,9 @@ main(async () => {
   const rounds = Number(values.rounds);
   process.env.RABBITMQ_RELEASES ??= 'newest';
   await build();
-  const { ports } = await startBroker({ config: ['collect_statistics_interval = 1000'] });
+  // The management API's get of a whole quorum queue can outlast the default idle timeout of a minute.
+  const config = ['collect_statistics_interval = 1000', 'management.tcp.idle_timeout = 300000'];
+  const { ports } = await startBroker({ config });
   const arena = await Arena.open(ports);
   const onBothTypes = (part: typeof moving) => async (): Promise<void> => {
     for (const type of ['classic', 'quorum'] as const) await part(arena, type, rounds);
